@@ -1,0 +1,9 @@
+//! What every floor shares: errors, effort levels and deadlines.
+
+mod budget;
+mod error;
+
+pub(crate) use budget::Deadline;
+pub use budget::Effort;
+pub(crate) use error::nearest;
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,7 @@
+//! Majority-inverter graph optimisation and checked technology mapping.
+
+mod base;
+mod circuit;
+mod logic;
+mod majn;
+mod mig;

@@ -1,0 +1,4 @@
+//! Boolean functions apart from any graph.
+
+pub(crate) mod factor;
+pub(crate) mod word;

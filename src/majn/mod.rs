@@ -1,0 +1,5 @@
+//! Majority networks as they are built: gates of any odd width, each in a definite polarity.
+
+mod network;
+
+pub(crate) use network::Network;
