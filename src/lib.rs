@@ -5,3 +5,4 @@ mod circuit;
 mod logic;
 mod majn;
 mod mig;
+mod opt;
