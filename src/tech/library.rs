@@ -1,0 +1,301 @@
+//! A loaded library, and the ways to get one.
+
+use std::fmt;
+use std::path::Path;
+
+use super::document::Document;
+use super::section::Section;
+use super::{MajorityModel, PlimModel, QcaModel, Units, majority, plim, qca, units};
+use crate::base::{Error, Result, nearest};
+
+const FORMAT: u32 = 1;
+const HEAD_KEYS: &[&str] = &["format", "name", "kind", "description", "default_goal", "units", "readings"];
+const MAX_FILE_BYTES: u64 = 16 << 20;
+
+const BUILT_IN: &[(&str, &str)] = &[
+    ("swd", include_str!("../../techlibs/swd.toml")),
+    ("swd-pipelined", include_str!("../../techlibs/swd-pipelined.toml")),
+    ("swd-unit", include_str!("../../techlibs/swd-unit.toml")),
+    ("nml", include_str!("../../techlibs/nml.toml")),
+    ("aqfp", include_str!("../../techlibs/aqfp.toml")),
+    ("qca-gates", include_str!("../../techlibs/qca-gates.toml")),
+    ("qca", include_str!("../../techlibs/qca.toml")),
+    ("rram", include_str!("../../techlibs/rram.toml")),
+];
+
+const KINDS: &[(&str, TechKind)] = &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim)];
+
+const GOALS: &[(&str, MapGoal)] = &[
+    ("area", MapGoal::Area),
+    ("delay", MapGoal::Delay),
+    ("area-delay", MapGoal::AreaDelay),
+    ("energy", MapGoal::Energy),
+    ("adp", MapGoal::Adp),
+];
+
+/// Which back end a library drives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum TechKind {
+    /// A netlist of majority devices.
+    Majority,
+    /// A clocked layout of quantum-dot cells.
+    Qca,
+    /// An RM3 program for a resistive memory.
+    Plim,
+}
+
+/// What a mapping makes small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MapGoal {
+    /// Area.
+    Area,
+    /// The delay of the critical path.
+    Delay,
+    /// Area × delay.
+    AreaDelay,
+    /// The energy of one operation.
+    Energy,
+    /// Area × delay × power.
+    Adp,
+}
+
+fn name_in<T: PartialEq>(names: &[(&'static str, T)], value: &T) -> &'static str {
+    names.iter().find(|entry| entry.1 == *value).map_or("", |entry| entry.0)
+}
+
+impl fmt::Display for TechKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(name_in(KINDS, self))
+    }
+}
+
+impl fmt::Display for MapGoal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(name_in(GOALS, self))
+    }
+}
+
+/// The figures of a library, converted to its reported units.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Model {
+    Majority(MajorityModel),
+    Qca(QcaModel),
+    Plim(PlimModel),
+}
+
+/// Another way to read a library's sources, as a set of overrides.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Its key under `[readings]`.
+    pub name: String,
+    /// Why one might read the sources so.
+    pub description: String,
+    /// What [`Tech::with_overrides`] takes.
+    pub overrides: Vec<String>,
+}
+
+/// A checked tech library.
+///
+/// ```
+/// let tech = majmap::Tech::load("swd")?.with_overrides(&["gates.maj3.area=6"])?;
+/// assert_eq!(tech.units().area.as_deref(), Some("um^2"));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Tech {
+    name: String,
+    kind: TechKind,
+    description: String,
+    source: String,
+    default_goal: MapGoal,
+    units: Units,
+    readings: Vec<Reading>,
+    document: Document,
+    pub(crate) model: Model,
+}
+
+impl Tech {
+    /// The names that [`Self::load`] knows without a file.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|entry| entry.0)
+    }
+
+    /// The built-in library of that name, or else the one in that file.
+    pub fn load(name_or_path: &str) -> Result<Self> {
+        if let Some((name, text)) = BUILT_IN.iter().find(|entry| entry.0 == name_or_path) {
+            return Self::from_toml(text, name);
+        }
+        let path = Path::new(name_or_path);
+        if !path.is_file() && path.extension().is_none() && !name_or_path.contains('/') {
+            let hint = Some(nearest(name_or_path, Self::built_in_names())).filter(|hint| !hint.is_empty());
+            let all = || format!("; the built-in ones are {}", Self::built_in_names().collect::<Vec<_>>().join(", "));
+            return Err(Error::input(format!("there is no tech library `{name_or_path}`{}", hint.unwrap_or_else(all))));
+        }
+        let refuse = |cause: String| Error::input(cause).in_file(name_or_path);
+        if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
+            return Err(refuse(format!("a TOML library may have at most {} MB", MAX_FILE_BYTES >> 20)));
+        }
+        let text = std::fs::read_to_string(path).map_err(|error| refuse(error.to_string()))?;
+        Self::from_toml(&text, name_or_path)
+    }
+
+    /// Reads a library from its text; errors name `origin` as the file.
+    pub fn from_toml(text: &str, origin: &str) -> Result<Self> {
+        let tech = Self::from_document(Document::parse(text, origin)?)?;
+        for reading in &tech.readings {
+            tech.with_overrides(&reading.overrides).map_err(|error| {
+                let cause = format!("the reading `{}` does not load: {error}", reading.name);
+                tech.document.error(&["readings", &reading.name, "set"], &cause)
+            })?;
+        }
+        Ok(tech)
+    }
+
+    /// A copy with each `KEY=VALUE` applied; the value `none` removes a key.
+    pub fn with_overrides(&self, assignments: &[impl AsRef<str>]) -> Result<Self> {
+        if assignments.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut document = self.document.clone();
+        for assignment in assignments {
+            document.set(assignment.as_ref())?;
+        }
+        Self::from_document(document)
+    }
+
+    fn from_document(document: Document) -> Result<Self> {
+        let root = Section::root(&document);
+        let format = root.required_count("format", 0, u32::MAX)?;
+        if format != FORMAT {
+            return Err(root.error("format", &format!("is {format}, but this version reads format {FORMAT}")));
+        }
+        let kind = root.require("kind", |root, key| root.choice(key, KINDS))?;
+        let (tables, usual_goal) = match kind {
+            TechKind::Majority => (majority::TABLES, MapGoal::AreaDelay),
+            TechKind::Qca => (qca::TABLES, MapGoal::Area),
+            TechKind::Plim => (plim::TABLES, MapGoal::Delay),
+        };
+        root.allow(&[HEAD_KEYS, tables].concat())?;
+        let name = root.require("name", Section::text)?.to_owned();
+        if name.is_empty() || name.starts_with('.') || !name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
+            return Err(root.error("name", "goes into file names, so it must be letters, digits, `-`, `_` and `.`"));
+        }
+        let (scales, mut units) = units::read(&root)?;
+        let model = match kind {
+            TechKind::Majority => Model::Majority(majority::read(&root, scales)?),
+            TechKind::Qca => {
+                units = Units::new(Some("um^2"), "ns", units.energy.as_deref());
+                Model::Qca(qca::read(&root, scales)?)
+            }
+            TechKind::Plim => {
+                let model = plim::read(&root, scales)?;
+                if model.cell_area.is_none() {
+                    (units.area, units.adp) = (None, None);
+                }
+                Model::Plim(model)
+            }
+        };
+        let default_goal = root.choice("default_goal", GOALS)?.unwrap_or(usual_goal);
+        if let Some(figure) = missing_figure(default_goal, &units) {
+            return Err(root.error("default_goal", &format!("needs {figure}, which the library does not give")));
+        }
+        Ok(Self {
+            name,
+            kind,
+            description: root.text("description")?.unwrap_or_default().to_owned(),
+            source: root.require("source", Section::text)?.to_owned(),
+            default_goal,
+            units,
+            readings: readings(&root)?,
+            model,
+            document,
+        })
+    }
+
+    /// The short name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Which back end it drives.
+    pub fn kind(&self) -> TechKind {
+        self.kind
+    }
+
+    /// One line on what it models.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Where its figures come from.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// The goal of a mapping that names none.
+    pub fn default_goal(&self) -> MapGoal {
+        self.default_goal
+    }
+
+    /// The units that its results come in.
+    pub fn units(&self) -> &Units {
+        &self.units
+    }
+
+    /// The figures that no source gives, each led by the name of its table.
+    pub fn assumptions(&self) -> Vec<String> {
+        Section::root(&self.document).assumptions()
+    }
+
+    /// The other ways to read its sources.
+    pub fn readings(&self) -> &[Reading] {
+        &self.readings
+    }
+
+    /// The overrides applied so far, as `KEY=VALUE`.
+    pub fn overrides(&self) -> &[String] {
+        &self.document.overrides
+    }
+
+    /// The library, overrides included, as TOML that loads again.
+    pub fn to_toml(&self) -> String {
+        self.document.to_toml()
+    }
+
+    /// The goal that was `asked` for, or the default; refused if it needs a figure that the library lacks.
+    pub(crate) fn goal(&self, asked: Option<MapGoal>) -> Result<MapGoal> {
+        let goal = asked.unwrap_or(self.default_goal);
+        match missing_figure(goal, &self.units) {
+            Some(figure) => Err(Error::input(format!("the goal `{goal}` needs {figure}, which `{}` does not give", self.name))),
+            None => Ok(goal),
+        }
+    }
+}
+
+fn missing_figure(goal: MapGoal, units: &Units) -> Option<&'static str> {
+    if units.area.is_none() && matches!(goal, MapGoal::Area | MapGoal::AreaDelay | MapGoal::Adp) {
+        Some("area")
+    } else if units.energy.is_none() && matches!(goal, MapGoal::Energy | MapGoal::Adp) {
+        Some("energy")
+    } else {
+        None
+    }
+}
+
+fn readings(root: &Section) -> Result<Vec<Reading>> {
+    let Some(all) = root.open_table("readings")? else { return Ok(Vec::new()) };
+    let read = |name| {
+        let table = all.required_table(name, &["description", "set"])?;
+        Ok(Reading {
+            name: name.to_owned(),
+            description: table.require("description", Section::text)?.to_owned(),
+            overrides: table.require("set", Section::texts)?.into_iter().map(str::to_owned).collect(),
+        })
+    };
+    all.keys().map(read).collect()
+}

@@ -1,0 +1,101 @@
+//! Libraries of kind `majority`: devices with a cost each, and rules for joining them.
+
+use super::section::Section;
+use super::units::{Scales, demand, scaled};
+use crate::base::Result;
+
+pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "rules"];
+const FIGURES: &[&str] = &["area", "delay", "energy"];
+
+/// What one device costs, in the library's reported units. `energy` is 0 if the library has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cost {
+    pub area: f64,
+    pub delay: f64,
+    pub energy: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct MajorityModel {
+    pub maj3: Cost,
+    pub maj5: Option<Cost>,
+    pub maj7: Option<Cost>,
+    /// Without these, AND and OR are a `maj3` with a constant input.
+    pub and2: Option<Cost>,
+    pub or2: Option<Cost>,
+    pub inverter: Cost,
+    /// There whenever `balance_paths` is set.
+    pub buffer: Option<Cost>,
+    /// There whenever `max_fanout` is set.
+    pub splitter: Option<Cost>,
+    /// What stands at every output, such as a sense amplifier.
+    pub output: Option<Cost>,
+    /// The most readers of an input, gate, inverter or buffer.
+    pub max_fanout: Option<u32>,
+    /// The most readers of a splitter; at least 2.
+    pub splitter_fanout: u32,
+    /// All fanins of a gate must arrive at the same level.
+    pub balance_paths: bool,
+    /// With `balance_paths`: all inputs enter at level 0.
+    pub balance_inputs: bool,
+    /// With `balance_paths`: all outputs leave at the same level.
+    pub balance_outputs: bool,
+    /// A gate reads either polarity at no cost; only a complemented output needs an inverter.
+    pub free_input_inversion: bool,
+    /// With `balance_paths`: the levels between one wave of data and the next.
+    pub clock_phases: u32,
+}
+
+fn cost(table: &Section, scales: Scales) -> Result<Cost> {
+    let figure = |key, scale| scaled(table, key, key, scale).map(Option::unwrap_or_default);
+    Ok(Cost {
+        area: figure("area", scales.area)?,
+        delay: figure("delay", scales.delay)?,
+        energy: figure("energy", scales.energy)?,
+    })
+}
+
+pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
+    demand(root, "area", scales.area)?;
+    demand(root, "delay", scales.delay)?;
+    let gate_scales = match root.table("cell", FIGURES)?.map(|cell| cost(&cell, scales)).transpose()? {
+        Some(cell) => {
+            Scales { area: Some(cell.area), delay: Some(cell.delay), energy: scales.energy.map(|_| cell.energy), ..scales }
+        }
+        None => scales,
+    };
+    let gates = root.required_table("gates", &["maj3", "maj5", "maj7", "and2", "or2", "inv", "buf", "splitter"])?;
+    let gate = |name| gates.table(name, FIGURES)?.map(|table| cost(&table, gate_scales)).transpose();
+    let needed = |name, why: &str| gate(name)?.ok_or_else(|| gates.error(name, &format!("is missing: {why}")));
+
+    let flags = ["balance_paths", "balance_inputs", "balance_outputs", "free_input_inversion"];
+    let rules = root.table("rules", &[&flags[..], &["max_fanout", "splitter_fanout", "clock_phases"]].concat())?;
+    let flag = |key| rules.as_ref().map_or(Ok(None), |rules| rules.flag(key));
+    let count = |key, least| rules.as_ref().map_or(Ok(None), |rules| rules.count(key, least, 1_000_000));
+    let max_fanout = count("max_fanout", 1)?;
+    let balance_paths = flag("balance_paths")?.unwrap_or(false);
+    if max_fanout.is_some() {
+        needed("splitter", "`rules.max_fanout` needs it")?;
+    }
+    if balance_paths {
+        needed("buf", "`rules.balance_paths` needs it")?;
+    }
+    Ok(MajorityModel {
+        maj3: needed("maj3", "every majority library needs it")?,
+        maj5: gate("maj5")?,
+        maj7: gate("maj7")?,
+        and2: gate("and2")?,
+        or2: gate("or2")?,
+        inverter: needed("inv", "every majority library needs it")?,
+        buffer: gate("buf")?,
+        splitter: gate("splitter")?,
+        output: root.table("output", FIGURES)?.map(|table| cost(&table, scales)).transpose()?,
+        max_fanout,
+        splitter_fanout: count("splitter_fanout", 2)?.unwrap_or(max_fanout.unwrap_or(2).max(2)),
+        balance_paths,
+        balance_inputs: flag("balance_inputs")?.unwrap_or(true) && balance_paths,
+        balance_outputs: flag("balance_outputs")?.unwrap_or(true) && balance_paths,
+        free_input_inversion: flag("free_input_inversion")?.unwrap_or(false),
+        clock_phases: count("clock_phases", 1)?.unwrap_or(1),
+    })
+}

@@ -1,0 +1,18 @@
+//! Tech libraries: the TOML schema, its units and its validation.
+
+mod document;
+mod library;
+mod majority;
+mod plim;
+mod qca;
+mod section;
+#[cfg(test)]
+mod tests;
+mod units;
+
+pub(crate) use library::Model;
+pub use library::{MapGoal, Reading, Tech, TechKind};
+pub(crate) use majority::{Cost, MajorityModel};
+pub(crate) use plim::PlimModel;
+pub(crate) use qca::{Geometry, Physics, QcaModel};
+pub use units::Units;

@@ -1,0 +1,145 @@
+//! Libraries of kind `qca`: the cells, their physics, the clock and the energy of each tile.
+
+use super::section::Section;
+use super::units::{Scales, scaled};
+use crate::base::Result;
+
+pub(super) const TABLES: &[&str] = &["geometry", "physics", "clock", "simulation", "layout", "tiles"];
+
+/// Lengths are in nanometres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Geometry {
+    pub cell_size: f64,
+    pub pitch: f64,
+    pub dot_diameter: f64,
+    /// From the centre of a cell to a dot, along each axis.
+    pub dot_offset: f64,
+    pub layer_gap: f64,
+}
+
+/// The parameters of the bistable model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Physics {
+    pub permittivity: f64,
+    /// Cells further apart than this many nanometres do not interact.
+    pub radius: f64,
+    /// The tunnelling energy of a relaxed zone and of a held one, in joules.
+    pub clock_high: f64,
+    pub clock_low: f64,
+    pub clock_amplitude: f64,
+    pub samples_per_cycle: u32,
+    pub tolerance: f64,
+    pub max_sweeps: u32,
+    /// The least magnitude at which an output counts as a logic value.
+    pub min_polarization: f64,
+}
+
+/// Femtojoules for one operation of each kind of tile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TileEnergies {
+    pub wire: f64,
+    pub fanout: f64,
+    pub inverter: f64,
+    pub bent_inverter: f64,
+    pub crossing: f64,
+    pub and_or: f64,
+    pub majority: f64,
+    pub pin: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct QcaModel {
+    pub geometry: Geometry,
+    pub physics: Physics,
+    /// Nanoseconds for one cycle of four phases.
+    pub clock_period: f64,
+    pub energies: Option<TileEnergies>,
+    /// Whether layouts may hold the two-tile majority gate.
+    pub majority_gates: bool,
+    /// Larger bounding boxes are refused.
+    pub max_tiles: u64,
+}
+
+fn geometry(root: &Section) -> Result<Geometry> {
+    let keys = ["cell_size_nm", "pitch_nm", "dot_diameter_nm", "dot_offset_nm", "layer_gap_nm"];
+    let table = root.required_table("geometry", &keys)?;
+    let length = |key| match table.require(key, Section::positive)? {
+        length if (0.01..=1e6).contains(&length) => Ok(length),
+        _ => Err(table.error(key, "must lie between 0.01 and 1e6 nanometres")),
+    };
+    let geometry = Geometry {
+        cell_size: length("cell_size_nm")?,
+        pitch: length("pitch_nm")?,
+        dot_diameter: length("dot_diameter_nm")?,
+        dot_offset: length("dot_offset_nm")?,
+        layer_gap: length("layer_gap_nm")?,
+    };
+    if geometry.pitch < geometry.cell_size {
+        return Err(table.error("pitch_nm", "is less than `geometry.cell_size_nm`, so cells would overlap"));
+    }
+    if 2.0 * geometry.dot_offset + geometry.dot_diameter > geometry.cell_size {
+        return Err(table.error("dot_offset_nm", "and `geometry.dot_diameter_nm` put the dots outside the cell"));
+    }
+    Ok(geometry)
+}
+
+fn physics(root: &Section, clock: &Section, pitch: f64) -> Result<Physics> {
+    let material = root.required_table("physics", &["relative_permittivity", "radius_nm"])?;
+    let run = root.required_table("simulation", &["samples_per_cycle", "tolerance", "max_sweeps", "min_polarization"])?;
+    let physics = Physics {
+        permittivity: material.require("relative_permittivity", Section::positive)?,
+        radius: material.require("radius_nm", Section::positive)?,
+        clock_high: clock.require("high_joules", Section::positive)?,
+        clock_low: clock.require("low_joules", Section::positive)?,
+        clock_amplitude: clock.require("amplitude", Section::positive)?,
+        samples_per_cycle: run.required_count("samples_per_cycle", 16, 100_000)?.next_multiple_of(4),
+        tolerance: run.require("tolerance", Section::positive)?,
+        max_sweeps: run.required_count("max_sweeps", 1, 10_000)?,
+        min_polarization: run.require("min_polarization", Section::positive)?,
+    };
+    if physics.clock_low >= physics.clock_high {
+        return Err(clock.error("low_joules", "must be less than `clock.high_joules`"));
+    }
+    if physics.radius > 20.0 * pitch {
+        return Err(material.error("radius_nm", "may be at most 20 times `geometry.pitch_nm`"));
+    }
+    Ok(physics)
+}
+
+fn energies(root: &Section, scale: f64) -> Result<TileEnergies> {
+    let names = ["wire", "fanout", "inverter", "bent_inverter", "crossing", "and_or", "majority", "pin"];
+    let tiles = root.required_table("tiles", &names)?;
+    let energy = |name| -> Result<f64> {
+        Ok(scaled(&tiles.required_table(name, &["energy"])?, "energy", "energy", Some(scale))?.unwrap_or_default())
+    };
+    Ok(TileEnergies {
+        wire: energy("wire")?,
+        fanout: energy("fanout")?,
+        inverter: energy("inverter")?,
+        bent_inverter: energy("bent_inverter")?,
+        crossing: energy("crossing")?,
+        and_or: energy("and_or")?,
+        majority: energy("majority")?,
+        pin: energy("pin")?,
+    })
+}
+
+pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
+    if scales.is_abstract {
+        return Err(root.error("units", "can't be abstract in a `qca` library"));
+    }
+    if scales.energy.is_none() && root.open_table("tiles")?.is_some() {
+        return Err(root.error("tiles", "has no unit: give `units.energy`"));
+    }
+    let geometry = geometry(root)?;
+    let clock = root.required_table("clock", &["frequency_ghz", "high_joules", "low_joules", "amplitude"])?;
+    let layout = root.required_table("layout", &["majority_gates", "max_tiles"])?;
+    Ok(QcaModel {
+        geometry,
+        physics: physics(root, &clock, geometry.pitch)?,
+        clock_period: 1.0 / clock.require("frequency_ghz", Section::positive)?,
+        energies: scales.energy.map(|scale| energies(root, scale)).transpose()?,
+        majority_gates: layout.require("majority_gates", Section::flag)?,
+        max_tiles: layout.required_count("max_tiles", 1, 1_000_000_000)?.into(),
+    })
+}
