@@ -6,3 +6,6 @@ mod logic;
 mod majn;
 mod mig;
 mod opt;
+mod tech;
+
+pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -23,7 +23,8 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("rram", include_str!("../../techlibs/rram.toml")),
 ];
 
-const KINDS: &[(&str, TechKind)] = &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim)];
+const KINDS: &[(&str, TechKind)] =
+    &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim)];
 
 const GOALS: &[(&str, MapGoal)] = &[
     ("area", MapGoal::Area),
@@ -271,7 +272,9 @@ impl Tech {
     pub(crate) fn goal(&self, asked: Option<MapGoal>) -> Result<MapGoal> {
         let goal = asked.unwrap_or(self.default_goal);
         match missing_figure(goal, &self.units) {
-            Some(figure) => Err(Error::input(format!("the goal `{goal}` needs {figure}, which `{}` does not give", self.name))),
+            Some(figure) => {
+                Err(Error::input(format!("the goal `{goal}` needs {figure}, which `{}` does not give", self.name)))
+            }
             None => Ok(goal),
         }
     }

@@ -59,9 +59,12 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
     demand(root, "area", scales.area)?;
     demand(root, "delay", scales.delay)?;
     let gate_scales = match root.table("cell", FIGURES)?.map(|cell| cost(&cell, scales)).transpose()? {
-        Some(cell) => {
-            Scales { area: Some(cell.area), delay: Some(cell.delay), energy: scales.energy.map(|_| cell.energy), ..scales }
-        }
+        Some(cell) => Scales {
+            area: Some(cell.area),
+            delay: Some(cell.delay),
+            energy: scales.energy.map(|_| cell.energy),
+            ..scales
+        },
         None => scales,
     };
     let gates = root.required_table("gates", &["maj3", "maj5", "maj7", "and2", "or2", "inv", "buf", "splitter"])?;

@@ -85,7 +85,8 @@ fn geometry(root: &Section) -> Result<Geometry> {
 
 fn physics(root: &Section, clock: &Section, pitch: f64) -> Result<Physics> {
     let material = root.required_table("physics", &["relative_permittivity", "radius_nm"])?;
-    let run = root.required_table("simulation", &["samples_per_cycle", "tolerance", "max_sweeps", "min_polarization"])?;
+    let run =
+        root.required_table("simulation", &["samples_per_cycle", "tolerance", "max_sweeps", "min_polarization"])?;
     let physics = Physics {
         permittivity: material.require("relative_permittivity", Section::positive)?,
         radius: material.require("radius_nm", Section::positive)?,

@@ -86,7 +86,8 @@ impl<'a> Section<'a> {
     /// The meaning of one of the named `choices`.
     pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-        let find = |value: &Value| choices.iter().find(|choice| value.as_str() == Some(choice.0)).map(|choice| choice.1);
+        let find =
+            |value: &Value| choices.iter().find(|choice| value.as_str() == Some(choice.0)).map(|choice| choice.1);
         self.get(key, &format!("one of {}", names.join(", ")), find)
     }
 

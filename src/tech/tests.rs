@@ -22,7 +22,9 @@ fn every_built_in_library_loads_again_from_what_it_shows() {
 fn swd_reproduces_the_published_row_under_both_readings() {
     let area_and_power = |tech: &Tech| {
         let model = majority(tech);
-        let total = |of: fn(Cost) -> f64| 622.0 * of(model.maj3) + 475.0 * of(model.inverter) + 132.0 * of(model.output.unwrap());
+        let total = |of: fn(Cost) -> f64| {
+            622.0 * of(model.maj3) + 475.0 * of(model.inverter) + 132.0 * of(model.output.unwrap())
+        };
         format!("{:.2} {:.2}", total(|cost| cost.area), total(|cost| cost.energy) / (6.0 * model.maj3.delay))
     };
     let swd = Tech::load("swd").unwrap();
@@ -63,7 +65,8 @@ fn a_fault_in_a_file_gets_its_line() {
 #[test]
 fn a_fault_in_an_override_names_it() {
     let swd = Tech::load("swd").unwrap();
-    for assignment in ["gates.maj3.area=-1", "gate.maj3.area=1", "gates.maj3", "name.x=1", "gates.inv=none", "a.b=none"] {
+    for assignment in ["gates.maj3.area=-1", "gate.maj3.area=1", "gates.maj3", "name.x=1", "gates.inv=none", "a.b=none"]
+    {
         let error = swd.with_overrides(&[assignment]).unwrap_err().to_string();
         assert!(error.starts_with(&format!("--set {assignment}: ")), "{error}");
     }

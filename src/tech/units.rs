@@ -41,8 +41,8 @@ pub struct Units {
 
 impl Units {
     pub(crate) fn new(area: Option<&str>, delay: &str, energy: Option<&str>) -> Self {
-        let power =
-            energy.map(|energy| if (energy, delay) == ("fJ", "ns") { "uW".into() } else { format!("{energy}/{delay}") });
+        let power = energy
+            .map(|energy| if (energy, delay) == ("fJ", "ns") { "uW".into() } else { format!("{energy}/{delay}") });
         let adp = area.zip(power.as_ref()).map(|(area, power)| format!("{area}*{delay}*{power}"));
         Self { area: area.map(Into::into), delay: Some(delay.into()), energy: energy.map(Into::into), power, adp }
     }
@@ -70,7 +70,8 @@ pub(super) fn read(root: &Section) -> Result<(Scales, Units)> {
             Ok((scale, scale.map(|_| standard)))
         }
     };
-    let (area, delay, energy) = (read("area", AREAS, "um^2")?, read("delay", DELAYS, "ns")?, read("energy", ENERGIES, "fJ")?);
+    let (area, delay, energy) =
+        (read("area", AREAS, "um^2")?, read("delay", DELAYS, "ns")?, read("energy", ENERGIES, "fJ")?);
     let units = Units::new(area.1, delay.1.unwrap_or("ns"), energy.1);
     Ok((Scales { area: area.0, delay: delay.0, energy: energy.0, is_abstract }, units))
 }
