@@ -3,6 +3,8 @@
 mod budget;
 mod choices;
 mod error;
+pub(crate) mod files;
+pub(crate) mod text;
 
 pub(crate) use budget::Deadline;
 pub use budget::Effort;

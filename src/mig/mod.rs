@@ -1,5 +1,6 @@
 //! The majority-inverter graph that passes, provers and mappers work on.
 
+pub(crate) mod activity;
 mod gates;
 mod graph;
 #[cfg(test)]

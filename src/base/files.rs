@@ -1,0 +1,92 @@
+//! Atomic writes.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::{Error, Result};
+
+/// Writes several files. None is replaced until all stand complete on disk under temporary
+/// names. Devices and pipes are written through, and a link's target is replaced, not the link.
+pub fn write_all<P: AsRef<Path>, B: AsRef<[u8]>>(files: &[(P, B)]) -> Result<()> {
+    let failed =
+        |path: &Path, error: io::Error| Error::input(format!("cannot be written: {error}")).in_file(path.display());
+    let (mut staged, mut streams) = (Vec::new(), Vec::new());
+    for (path, bytes) in files {
+        let (path, bytes) = (path.as_ref(), bytes.as_ref());
+        if is_stream(path) {
+            streams.push((path, bytes));
+        } else {
+            let target = behind_links(path);
+            staged.push((stage(&target, bytes).map_err(|error| failed(path, error))?, target));
+        }
+    }
+    for (path, bytes) in streams {
+        match OpenOptions::new().append(true).open(path).and_then(|mut stream| stream.write_all(bytes)) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(failed(path, error)),
+            _ => {}
+        }
+    }
+    for (file, target) in staged {
+        file.persist(&target).map_err(|error| failed(&target, error.error))?;
+    }
+    Ok(())
+}
+
+/// Whether `path` is a device, a pipe or an open descriptor, none of which can be replaced.
+pub fn is_stream(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|descriptor| path.starts_with(descriptor))
+        || path.metadata().is_ok_and(|metadata| !metadata.is_file())
+}
+
+fn behind_links(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        let Ok(target) = path.read_link() else { break };
+        path = path.with_file_name("").join(target);
+    }
+    path
+}
+
+fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened by hand, so that the mode is the usual one and errors do not name the temporary file.
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(".majmap-").make_in(folder, create)?;
+    if let Ok(old) = fs::metadata(target) {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_data()?;
+    Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_failure_leaves_every_old_file_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = folder.path().join("old");
+        fs::write(&old, "old").unwrap();
+        assert!(write_all(&[(&old, "new"), (&folder.path().join("missing/file"), "new")]).is_err());
+        assert_eq!(fs::read_to_string(&old).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_stay_and_the_mode_is_the_usual_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let [plain, link, target] = ["plain", "link", "target"].map(|name| folder.path().join(name));
+        fs::write(&plain, "").unwrap();
+        std::os::unix::fs::symlink("target", &link).unwrap();
+        write_all(&[(&link, "new")]).unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read_to_string(&target).unwrap(), "new");
+        assert_eq!(target.metadata().unwrap().permissions(), plain.metadata().unwrap().permissions());
+    }
+}

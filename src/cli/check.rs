@@ -1,0 +1,73 @@
+//! `majmap check`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::options::{Reading, TimeLimit};
+use super::output::{print, print_json, warn};
+use super::values::{json_bits, settings};
+use super::{Global, Status};
+use crate::base::{ErrorKind, Result};
+use crate::circuit::Circuit;
+use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
+
+/// Prove two circuits equal, or print an input on which they differ
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  majmap check tt:E8 'expr:x0 & x1 | x2 & (x0 ^ x1)'")]
+pub struct Args {
+    /// A circuit
+    a: PathBuf,
+    /// Another
+    b: PathBuf,
+    /// Pair ports by position, not by name
+    #[arg(long)]
+    by_position: bool,
+    /// Give up after this many SAT conflicts [default: 20000000; no bound with --time-limit]
+    #[arg(long, value_name = "N")]
+    conflicts: Option<u64>,
+    #[command(flatten)]
+    time_limit: TimeLimit,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn load(args: &Args, source: &Path) -> Result<Circuit> {
+    args.reading.load(source)
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    let deadline = args.time_limit.start();
+    let (a, b) = (load(args, &args.a)?, load(args, &args.b)?);
+    let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
+    let budget = Budget { conflicts, deadline, seed: global.seed };
+    let pairing = if args.by_position { Pairing::ByPosition } else { Pairing::ByName };
+    let mut document = json!({ "verdict": Verdict::Different, "counterexample": null });
+    let outcome = prove::check(&a, &b, pairing, &budget);
+    if let Ok(outcome) = &outcome {
+        document["verdict"] = json!(outcome.verdict());
+    }
+    let (status, text) = match outcome {
+        Ok(Outcome::Equivalent) => (Status::Done, "equivalent (proved)".to_owned()),
+        Ok(Outcome::Different { inputs, output }) => {
+            let (names, output) = (a.logic_inputs(), &a.logic_outputs()[output]);
+            document["counterexample"] = json_bits(&names, &inputs).into();
+            document["output"] = json!(output);
+            (Status::Failed, format!("different: output `{output}` differs on\n{}", settings(&names, &inputs).join(" ")))
+        }
+        Ok(Outcome::Unknown) => {
+            let limit = if budget.deadline.was_hit() { "time limit" } else { "conflict limit" };
+            if global.json {
+                warn(format_args!("the {limit} was hit"));
+            }
+            (Status::Undecided, format!("unknown: simulation agrees, but the {limit} was hit before a proof"))
+        }
+        Err(error) if error.kind() == ErrorKind::Rejected => {
+            document["reason"] = json!(error.to_string());
+            (Status::Failed, format!("different: {error}"))
+        }
+        Err(error) => return Err(error),
+    };
+    if global.json { print_json(&document) } else { print(text) }?;
+    Ok(status)
+}

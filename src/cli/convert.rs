@@ -1,0 +1,45 @@
+//! `majmap convert`.
+
+use std::path::PathBuf;
+
+use super::options::Reading;
+use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, write_circuit};
+use super::{Global, Status};
+use crate::base::{Error, Result};
+use crate::io::{Format, render};
+
+/// Change a circuit's format, not its structure
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  majmap convert gen:full-adder -o adder.v -o adder.svg")]
+pub struct Args {
+    /// A file, `-`, or a tt:, ttb:, expr: or gen: form
+    circuit: PathBuf,
+    /// A .blif, .aig, .aag, .v, .dot or .svg file, or `-` for standard output; may be repeated
+    #[arg(short, long, value_name = "FILE", required = true)]
+    output: Vec<PathBuf>,
+    /// The format for standard output
+    #[arg(long, value_name = "F", default_value = "blif", ignore_case = true, hide_possible_values = true)]
+    to: Format,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    let (printed, paths): (Vec<PathBuf>, Vec<PathBuf>) = args.output.iter().cloned().partition(|path| path == "-");
+    if global.json && !printed.is_empty() {
+        return Err(Error::input("--json and `-o -` both need standard output"));
+    }
+    check_circuit_paths(&paths)?;
+    let circuit = args.reading.load(&args.circuit)?;
+    if let Some(path) = printed.first() {
+        let mut warnings = Vec::new();
+        print_bytes(&render(&circuit, args.to, &mut warnings)?)?;
+        warn_all(path, &warnings);
+    }
+    write_circuit(&circuit, &paths)?;
+    if global.json {
+        let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+        print_json(&serde_json::json!({ "name": circuit.name, "files": files }))?;
+    }
+    Ok(Status::Done)
+}

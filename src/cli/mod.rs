@@ -1,0 +1,99 @@
+//! The command line: the only code that prints or exits.
+
+mod check;
+mod completions;
+mod convert;
+mod options;
+mod output;
+mod sim;
+mod stats;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::base::{Error, ErrorKind, Result};
+
+const AFTER_HELP: &str = "\
+CIRCUIT is a .blif, .aig, .aag, .v, .pla or .bench file, - for standard input, or one of
+  tt:E8   ttb:1-10   'expr:M(a,b,!c) ^ (d & e)'
+  gen:adder:N[:K]   gen:multiplier:N   gen:voter:N   gen:parity:N   gen:full-adder
+  gen:sbox:HEX   gen:present-sbox   gen:present80   gen:present128
+
+Exit status: 0 done; 1 a difference, a rejected result or an unmet bound; 2 bad input or usage;
+3 no answer within the limit.
+
+Example:
+  majmap stats gen:adder:8";
+
+#[derive(Parser)]
+#[command(name = "majmap", version, about, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+/// The options of every command.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+struct Global {
+    /// Print one JSON document on standard output, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+    /// Worker threads; results do not depend on this [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The seed of every random choice
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Stats(stats::Args),
+    Convert(convert::Args),
+    Check(check::Args),
+    Sim(sim::Args),
+    Completions(completions::Args),
+}
+
+/// How a command ended; the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    /// A difference, a rejected result, an unmet bound or a failed row.
+    Failed = 1,
+    BadInput = 2,
+    /// The limit ran out with no answer.
+    Undecided = 3,
+}
+
+/// Runs the command in the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let status = run(&cli).unwrap_or_else(|error| {
+        output::note(format_args!("error: {error}"));
+        if cli.global.json {
+            let _ = output::print_json(&serde_json::json!({ "error": error.to_string() }));
+        }
+        if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Failed }
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(Cli { command, global }: &Cli) -> Result<Status> {
+    if let Some(threads) = global.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Error::input(format!("cannot start {threads} threads: {error}")))?;
+    }
+    match command {
+        Command::Stats(args) => stats::run(args, global),
+        Command::Convert(args) => convert::run(args, global),
+        Command::Check(args) => check::run(args, global),
+        Command::Sim(args) => sim::run(args, global),
+        Command::Completions(args) => completions::run(args, global),
+    }
+}

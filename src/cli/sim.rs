@@ -1,0 +1,50 @@
+//! `majmap sim`.
+
+use std::path::PathBuf;
+
+use super::options::Reading;
+use super::output::{print, print_json, warn};
+use super::values::{assign, json_bits, settings};
+use super::{Global, Status};
+use crate::base::Result;
+use crate::base::text::shown;
+use crate::circuit::Circuit;
+use crate::logic::word::mask;
+
+/// Run a circuit on one input pattern
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F")]
+pub struct Args {
+    /// A file, `-`, or a tt:, ttb:, expr: or gen: form
+    file: PathBuf,
+    /// The value of an input, a bus or a latch; other inputs are 0, and latches as they start
+    #[arg(value_name = "NAME=VALUE")]
+    values: Vec<String>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    let circuit = args.reading.load(&args.file)?;
+    let words: Vec<u64> = pattern(&circuit, &args.values)?.into_iter().map(mask).collect();
+    let values: Vec<bool> = circuit.network.to_mig().simulate(&words).into_iter().map(|word| word != 0).collect();
+    let names = circuit.logic_outputs();
+    if global.json {
+        print_json(&serde_json::json!({ "outputs": json_bits(&names, &values) }))?;
+    } else {
+        print(settings(&names, &values).join("\n"))?;
+    }
+    Ok(Status::Done)
+}
+
+fn pattern(circuit: &Circuit, given: &[String]) -> Result<Vec<bool>> {
+    let mut values = assign(&circuit.logic_inputs(), given)?;
+    let unset: Vec<&String> = circuit.inputs.iter().zip(&values).filter(|(_, value)| value.is_none()).map(|(name, _)| name).collect();
+    if let Some(first) = unset.first() {
+        warn(format_args!("{} input(s) have no value and are taken as 0, the first being `{}`", unset.len(), shown(first)));
+    }
+    for (value, latch) in values[circuit.inputs.len()..].iter_mut().zip(&circuit.latches) {
+        *value = value.or(latch.initial);
+    }
+    Ok(values.into_iter().map(|value| value == Some(true)).collect())
+}

@@ -1,0 +1,90 @@
+//! Values of ports and buses, as typed and as printed.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value};
+
+use crate::base::text::shown;
+use crate::base::{Error, Result, nearest};
+use crate::circuit::bus_bit;
+
+/// The position of the port `name`, or those of the bus `name`, least significant first.
+/// The bit with the lowest index is the least significant.
+pub fn positions(ports: &[String], name: &str) -> Result<Vec<usize>> {
+    if let Some(position) = ports.iter().position(|port| port == name) {
+        return Ok(vec![position]);
+    }
+    let bit = |(position, port): (usize, &String)| bus_bit(port).filter(|bit| bit.0 == name).map(|bit| (bit.1, position));
+    let mut bits: Vec<(i32, usize)> = ports.iter().enumerate().filter_map(bit).collect();
+    if bits.is_empty() {
+        let hint = nearest(&shown(name), ports.iter().map(|port| bus_bit(port).map_or(port.as_str(), |bit| bit.0)));
+        return Err(Error::input(format!("there is no input `{}`{hint}", shown(name))));
+    }
+    bits.sort_unstable();
+    Ok(bits.into_iter().map(|bit| bit.1).collect())
+}
+
+/// The value that `NAME=VALUE` settings give to each port, if any.
+pub fn assign(ports: &[String], settings: &[String]) -> Result<Vec<Option<bool>>> {
+    let mut values = vec![None; ports.len()];
+    for setting in settings {
+        let refuse = |cause: &str| Error::input(format!("`{}`: {cause}", shown(setting)));
+        let (name, number) = setting.rsplit_once('=').ok_or_else(|| refuse("expected NAME=VALUE"))?;
+        let positions = positions(ports, name)?;
+        let bits = bits_of(number).ok_or_else(|| refuse("expected a number such as 1, 0x1F or 0b101"))?;
+        if bits.iter().skip(positions.len()).any(|&bit| bit) {
+            return Err(refuse(&format!("the value does not fit in {} bit(s)", positions.len())));
+        }
+        for (place, position) in positions.into_iter().enumerate() {
+            values[position] = Some(bits.get(place) == Some(&true));
+        }
+    }
+    Ok(values)
+}
+
+/// A number of any length, least significant bit first.
+fn bits_of(number: &str) -> Option<Vec<bool>> {
+    let (radix, digits) = match number.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0b" | "0B", digits)) => (2, digits),
+        _ => (10, number),
+    };
+    let mut limbs: Vec<u32> = Vec::new();
+    for digit in digits.chars().filter(|&digit| digit != '_') {
+        let mut carry = u64::from(digit.to_digit(radix)?);
+        for limb in &mut limbs {
+            carry += u64::from(*limb) * u64::from(radix);
+            (*limb, carry) = (carry as u32, carry >> 32);
+        }
+        limbs.extend((carry > 0).then_some(carry as u32));
+    }
+    (!digits.is_empty()).then(|| limbs.iter().flat_map(|limb| (0..32).map(move |bit| limb >> bit & 1 == 1)).collect())
+}
+
+/// `NAME=VALUE` for each port, with each bus as one hex number: what `sim` takes.
+pub fn settings(ports: &[String], values: &[bool]) -> Vec<String> {
+    let mut buses: FxHashMap<&str, Vec<(i32, bool)>> = FxHashMap::default();
+    for (port, &value) in ports.iter().zip(values) {
+        if let Some((bus, index)) = bus_bit(port) {
+            buses.entry(bus).or_default().push((index, value));
+        }
+    }
+    for port in ports {
+        buses.remove(port.as_str());
+    }
+    let setting = |(port, &value): (&String, &bool)| {
+        let Some((bus, bits)) = bus_bit(port).and_then(|(bus, _)| Some((bus, buses.get_mut(bus)?))) else {
+            return Some(format!("{port}={}", u8::from(value)));
+        };
+        let mut bits = std::mem::take(bits);
+        bits.sort_unstable();
+        let digit = |nibble: &[(i32, bool)]| nibble.iter().rev().fold(0, |digit, bit| 2 * digit + u8::from(bit.1));
+        let digits: String = bits.chunks(4).rev().map(|nibble| format!("{:X}", digit(nibble))).collect();
+        (!bits.is_empty()).then(|| format!("{bus}=0x{digits}"))
+    };
+    ports.iter().zip(values).filter_map(setting).collect()
+}
+
+/// Each port's name with 0 or 1.
+pub fn json_bits(ports: &[String], values: &[bool]) -> Map<String, Value> {
+    ports.iter().zip(values).map(|(port, &value)| (port.clone(), u8::from(value).into())).collect()
+}

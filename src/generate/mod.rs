@@ -1,0 +1,74 @@
+//! Circuits that are spelled out on the command line: `tt:`, `ttb:`, `expr:` and `gen:`.
+
+mod arithmetic;
+mod expression;
+mod present;
+mod table;
+
+use std::path::Path;
+
+use crate::base::text::shown;
+use crate::base::{Error, Result, nearest};
+use crate::circuit::Circuit;
+use crate::io::{self, ReadOptions};
+
+const GENERATORS: [&str; 9] =
+    ["adder:N[:K]", "multiplier:N", "voter:N", "parity:N", "full-adder", "sbox:HEX", "present-sbox", "present80", "present128"];
+
+/// Whether `source` spells a circuit out, and so is not a path.
+pub(crate) fn is_inline(source: &str) -> bool {
+    source.split_once(':').is_some_and(|(form, _)| matches!(form, "tt" | "ttb" | "expr" | "gen"))
+}
+
+/// Reads what the command line calls CIRCUIT: a path, `-` or an inline form.
+pub(crate) fn load(source: &Path, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+    let Some(text) = source.to_str().filter(|text| is_inline(text)) else {
+        return io::read_file(source, options, warnings);
+    };
+    let circuit = match text.split_once(':').unwrap_or_default() {
+        ("tt", tables) => table::read(tables, 4),
+        ("ttb", tables) => table::read(tables, 1),
+        ("expr", formula) => expression::read(formula),
+        (_, recipe) => generate(recipe),
+    };
+    circuit.map_err(|error| error.in_file(shown(text)))
+}
+
+fn generate(recipe: &str) -> Result<Circuit> {
+    let number = |word: &str| {
+        let number = word.parse().ok().filter(|number| (1..=1 << 20).contains(number));
+        number.ok_or_else(|| Error::input(format!("`{}` is not a number from 1 to {}", shown(word), 1 << 20)))
+    };
+    let words: Vec<&str> = recipe.split(':').collect();
+    let mut circuit = match words[..] {
+        ["adder", bits] => arithmetic::adder(number(bits)?, 2)?,
+        ["adder", bits, operands] => arithmetic::adder(number(bits)?, number(operands)?)?,
+        ["multiplier", bits] => arithmetic::multiplier(number(bits)?)?,
+        ["voter", inputs] => arithmetic::voter(number(inputs)?)?,
+        ["parity", inputs] => arithmetic::parity(number(inputs)?),
+        ["full-adder"] => arithmetic::full_adder(),
+        ["sbox", entries] => present::sbox(entries)?,
+        ["present-sbox"] => present::sbox(present::SBOX)?,
+        ["present80"] => present::cipher(80)?,
+        ["present128"] => present::cipher(128)?,
+        _ => {
+            let hint = nearest(&shown(words[0]), GENERATORS);
+            return Err(Error::input(format!("the generators are {}{hint}", GENERATORS.join(", "))));
+        }
+    };
+    circuit.name = words.join("_").replace('-', "_");
+    Ok(circuit)
+}
+
+/// `name[0]`, `name[1]`…
+fn bus(name: &str, width: usize) -> Vec<String> {
+    (0..width).map(|bit| format!("{name}[{bit}]")).collect()
+}
+
+impl Circuit {
+    /// Reads a file in the format that its extension names, or an inline form such as `tt:E8`,
+    /// `expr:M(a,b,!c)` or `gen:adder:8`.
+    pub fn read(source: impl AsRef<Path>) -> Result<Self> {
+        load(source.as_ref(), ReadOptions::default(), &mut Vec::new())
+    }
+}

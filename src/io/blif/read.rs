@@ -1,0 +1,268 @@
+//! Reading BLIF.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::TRIGGERS;
+use crate::base::text::shown;
+use crate::base::{Error, Result, nearest};
+use crate::circuit::Circuit;
+use crate::io::elaborate::elaborate;
+use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register};
+use crate::io::yosys_cells;
+use crate::mig::Signal;
+
+/// Directives that say nothing about the function.
+const ANNOTATIONS: &str = ".area .delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \
+    .default_output_required .input_drive .default_input_drive .output_load .default_output_load .max_input_load \
+    .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event .cname .attr .param \
+    .attrib .latch_order .code .no_merge";
+
+/// A `.subckt` or `.gate` line, kept until all models are known.
+struct Call<'a> {
+    model: &'a str,
+    pins: Vec<(&'a str, Signal)>,
+    line: u32,
+}
+
+#[derive(Default)]
+struct Model<'a> {
+    open: OpenModule<'a>,
+    calls: Vec<Call<'a>>,
+    clocks: Vec<(Signal, u32)>,
+    is_black_box: bool,
+    /// The model whose don't cares these are.
+    dont_cares_of: Option<usize>,
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    models: Vec<Model<'a>>,
+    rows: Vec<u8>,
+    in_model: bool,
+    /// The output of the `.names` block that rows now belong to.
+    cover: Option<&'a str>,
+    in_state_table: bool,
+}
+
+pub fn read(text: &str, cells: Option<&CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+    let mut reader = Reader::default();
+    let (mut words, mut first_line) = (Vec::new(), 0);
+    for (number, line) in (1..).zip(text.lines().chain([""])) {
+        if words.is_empty() {
+            first_line = number;
+        }
+        let line = without_comment(line).trim_ascii_end();
+        words.extend(line.strip_suffix('\\').unwrap_or(line).split_ascii_whitespace());
+        if !line.ends_with('\\') && !words.is_empty() {
+            reader.statement(&words, first_line).map_err(|error| error.at_line(first_line as usize))?;
+            words.clear();
+        }
+    }
+    reader.finish(cells, warnings)
+}
+
+fn without_comment(line: &str) -> &str {
+    line.bytes().position(|byte| byte == b'#').map_or(line, |start| &line[..start])
+}
+
+impl<'a> Reader<'a> {
+    fn statement(&mut self, words: &[&'a str], line: u32) -> Result<()> {
+        let (keyword, arguments) = (words[0], &words[1..]);
+        if self.in_state_table {
+            self.in_state_table = keyword != ".end_kiss";
+            return Ok(());
+        }
+        if !keyword.starts_with('.') {
+            return self.row(words);
+        }
+        self.cover = None;
+        if keyword == ".model" || self.models.is_empty() {
+            self.models.push(Model::default());
+        } else if !self.in_model && keyword != ".end" {
+            return Err(Error::input(format!("`{}` follows `.end`; expected `.model`", shown(keyword))));
+        }
+        self.in_model = keyword != ".end";
+        let index = self.models.len() - 1;
+        let Model { open, calls, clocks, is_black_box, dont_cares_of } = &mut self.models[index];
+        let mut nets = |names: &[&'a str]| names.iter().map(|name| (open.net(name), line)).collect::<Vec<_>>();
+        match (keyword, arguments) {
+            (".model", _) => open.module.name = arguments.join("_"),
+            (".inputs" | ".input", _) => {
+                let nets = nets(arguments);
+                open.module.inputs.extend(nets);
+            }
+            (".outputs" | ".output", _) => {
+                let nets = nets(arguments);
+                open.module.outputs.extend(nets);
+            }
+            (".clock", _) => clocks.extend(nets(arguments)),
+            (".names", [inputs @ .., output]) => {
+                let operands: Vec<Signal> = inputs.iter().map(|name| open.net(name)).collect();
+                let net = open.net(output);
+                open.module.drive(net, Function::Cover { start: self.rows.len() as u32, rows: 0 }, &operands, line);
+                self.cover = Some(output);
+            }
+            (".conn" | ".barbuf", [source, output]) => {
+                let (source, output) = (open.net(source), open.net(output));
+                open.module.connect(output, source, line);
+            }
+            (".latch", [next, state, options @ ..]) if options.len() <= 3 => {
+                let register = latch(open, next, state, options, line)?;
+                open.module.registers.push(register);
+            }
+            (".subckt" | ".gate", [model, pins @ ..]) => {
+                let pin = |word: &&'a str| match word.split_once('=') {
+                    Some((pin, net)) => Ok((pin, open.net(net))),
+                    None => Err(Error::input(format!("expected PIN=NET, found `{}`", shown(word)))),
+                };
+                calls.push(Call { model, pins: pins.iter().map(pin).collect::<Result<_>>()?, line });
+            }
+            (".exdc", _) if dont_cares_of.is_none() => {
+                self.models.push(Model { dont_cares_of: Some(index), ..Model::default() });
+            }
+            (".blackbox", _) => *is_black_box = true,
+            (".start_kiss", _) => self.in_state_table = true,
+            (".end", _) => {}
+            (".names" | ".conn" | ".barbuf" | ".latch" | ".subckt" | ".gate", _) => {
+                return Err(Error::input(format!("`{keyword}` has the wrong number of arguments")));
+            }
+            (".search", _) => return Err(Error::input("`.search` is not followed: append that file to this one")),
+            _ if ANNOTATIONS.split(' ').any(|known| known == keyword) => {}
+            _ => {
+                let hint = nearest(&shown(keyword), [".model", ".inputs", ".outputs", ".names", ".latch", ".subckt"]);
+                return Err(Error::input(format!("unsupported directive `{}`{hint}", shown(keyword))));
+            }
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, words: &[&str]) -> Result<()> {
+        let cell = self.models.last_mut().and_then(|model| model.open.module.cells.last_mut());
+        let (Some(name), Some(cell)) = (self.cover, cell) else {
+            return Err(Error::input(format!("expected a directive such as `.names`, found `{}`", shown(words[0]))));
+        };
+        let refuse = |cause: String| Err(Error::input(format!("in the cover of `{}`: {cause}", shown(name))));
+        let (value, inputs) = (words[words.len() - 1], &words[..words.len() - 1]);
+        let start = self.rows.len();
+        self.rows.extend(inputs.iter().flat_map(|word| word.bytes()));
+        let row = &self.rows[start..];
+        if row.len() != cell.operands.len() {
+            return refuse(format!("a row of width {}, for {} inputs", row.len(), cell.operands.len()));
+        }
+        if !row.iter().all(|byte| b"01-".contains(byte)) || !matches!(value, "0" | "1") {
+            return refuse(format!("`{}` is not a row of 0, 1 and -, then 0 or 1", shown(&words.join(" "))));
+        }
+        if let Function::Cover { rows, .. } = &mut cell.function {
+            if *rows > 0 && cell.output.is_complemented() != (value == "0") {
+                return refuse("rows for the on-set and the off-set are mixed".into());
+            }
+            *rows += 1;
+            cell.output = Signal::new(cell.output.node(), value == "0");
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, cells: Option<&'a CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+        let Some(top) = self.models.first_mut() else { return Err(Error::input("the file is empty: it has no model")) };
+        if !self.in_state_table && top.open.nets.is_empty() && self.in_model {
+            return Err(Error::input("the model is empty"));
+        }
+        let module = &mut top.open.module;
+        for clock in std::mem::take(&mut top.clocks) {
+            let is_driven = module.cells.iter().any(|cell| cell.output.node() == clock.0.node());
+            if !is_driven && module.inputs.iter().all(|input| input.0 != clock.0) {
+                module.inputs.push(clock);
+            }
+        }
+        let has_dont_cares = self.models.get(1).is_some_and(|model| model.dont_cares_of == Some(0));
+        if has_dont_cares {
+            self.give_ports_to_dont_cares();
+        }
+        let design = self.link(cells)?;
+        let mut circuit = elaborate(&design, 0, warnings)?;
+        if has_dont_cares {
+            let network = elaborate(&design, 1, warnings)?.network;
+            if network.input_count() != circuit.network.input_count() {
+                return Err(Error::input("`.exdc` cannot go with latches that are not in the top model"));
+            }
+            circuit.dont_cares = Some(network.to_mig());
+        }
+        Ok(circuit)
+    }
+
+    /// Makes the ports of the `.exdc` network those of the logic of the top model.
+    fn give_ports_to_dont_cares(&mut self) {
+        let [top, extra, ..] = &mut self.models[..] else { return };
+        let names: FxHashMap<Signal, &str> = top.open.nets.iter().map(|(&name, &net)| (net, name)).collect();
+        let (top, extra) = (&top.open.module, &mut extra.open);
+        let inputs = top.inputs.iter().map(|port| port.0).chain(top.registers.iter().map(|latch| latch.state));
+        extra.module.inputs = inputs.map(|net| (extra.net(names[&net]), 0)).collect();
+        let driven: FxHashSet<_> = extra.module.cells.iter().map(|cell| cell.output.node()).collect();
+        let outputs = top.outputs.iter().map(|port| port.0).chain(top.registers.iter().map(|latch| latch.next));
+        let condition = |net| extra.nets.get(names[&net]).copied().filter(|net: &Signal| driven.contains(&net.node()));
+        extra.module.outputs = outputs.map(|net| (condition(net).unwrap_or(Signal::FALSE), 0)).collect();
+    }
+
+    /// Turns each call into an instance of a model, of a library cell or of one of Yosys's cells.
+    fn link(self, cells: Option<&'a CellTable>) -> Result<Design<'a>> {
+        let mut design = Design { modules: Vec::new(), rows: self.rows };
+        let (mut by_name, mut calls) = (FxHashMap::default(), Vec::new());
+        for (index, model) in self.models.into_iter().enumerate() {
+            let name = &model.open.module.name;
+            if !model.is_black_box && !name.is_empty() && by_name.insert(name.clone(), index).is_some() {
+                return Err(Error::input(format!("model `{}` is defined twice", shown(name))));
+            }
+            design.modules.push(model.open.module);
+            calls.push(model.calls);
+        }
+        let mut pins_of: FxHashMap<usize, FxHashMap<String, (Signal, bool)>> = FxHashMap::default();
+        for (caller, calls) in calls.into_iter().enumerate() {
+            for (position, call) in calls.into_iter().enumerate() {
+                let refuse = |cause: String| Error::input(cause).at_line(call.line as usize);
+                let model = shown(call.model);
+                if !by_name.contains_key(call.model) {
+                    let cell = yosys_cells::find_with(call.model, cells).ok_or_else(|| {
+                        refuse(format!("`{model}` is neither a model in this file nor a cell of a library given with --library"))
+                    })?;
+                    by_name.insert(call.model.to_owned(), design.modules.len());
+                    design.modules.push(cell);
+                }
+                let module = by_name[call.model];
+                let pins = pins_of.entry(module).or_insert_with(|| pins_by_name(&design.modules[module]));
+                let name = format!("{}_{position}", call.model);
+                let mut instance = Instance { module, name, inputs: Vec::new(), outputs: Vec::new(), line: call.line };
+                for (pin, outer) in call.pins {
+                    match pins.get(pin).ok_or_else(|| refuse(format!("`{model}` has no pin `{}`", shown(pin))))? {
+                        &(inner, true) => instance.outputs.push((inner, outer)),
+                        &(inner, false) => instance.inputs.push((inner, outer)),
+                    }
+                }
+                design.modules[caller].instances.push(instance);
+            }
+        }
+        Ok(design)
+    }
+}
+
+/// Each pin's net, and whether it is an output.
+fn pins_by_name(module: &Module) -> FxHashMap<String, (Signal, bool)> {
+    let pins = module.outputs.iter().map(|pin| (pin.0, true)).chain(module.inputs.iter().map(|pin| (pin.0, false)));
+    pins.filter_map(|pin| Some((module.net_name(pin.0.node())?, pin))).collect()
+}
+
+fn latch<'a>(open: &mut OpenModule<'a>, next: &'a str, state: &'a str, options: &[&'a str], line: u32) -> Result<Register> {
+    let (control, initial) = options.split_at(options.len() & 2);
+    let initial = match initial {
+        [] | ["2" | "3"] => None,
+        [value @ ("0" | "1")] => Some(*value == "1"),
+        _ => return Err(Error::input(format!("a latch starts at 0, 1, 2 or 3, not `{}`", shown(initial[0])))),
+    };
+    let mut clock = None;
+    if let [kind, net] = *control {
+        let (_, trigger) = TRIGGERS.into_iter().find(|known| known.0 == kind).ok_or_else(|| {
+            Error::input(format!("the type of a latch is re, fe, ah, al or as, not `{}`", shown(kind)))
+        })?;
+        clock = (net != "NIL").then(|| (trigger, open.net(net)));
+    }
+    Ok(Register { state: open.net(state), next: open.net(next), initial, clock, line })
+}

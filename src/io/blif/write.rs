@@ -1,0 +1,118 @@
+//! Writing BLIF: one `.names` block for each gate.
+
+use std::fmt::{self, Write};
+
+use super::TRIGGERS;
+use crate::circuit::Circuit;
+use crate::io::blocks::{BlockKind, Blocks};
+use crate::io::cover::majority_terms;
+use crate::io::names::{NameRules, Names, with_underscores};
+use crate::majn::Network;
+use crate::mig::Signal;
+
+pub fn legal_name(name: &str) -> String {
+    let legal = with_underscores(name, |c| !c.is_whitespace() && !c.is_control() && !matches!(c, '#' | '='));
+    legal.strip_suffix('\\').map_or_else(|| legal.clone(), |stem| format!("{stem}_"))
+}
+
+/// Writes the lines up to the logic, and returns the names in them with the net that each output
+/// of the logic must drive. `drivers` tell which outputs are just inputs or latches.
+pub fn write_header(
+    out: &mut String,
+    circuit: &Circuit,
+    drivers: &[Signal],
+    warnings: &mut Vec<String>,
+) -> Result<(Names, Vec<String>), fmt::Error> {
+    let names = Names::new(circuit, drivers, &NameRules { legal: legal_name, shared_ports: true }, warnings);
+    let (inputs, states) = names.sources.split_at(circuit.inputs.len());
+    writeln!(out, ".model {}", legal_name(&circuit.name))?;
+    write_list(out, ".inputs", inputs)?;
+    write_list(out, ".outputs", &names.outputs)?;
+    let mut sinks = names.outputs.clone();
+    for (position, (latch, state)) in circuit.latches.iter().zip(states).enumerate() {
+        let next = format!("{}{position}_next", names.prefix);
+        write!(out, ".latch {next} {state}")?;
+        if let Some((trigger, clock)) = latch.clock {
+            let kind = TRIGGERS.iter().find(|known| known.1 == trigger).map_or("re", |known| known.0);
+            write!(out, " {kind} {}", inputs[clock])?;
+        }
+        writeln!(out, " {}", latch.initial.map_or(2, u8::from))?;
+        sinks.push(next);
+    }
+    Ok((names, sinks))
+}
+
+fn write_list(out: &mut String, keyword: &str, names: &[String]) -> fmt::Result {
+    names.chunks(12).try_for_each(|line| writeln!(out, "{keyword} {}", line.join(" ")))
+}
+
+pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mut Vec<String>) -> fmt::Result {
+    let (names, sinks) = write_header(out, circuit, &blocks.outputs, warnings)?;
+    write_logic(out, blocks, &names, &sinks)?;
+    if let Some(dont_cares) = &circuit.dont_cares {
+        let mut blocks = Blocks::plain(&Network::from_mig(dont_cares, |_| false));
+        let sources: rustc_hash::FxHashSet<&String> = names.sources.iter().collect();
+        let own = sinks.iter().zip(&blocks.outputs).filter(|(sink, _)| !sources.contains(sink));
+        let (sinks, outputs): (Vec<String>, Vec<Signal>) = own.map(|(sink, &signal)| (sink.clone(), signal)).unzip();
+        blocks.outputs = outputs;
+        writeln!(out, ".exdc")?;
+        write_list(out, ".inputs", &names.sources)?;
+        write_list(out, ".outputs", &sinks)?;
+        write_logic(out, &blocks, &names, &sinks)?;
+    }
+    writeln!(out, ".end")
+}
+
+fn write_logic(out: &mut String, blocks: &Blocks, names: &Names, sinks: &[String]) -> fmt::Result {
+    // A block bears the name of the first output that it drives. Where that output is its
+    // complement, the cover lists the off-set, so that no block is spent on an inverter.
+    let mut nets: Vec<(Option<&str>, bool)> = vec![(None, false); blocks.nodes().end as usize];
+    for (net, name) in nets[1..].iter_mut().zip(&names.sources) {
+        net.0 = Some(name);
+    }
+    for (output, sink) in blocks.outputs.iter().zip(sinks) {
+        if !output.is_constant() && nets[output.index()].0.is_none() {
+            nets[output.index()] = (Some(sink), output.is_complemented());
+        }
+    }
+    let net = |node: usize| {
+        let name = nets[node].0;
+        fmt::from_fn(move |out| match name {
+            Some(name) => out.write_str(name),
+            None => write!(out, "{}{node}", names.prefix),
+        })
+    };
+    let literal = |signal: Signal| if signal.is_complemented() == nets[signal.index()].1 { '1' } else { '0' };
+    if blocks.nodes().any(|node| blocks.symbol(node).1.iter().any(|fanin| fanin.is_constant())) {
+        writeln!(out, ".names {}", net(0))?;
+    }
+    for node in blocks.nodes() {
+        let (symbol, fanins) = blocks.symbol(node);
+        if blocks.kind(node) == BlockKind::Splitter {
+            out.push_str("# splitter\n");
+        }
+        out.push_str(".names");
+        for index in fanins.iter().map(|fanin| fanin.index()).chain([node as usize]) {
+            write!(out, " {}", net(index))?;
+        }
+        out.push('\n');
+        let mut row = |term: u32| {
+            let column = |(i, &fanin): (usize, &Signal)| if term >> i & 1 == 1 { literal(fanin ^ (symbol == "INV")) } else { '-' };
+            out.extend(fanins.iter().enumerate().map(column));
+            out.push_str(if nets[node as usize].1 { " 0\n" } else { " 1\n" });
+        };
+        match symbol {
+            "AND" => row(0b11),
+            "OR" => [0b01, 0b10].into_iter().for_each(row),
+            _ => majority_terms(fanins.len()).for_each(row),
+        }
+    }
+    for (&output, sink) in blocks.outputs.iter().zip(sinks) {
+        if output.is_constant() {
+            write!(out, ".names {sink}\n{}", if output == Signal::TRUE { "1\n" } else { "" })?;
+        } else if nets[output.index()].0 != Some(sink) {
+            writeln!(out, ".names {} {sink}\n{} 1", net(output.index()), literal(output))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Expansion of a design's hierarchy into one module.
+
+use super::limits::{self, within};
+use super::netlist::{Design, Module, Register};
+use crate::base::text::shown;
+use crate::base::{Error, Result};
+use crate::mig::{Node, Signal};
+
+/// One copy of a module, whose nets follow `offset`.
+struct Placement {
+    module: usize,
+    offset: Node,
+    /// The placement that holds it, and which of its instances it is.
+    parent: Option<(usize, usize)>,
+}
+
+/// A module without instances, and where its nets came from.
+pub struct Flat<'d, 'a> {
+    pub design: &'d Design<'a>,
+    placements: Vec<Placement>,
+    expanded: Option<Module<'a>>,
+}
+
+impl<'d, 'a> Flat<'d, 'a> {
+    pub fn new(design: &'d Design<'a>, top: usize) -> Result<Self> {
+        let size = expanded_size(design, top, 0, &mut vec![Size::Unseen; design.modules.len()])?;
+        within(size, 4 * limits::NODES, "nets and pins once the hierarchy is expanded")?;
+        let mut placements = vec![Placement { module: top, offset: 0, parent: None }];
+        if design.modules[top].instances.is_empty() {
+            return Ok(Self { design, placements, expanded: None });
+        }
+        within(size, limits::NODES, "nets and pins once the hierarchy is expanded")?;
+        let mut flat = Module::default();
+        flat.net_count = design.modules[top].net_count;
+        let mut operands = Vec::new();
+        let mut current = 0;
+        while let Some(&Placement { module, offset, .. }) = placements.get(current) {
+            let module = &design.modules[module];
+            let here = |signal| shifted(signal, offset);
+            for cell in &module.cells {
+                operands.clear();
+                operands.extend(module.operands_of(cell).iter().copied().map(here));
+                flat.drive(here(cell.output), cell.function, &operands, cell.line);
+            }
+            flat.registers.extend(module.registers.iter().map(|register| Register {
+                state: here(register.state),
+                next: here(register.next),
+                clock: register.clock.map(|(trigger, net)| (trigger, here(net))),
+                ..*register
+            }));
+            for (position, instance) in module.instances.iter().enumerate() {
+                let offset = flat.net_count;
+                flat.net_count += design.modules[instance.module].net_count;
+                for &(inner, outer) in &instance.inputs {
+                    flat.connect(shifted(inner, offset), here(outer), instance.line);
+                }
+                for &(inner, outer) in &instance.outputs {
+                    flat.connect(here(outer), shifted(inner, offset), instance.line);
+                }
+                placements.push(Placement { module: instance.module, offset, parent: Some((current, position)) });
+            }
+            current += 1;
+        }
+        Ok(Self { design, placements, expanded: Some(flat) })
+    }
+
+    pub fn top(&self) -> &Module<'a> {
+        &self.design.modules[self.placements[0].module]
+    }
+
+    pub fn logic(&self) -> &Module<'a> {
+        self.expanded.as_ref().unwrap_or(self.top())
+    }
+
+    /// The name of a net, after those of the instances that it lies in.
+    pub fn net_name(&self, net: Node) -> Option<String> {
+        let mut placement = self.placements[..self.placements.partition_point(|placed| placed.offset < net)].last()?;
+        let mut path = vec![self.design.modules[placement.module].net_name(net - placement.offset)?];
+        while let Some((parent, position)) = placement.parent {
+            placement = &self.placements[parent];
+            path.push(self.design.modules[placement.module].instances[position].name.clone());
+        }
+        path.reverse();
+        Some(path.join("."))
+    }
+}
+
+fn shifted(signal: Signal, offset: Node) -> Signal {
+    if signal.is_constant() { signal } else { Signal::from_code(signal.code() + 2 * offset) }
+}
+
+#[derive(Clone, Copy)]
+enum Size {
+    Unseen,
+    Open,
+    Known(usize),
+}
+
+/// Counted before anything is copied, so that a small file cannot ask for gigabytes.
+fn expanded_size(design: &Design, index: usize, depth: usize, sizes: &mut [Size]) -> Result<usize> {
+    let module = &design.modules[index];
+    match sizes[index] {
+        Size::Known(size) => return Ok(size),
+        Size::Open => return Err(Error::input(format!("`{}` contains itself", shown(&module.name)))),
+        Size::Unseen => sizes[index] = Size::Open,
+    }
+    within(depth, limits::NESTING, "levels of hierarchy")?;
+    let mut size = 1 + module.net_count as usize + module.operands.len();
+    for instance in &module.instances {
+        let inner = expanded_size(design, instance.module, depth + 1, sizes)
+            .map_err(|error| error.at_line(instance.line as usize))?;
+        size = size.saturating_add(inner).saturating_add(instance.inputs.len() + instance.outputs.len());
+    }
+    sizes[index] = Size::Known(size);
+    Ok(size)
+}

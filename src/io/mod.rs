@@ -1,0 +1,149 @@
+//! Reading and writing circuit files.
+
+mod aiger;
+mod bench;
+pub(crate) mod blif;
+mod blocks;
+pub(crate) mod cover;
+mod elaborate;
+mod flatten;
+pub(crate) mod limits;
+pub(crate) mod names;
+mod netlist;
+mod pla;
+mod yosys_cells;
+
+use std::path::Path;
+
+pub(crate) use blocks::{BlockKind, Blocks};
+use clap::ValueEnum;
+pub(crate) use netlist::{CellTable, LibraryCell};
+
+use crate::base::text::{decode, read_bytes};
+use crate::base::{Error, Result, files};
+use crate::circuit::Circuit;
+
+/// A file format for circuits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// Berkeley Logic Interchange Format.
+    Blif,
+    /// Binary AIGER.
+    #[value(alias = "aiger")]
+    Aig,
+    /// ASCII AIGER.
+    Aag,
+    /// Structural and dataflow Verilog.
+    #[value(name = "v", alias = "verilog")]
+    Verilog,
+    /// Espresso PLA; read only.
+    Pla,
+    /// ISCAS BENCH; read only.
+    Bench,
+    /// Graphviz; written only.
+    Dot,
+    /// A schematic; written only.
+    Svg,
+}
+
+impl Format {
+    /// The format that the extension of `path` names, in any letter case.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    pub(crate) fn is_readable(self) -> bool {
+        !matches!(self, Self::Dot | Self::Svg)
+    }
+
+    /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
+    pub(crate) fn for_writing(path: &Path) -> Result<Self> {
+        Self::of_path(path).filter(|format| !matches!(format, Self::Pla | Self::Bench)).ok_or_else(|| {
+            Error::input("a circuit is written as .blif, .aig, .aag, .v, .dot or .svg").in_file(path.display())
+        })
+    }
+}
+
+/// What a reader may need besides the file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ReadOptions<'a> {
+    /// Overrides the extension.
+    pub format: Option<Format>,
+    pub cells: Option<&'a CellTable>,
+}
+
+/// Reads a file, or standard input for `-`.
+pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+    let bytes = read_bytes(path, limits::FILE_BYTES)?;
+    let is_aiger = bytes.starts_with(b"aig ") || bytes.starts_with(b"aag ");
+    let format = options.format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aig));
+    let unknown = || Error::input("the name does not tell the format: give --format blif, aig, aag, v, pla or bench");
+    let mut circuit = format
+        .ok_or_else(unknown)
+        .and_then(|format| parse(&bytes, format, options.cells, warnings))
+        .map_err(|error| error.in_file(path.display()))?;
+    if circuit.name.is_empty() {
+        let stem = path.file_stem().filter(|&stem| stem != "-");
+        circuit.name = stem.map_or("top".into(), |stem| stem.to_string_lossy().into_owned());
+    }
+    Ok(circuit)
+}
+
+/// Reads a circuit from memory. Its name is empty if the format holds none.
+pub(crate) fn parse(bytes: &[u8], format: Format, cells: Option<&CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+    if bytes.trim_ascii().is_empty() {
+        return Err(Error::input("the file is empty"));
+    }
+    match format {
+        Format::Blif => blif::read(&decode(bytes), cells, warnings),
+        Format::Aig | Format::Aag => aiger::read(bytes, warnings),
+        Format::Verilog => todo!("VR"),
+        Format::Pla => pla::read(&decode(bytes)),
+        Format::Bench => bench::read(&decode(bytes), warnings),
+        Format::Dot | Format::Svg => Err(Error::input("DOT and SVG are pictures: they are written, not read")),
+    }
+}
+
+/// The file for `circuit`, with one block for each gate.
+pub(crate) fn render(circuit: &Circuit, format: Format, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+    if !matches!(format, Format::Aig | Format::Aag) {
+        return render_blocks(circuit, &Blocks::plain(&circuit.network), format, warnings).map(String::into_bytes);
+    }
+    let mut bytes = Vec::new();
+    aiger::write(&mut bytes, circuit, format == Format::Aig, warnings).map_err(|error| Error::input(error.to_string()))?;
+    Ok(bytes)
+}
+
+/// BLIF, Verilog, DOT or SVG for the ports and latches of `circuit` around `blocks`.
+pub(crate) fn render_blocks(circuit: &Circuit, blocks: &Blocks, format: Format, warnings: &mut Vec<String>) -> Result<String> {
+    let mut text = String::new();
+    let written = match format {
+        Format::Blif => blif::write(&mut text, circuit, blocks, warnings),
+        Format::Verilog => todo!("VW"),
+        Format::Dot => todo!("DOT"),
+        Format::Svg => todo!("SVG"),
+        _ => return Err(Error::input("this is written as .blif, .v, .dot or .svg")),
+    };
+    written.map(|()| text).map_err(|error| Error::input(error.to_string()))
+}
+
+impl Circuit {
+    /// Reads a circuit from the contents of a file.
+    pub fn from_bytes(bytes: &[u8], format: Format) -> Result<Self> {
+        parse(bytes, format, None, &mut Vec::new())
+    }
+
+    /// The contents of a file that holds this circuit.
+    pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
+        render(self, format, &mut Vec::new())
+    }
+
+    /// Writes the circuit atomically, in the format that the extension names. Returns a warning
+    /// for whatever that format cannot hold.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        let (path, mut warnings) = (path.as_ref(), Vec::new());
+        files::write_all(&[(path, render(self, Format::for_writing(path)?, &mut warnings)?)])?;
+        Ok(warnings)
+    }
+}

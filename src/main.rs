@@ -1,0 +1,5 @@
+//! The `majmap` command.
+
+fn main() -> std::process::ExitCode {
+    majmap::cli::main()
+}

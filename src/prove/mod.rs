@@ -1,0 +1,85 @@
+//! Equivalence checking.
+
+mod hard;
+mod miter;
+mod ports;
+
+pub(crate) use miter::equivalence;
+pub(crate) use ports::{Pairing, check};
+
+use crate::base::Deadline;
+
+/// What is known about whether two circuits are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved equal.
+    Equivalent,
+    /// They differ on some input.
+    Different,
+    /// Simulation agrees, and the proof ran out of budget.
+    Unknown,
+    /// No check was run.
+    Unchecked,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(match self {
+            Self::Equivalent => "equivalent",
+            Self::Different => "different",
+            Self::Unknown => "unknown",
+            Self::Unchecked => "unchecked",
+        })
+    }
+}
+
+/// The answer of a check.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Equivalent,
+    /// A value for each input, and the position of an output that then differs.
+    Different { inputs: Vec<bool>, output: usize },
+    Unknown,
+}
+
+impl Outcome {
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Self::Equivalent => Verdict::Equivalent,
+            Self::Different { .. } => Verdict::Different,
+            Self::Unknown => Verdict::Unknown,
+        }
+    }
+}
+
+/// How long a proof may try.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    /// SAT conflicts in all.
+    pub conflicts: u64,
+    pub deadline: Deadline,
+    pub seed: u64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { conflicts: 2_000_000, deadline: Deadline::default(), seed: 0 }
+    }
+}
+
+impl Budget {
+    /// The default number of conflicts, cut short by `deadline`.
+    pub fn until(deadline: &Deadline) -> Self {
+        Self { deadline: deadline.clone(), ..Self::default() }
+    }
+}
+
+/// The answer to one SAT query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Satisfiable,
+    Impossible,
+    Undecided,
+}

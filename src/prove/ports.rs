@@ -1,0 +1,92 @@
+//! Checking two circuits, whose ports must first be paired.
+
+use rustc_hash::FxHashMap;
+
+use super::{Budget, Outcome, Verdict, equivalence};
+use crate::base::text::shown;
+use crate::base::{Error, Result};
+use crate::circuit::Circuit;
+use crate::mig::{Gates, Mig, Signal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    /// Latches are paired by position if their names do not match.
+    ByName,
+    ByPosition,
+}
+
+/// Compares the logic between ports and latches, outside the don't cares of either circuit.
+/// A difference is told in the port order of `a`.
+pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Result<Outcome> {
+    let states = |circuit: &Circuit| circuit.latches.iter().map(|latch| latch.name.clone()).collect::<Vec<_>>();
+    let (left_states, right_states) = (states(a), states(b));
+    let latches = pair("latches", &left_states, &right_states, pairing)
+        .or_else(|_| pair("latches", &left_states, &right_states, Pairing::ByPosition));
+    let paired = [pair("inputs", &a.inputs, &b.inputs, pairing), pair("outputs", &a.outputs, &b.outputs, pairing), latches];
+    let [Ok(inputs), Ok(outputs), Ok(latches)] = &paired else {
+        let faults: Vec<String> = paired.into_iter().filter_map(std::result::Result::err).collect();
+        let counts_agree = (a.inputs.len(), a.outputs.len(), a.latches.len()) == (b.inputs.len(), b.outputs.len(), b.latches.len());
+        let hint = if counts_agree { "; --by-position pairs them in order" } else { "" };
+        return Err(Error::input(format!("the ports do not match: {}{hint}", faults.join("; "))));
+    };
+    for (right, &position) in b.latches.iter().zip(latches) {
+        let left = &a.latches[position];
+        if left.initial.zip(right.initial).is_some_and(|(left, right)| left != right) {
+            return Err(Error::rejected(format!("latch `{}` starts at 0 in one circuit and at 1 in the other", shown(&left.name))));
+        }
+    }
+    let with_latches = |ports: &[usize]| ports.iter().copied().chain(latches.iter().map(|latch| ports.len() + latch)).collect();
+    let (inputs, outputs): (Vec<usize>, Vec<usize>) = (with_latches(inputs), with_latches(outputs));
+    let in_order_of_a = |graph: &Mig| {
+        let mut copy = Mig::with_capacity(inputs.len(), graph.size());
+        let sources: Vec<Signal> = inputs.iter().map(|&position| copy.input(position)).collect();
+        let mut signals = vec![Signal::FALSE; outputs.len()];
+        for (signal, &position) in graph.copy_into(&mut copy, &sources).into_iter().zip(&outputs) {
+            signals[position] = signal;
+        }
+        copy.set_outputs(signals);
+        copy
+    };
+    let dont_cares = a.dont_cares.clone().into_iter().chain(b.dont_cares.as_ref().map(in_order_of_a)).reduce(union);
+    Ok(equivalence(&a.network.to_mig(), &in_order_of_a(&b.network.to_mig()), dont_cares.as_ref(), budget))
+}
+
+fn union(mut first: Mig, second: Mig) -> Mig {
+    let (inputs, own) = (first.inputs(), first.outputs().to_vec());
+    let others = second.copy_into(&mut first, &inputs);
+    let outputs = own.into_iter().zip(others).map(|(own, other)| first.or(own, other)).collect();
+    first.set_outputs(outputs);
+    first
+}
+
+/// For each of `right`, its position in `left`. Repeated names pair in order.
+fn pair(kind: &str, left: &[String], right: &[String], pairing: Pairing) -> std::result::Result<Vec<usize>, String> {
+    if pairing == Pairing::ByPosition || left == right {
+        let fault = || format!("{} {kind} against {}", left.len(), right.len());
+        return (left.len() == right.len()).then(|| (0..left.len()).collect()).ok_or_else(fault);
+    }
+    let mut free: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+    for (position, name) in left.iter().enumerate().rev() {
+        free.entry(name).or_default().push(position);
+    }
+    let positions: Vec<Option<usize>> = right.iter().map(|name| free.get_mut(name.as_str())?.pop()).collect();
+    let mut unpaired: Vec<usize> = free.into_values().flatten().collect();
+    unpaired.sort_unstable();
+    let only_left: Vec<&String> = unpaired.into_iter().map(|position| &left[position]).collect();
+    let only_right = right.iter().zip(&positions).filter(|(_, position)| position.is_none()).map(|(name, _)| name).collect();
+    let describe = |(which, names): (&str, Vec<&String>)| {
+        let listed: Vec<String> = names.iter().take(10).map(|name| format!("`{}`", shown(name))).collect();
+        let more = if names.len() > 10 { format!(" and {} more", names.len() - 10) } else { String::new() };
+        (!names.is_empty()).then(|| format!("{kind} only in the {which}: {}{more}", listed.join(", ")))
+    };
+    let faults: Vec<String> = [("first", only_left), ("second", only_right)].into_iter().filter_map(describe).collect();
+    if faults.is_empty() { Ok(positions.into_iter().flatten().collect()) } else { Err(faults.join("; ")) }
+}
+
+impl Circuit {
+    /// Whether `other` computes the same function, with ports paired by name. The proof has a
+    /// counted budget; the verdict is [`Verdict::Unknown`] if that runs out.
+    pub fn check(&self, other: &Self) -> Result<Verdict> {
+        check(self, other, Pairing::ByName, &Budget::default()).map(|outcome| outcome.verdict())
+    }
+}
