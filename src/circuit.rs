@@ -72,7 +72,15 @@ impl Circuit {
     /// A combinational circuit without don't cares.
     pub(crate) fn new(name: impl Into<String>, inputs: Vec<String>, outputs: Vec<String>, network: Network) -> Self {
         let (port_is_output, latches) = (Vec::new(), Vec::new());
-        Self { name: name.into(), inputs, outputs, port_is_output, latches, network: network.cleaned(), dont_cares: None }
+        Self {
+            name: name.into(),
+            inputs,
+            outputs,
+            port_is_output,
+            latches,
+            network: network.cleaned(),
+            dont_cares: None,
+        }
     }
 
     /// The same ports and latches around other logic.

@@ -2,10 +2,19 @@
 
 mod base;
 mod circuit;
+#[doc(hidden)]
+pub mod cli;
+mod generate;
+mod io;
 mod logic;
 mod majn;
 mod mig;
 mod opt;
+mod prove;
 mod tech;
 
+pub use base::{Basis, Effort, Error, ErrorKind, Result};
+pub use circuit::{Circuit, Stats};
+pub use io::Format;
+pub use prove::Verdict;
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -53,7 +53,10 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
             let (names, output) = (a.logic_inputs(), &a.logic_outputs()[output]);
             document["counterexample"] = json_bits(&names, &inputs).into();
             document["output"] = json!(output);
-            (Status::Failed, format!("different: output `{output}` differs on\n{}", settings(&names, &inputs).join(" ")))
+            (
+                Status::Failed,
+                format!("different: output `{output}` differs on\n{}", settings(&names, &inputs).join(" ")),
+            )
         }
         Ok(Outcome::Unknown) => {
             let limit = if budget.deadline.was_hit() { "time limit" } else { "conflict limit" };

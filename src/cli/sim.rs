@@ -39,9 +39,14 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
 
 fn pattern(circuit: &Circuit, given: &[String]) -> Result<Vec<bool>> {
     let mut values = assign(&circuit.logic_inputs(), given)?;
-    let unset: Vec<&String> = circuit.inputs.iter().zip(&values).filter(|(_, value)| value.is_none()).map(|(name, _)| name).collect();
+    let unset: Vec<&String> =
+        circuit.inputs.iter().zip(&values).filter(|(_, value)| value.is_none()).map(|(name, _)| name).collect();
     if let Some(first) = unset.first() {
-        warn(format_args!("{} input(s) have no value and are taken as 0, the first being `{}`", unset.len(), shown(first)));
+        warn(format_args!(
+            "{} input(s) have no value and are taken as 0, the first being `{}`",
+            unset.len(),
+            shown(first)
+        ));
     }
     for (value, latch) in values[circuit.inputs.len()..].iter_mut().zip(&circuit.latches) {
         *value = value.or(latch.initial);

@@ -13,7 +13,8 @@ pub fn positions(ports: &[String], name: &str) -> Result<Vec<usize>> {
     if let Some(position) = ports.iter().position(|port| port == name) {
         return Ok(vec![position]);
     }
-    let bit = |(position, port): (usize, &String)| bus_bit(port).filter(|bit| bit.0 == name).map(|bit| (bit.1, position));
+    let bit =
+        |(position, port): (usize, &String)| bus_bit(port).filter(|bit| bit.0 == name).map(|bit| (bit.1, position));
     let mut bits: Vec<(i32, usize)> = ports.iter().enumerate().filter_map(bit).collect();
     if bits.is_empty() {
         let hint = nearest(&shown(name), ports.iter().map(|port| bus_bit(port).map_or(port.as_str(), |bit| bit.0)));

@@ -10,7 +10,11 @@ use crate::majn::Network;
 use crate::mig::{Gates, Signal};
 
 /// Builds `logic` on the named inputs.
-fn circuit(inputs: Vec<String>, outputs: Vec<String>, logic: impl FnOnce(&mut Network, &[Signal]) -> Vec<Signal>) -> Circuit {
+fn circuit(
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    logic: impl FnOnce(&mut Network, &[Signal]) -> Vec<Signal>,
+) -> Circuit {
     let mut network = Network::new(inputs.len());
     let signals = network.inputs();
     let results = logic(&mut network, &signals);
@@ -46,7 +50,9 @@ pub fn adder(bits: usize, operands: usize) -> Result<Circuit> {
     let extra_bits = operands.next_power_of_two().ilog2() as usize;
     within(bits * operands, limits::PORTS, "inputs")?;
     within(3 * (bits + extra_bits) * operands, limits::NODES, "gates")?;
-    let name = |operand: usize| if operands <= 18 { char::from(b'a' + operand as u8).to_string() } else { format!("a{operand}") };
+    let name = |operand: usize| {
+        if operands <= 18 { char::from(b'a' + operand as u8).to_string() } else { format!("a{operand}") }
+    };
     let inputs = (0..operands).flat_map(|operand| bus(&name(operand), bits)).collect();
     Ok(circuit(inputs, bus("s", bits + extra_bits), |network, inputs| {
         let mut total = inputs[..bits].to_vec();

@@ -26,7 +26,8 @@ pub fn read(text: &str) -> Result<Circuit> {
 
 fn parse(text: &str, input_count: usize) -> Result<Circuit> {
     let network = Network::new(input_count);
-    let mut parser = Parser { text, rest: text, network, inputs: Vec::new(), signals: FxHashMap::default(), nesting: 0 };
+    let mut parser =
+        Parser { text, rest: text, network, inputs: Vec::new(), signals: FxHashMap::default(), nesting: 0 };
     let (mut names, mut outputs) = (Vec::new(), Vec::new());
     loop {
         let start = parser.rest;

@@ -12,8 +12,17 @@ use crate::base::{Error, Result, nearest};
 use crate::circuit::Circuit;
 use crate::io::{self, ReadOptions};
 
-const GENERATORS: [&str; 9] =
-    ["adder:N[:K]", "multiplier:N", "voter:N", "parity:N", "full-adder", "sbox:HEX", "present-sbox", "present80", "present128"];
+const GENERATORS: [&str; 9] = [
+    "adder:N[:K]",
+    "multiplier:N",
+    "voter:N",
+    "parity:N",
+    "full-adder",
+    "sbox:HEX",
+    "present-sbox",
+    "present80",
+    "present128",
+];
 
 /// Whether `source` spells a circuit out, and so is not a path.
 pub(crate) fn is_inline(source: &str) -> bool {

@@ -13,7 +13,8 @@ const ROUNDS: usize = 31;
 /// `entries` has 16 hex digits, entry 0 first.
 pub fn sbox(entries: &str) -> Result<Circuit> {
     let entries: Option<Vec<u32>> = entries.chars().map(|digit| digit.to_digit(16)).collect();
-    let entries = entries.filter(|entries| entries.len() == 16).ok_or_else(|| Error::input("an S-box is 16 hex digits"))?;
+    let entries =
+        entries.filter(|entries| entries.len() == 16).ok_or_else(|| Error::input("an S-box is 16 hex digits"))?;
     let mut network = Network::new(4);
     let inputs = network.inputs();
     let table = |bit: u32| entries.iter().map(|entry| entry >> bit & 1 == 1).collect::<Vec<_>>();

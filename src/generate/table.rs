@@ -27,7 +27,8 @@ pub fn read(text: &str, digit_bits: u32) -> Result<Circuit> {
         network.set_outputs(outputs);
         network
     };
-    let mut circuit = Circuit::new("tt", numbered("x", inputs), numbered("y", tables.len()), where_value_is(Some(true)));
+    let mut circuit =
+        Circuit::new("tt", numbered("x", inputs), numbered("y", tables.len()), where_value_is(Some(true)));
     circuit.dont_cares = text.contains('-').then(|| where_value_is(None).to_mig());
     Ok(circuit)
 }

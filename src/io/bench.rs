@@ -87,9 +87,12 @@ fn lut(word: &str, width: usize) -> Result<Vec<u8>> {
     let length = 1 << within(width, MAX_LUT_INPUTS, "inputs of a LUT")?;
     let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
     let digits: Option<Vec<u32>> = digits.chars().rev().map(|digit| digit.to_digit(16)).collect();
-    let bits = digits.map(|digits| digits.iter().flat_map(|digit| (0..4).map(move |bit| (digit >> bit & 1) as u8)).collect());
+    let bits =
+        digits.map(|digits| digits.iter().flat_map(|digit| (0..4).map(move |bit| (digit >> bit & 1) as u8)).collect());
     let fits = |bits: &Vec<u8>| !bits.iter().skip(length.max(4)).any(|&bit| bit == 1);
-    let mut bits = bits.filter(fits).ok_or_else(|| Error::input(format!("`{}` is not a table for {width} inputs", shown(word))))?;
+    let mut bits = bits
+        .filter(fits)
+        .ok_or_else(|| Error::input(format!("`{}` is not a table for {width} inputs", shown(word))))?;
     bits.resize(length, 0);
     Ok(bits)
 }

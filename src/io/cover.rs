@@ -101,7 +101,8 @@ fn expand<'t>(
         return signal;
     }
     let width = operands.len();
-    let word = |index: usize| (0..64).fold(0, |word, bit| word | u64::from(table[(64 * index + bit) % table.len()]) << bit);
+    let word =
+        |index: usize| (0..64).fold(0, |word, bit| word | u64::from(table[(64 * index + bit) % table.len()]) << bit);
     let words: Vec<u64> = (0..table.len().div_ceil(64)).map(word).collect();
     let signal = if width <= WIDEST_GATE
         && let Some(voters) = majority_of_table(operands, |pattern| table[pattern])

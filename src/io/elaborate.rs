@@ -44,8 +44,12 @@ pub fn elaborate(design: &Design, top: usize, warnings: &mut Vec<String>) -> Res
             1 + unclocked.count()
         ));
     }
-    let names = |nets: &[(Signal, u32)]| nets.iter().map(|(net, _)| ports.net_name(net.node()).unwrap_or_default()).collect();
-    Ok(Circuit { latches, ..Circuit::new(&ports.name, names(&ports.inputs), names(&ports.outputs), elaborator.network) })
+    let names =
+        |nets: &[(Signal, u32)]| nets.iter().map(|(net, _)| ports.net_name(net.node()).unwrap_or_default()).collect();
+    Ok(Circuit {
+        latches,
+        ..Circuit::new(&ports.name, names(&ports.inputs), names(&ports.outputs), elaborator.network)
+    })
 }
 
 impl Elaborator<'_, '_> {
@@ -80,7 +84,9 @@ impl Elaborator<'_, '_> {
             let index = match self.nets[net as usize] {
                 Net::Built(_) => continue,
                 Net::Undriven => return Err(self.undriven(net, line)),
-                Net::Open(index) if visited == 0 => return Err(self.looped(&path, net, logic.cells[index as usize].line)),
+                Net::Open(index) if visited == 0 => {
+                    return Err(self.looped(&path, net, logic.cells[index as usize].line));
+                }
                 Net::Waiting(index) | Net::Open(index) => index,
             };
             let cell = &logic.cells[index as usize];
@@ -135,7 +141,11 @@ impl Elaborator<'_, '_> {
             };
             clock = (1..=self.flat.top().inputs.len()).contains(&source.index()).then(|| (trigger, source.index() - 1));
         }
-        Ok(Latch { name: self.flat.net_name(register.state.node()).unwrap_or_default(), initial: register.initial, clock })
+        Ok(Latch {
+            name: self.flat.net_name(register.state.node()).unwrap_or_default(),
+            initial: register.initial,
+            clock,
+        })
     }
 }
 

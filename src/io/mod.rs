@@ -91,7 +91,12 @@ pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<St
 }
 
 /// Reads a circuit from memory. Its name is empty if the format holds none.
-pub(crate) fn parse(bytes: &[u8], format: Format, cells: Option<&CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub(crate) fn parse(
+    bytes: &[u8],
+    format: Format,
+    cells: Option<&CellTable>,
+    warnings: &mut Vec<String>,
+) -> Result<Circuit> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::input("the file is empty"));
     }
@@ -111,12 +116,18 @@ pub(crate) fn render(circuit: &Circuit, format: Format, warnings: &mut Vec<Strin
         return render_blocks(circuit, &Blocks::plain(&circuit.network), format, warnings).map(String::into_bytes);
     }
     let mut bytes = Vec::new();
-    aiger::write(&mut bytes, circuit, format == Format::Aig, warnings).map_err(|error| Error::input(error.to_string()))?;
+    aiger::write(&mut bytes, circuit, format == Format::Aig, warnings)
+        .map_err(|error| Error::input(error.to_string()))?;
     Ok(bytes)
 }
 
 /// BLIF, Verilog, DOT or SVG for the ports and latches of `circuit` around `blocks`.
-pub(crate) fn render_blocks(circuit: &Circuit, blocks: &Blocks, format: Format, warnings: &mut Vec<String>) -> Result<String> {
+pub(crate) fn render_blocks(
+    circuit: &Circuit,
+    blocks: &Blocks,
+    format: Format,
+    warnings: &mut Vec<String>,
+) -> Result<String> {
     let mut text = String::new();
     let written = match format {
         Format::Blif => blif::write(&mut text, circuit, blocks, warnings),

@@ -28,9 +28,14 @@ pub enum Function {
     /// Select, value if 1, value if 0.
     Mux,
     /// Rows of `0`, `1` and `-`, back to back in [`Design::rows`].
-    Cover { start: u32, rows: u32 },
+    Cover {
+        start: u32,
+        rows: u32,
+    },
     /// A truth table in [`Design::rows`], one byte a pattern.
-    Table { start: u32 },
+    Table {
+        start: u32,
+    },
 }
 
 /// Here a [`Signal`] is a net or its complement, and net 0 is the constant.

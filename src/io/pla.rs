@@ -130,7 +130,8 @@ impl<'a> Table<'a> {
             let set = |network: &mut Network, symbol: u8| sum_of_rows(network, &operands, &rows(symbol));
             values.push(match kind {
                 "esop" => {
-                    let terms: Vec<Signal> = rows(b'1').iter().map(|row| sum_of_rows(&mut logic, &operands, &[row])).collect();
+                    let terms: Vec<Signal> =
+                        rows(b'1').iter().map(|row| sum_of_rows(&mut logic, &operands, &[row])).collect();
                     logic.xor_all(&terms)
                 }
                 "r" | "dr" => !set(&mut logic, b'0'),
@@ -148,7 +149,10 @@ impl<'a> Table<'a> {
         logic.set_outputs(values);
         let has_dont_cares = conditions.iter().any(|&condition| condition != Signal::FALSE);
         free.set_outputs(conditions);
-        Ok(Circuit { dont_cares: has_dont_cares.then(|| free.to_mig()), ..Circuit::new("", input_names, output_names, logic) })
+        Ok(Circuit {
+            dont_cares: has_dont_cares.then(|| free.to_mig()),
+            ..Circuit::new("", input_names, output_names, logic)
+        })
     }
 }
 
@@ -156,6 +160,8 @@ fn names(given: Option<(Vec<&str>, usize)>, count: usize, keyword: &str, stem: &
     match given {
         None => Ok(numbered(stem, count)),
         Some((names, _)) if names.len() == count => Ok(names.into_iter().map(String::from).collect()),
-        Some((names, line)) => Err(Error::input(format!("`{keyword}` has {} names for {count} ports", names.len())).at_line(line)),
+        Some((names, line)) => {
+            Err(Error::input(format!("`{keyword}` has {} names for {count} ports", names.len())).at_line(line))
+        }
     }
 }

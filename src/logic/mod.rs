@@ -1,4 +1,5 @@
 //! Boolean functions apart from any graph.
 
 pub(crate) mod factor;
+pub(crate) mod isop;
 pub(crate) mod word;

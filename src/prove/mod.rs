@@ -40,7 +40,10 @@ impl std::fmt::Display for Verdict {
 pub(crate) enum Outcome {
     Equivalent,
     /// A value for each input, and the position of an output that then differs.
-    Different { inputs: Vec<bool>, output: usize },
+    Different {
+        inputs: Vec<bool>,
+        output: usize,
+    },
     Unknown,
 }
 

@@ -22,20 +22,26 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
     let (left_states, right_states) = (states(a), states(b));
     let latches = pair("latches", &left_states, &right_states, pairing)
         .or_else(|_| pair("latches", &left_states, &right_states, Pairing::ByPosition));
-    let paired = [pair("inputs", &a.inputs, &b.inputs, pairing), pair("outputs", &a.outputs, &b.outputs, pairing), latches];
+    let paired =
+        [pair("inputs", &a.inputs, &b.inputs, pairing), pair("outputs", &a.outputs, &b.outputs, pairing), latches];
     let [Ok(inputs), Ok(outputs), Ok(latches)] = &paired else {
         let faults: Vec<String> = paired.into_iter().filter_map(std::result::Result::err).collect();
-        let counts_agree = (a.inputs.len(), a.outputs.len(), a.latches.len()) == (b.inputs.len(), b.outputs.len(), b.latches.len());
+        let counts_agree =
+            (a.inputs.len(), a.outputs.len(), a.latches.len()) == (b.inputs.len(), b.outputs.len(), b.latches.len());
         let hint = if counts_agree { "; --by-position pairs them in order" } else { "" };
         return Err(Error::input(format!("the ports do not match: {}{hint}", faults.join("; "))));
     };
     for (right, &position) in b.latches.iter().zip(latches) {
         let left = &a.latches[position];
         if left.initial.zip(right.initial).is_some_and(|(left, right)| left != right) {
-            return Err(Error::rejected(format!("latch `{}` starts at 0 in one circuit and at 1 in the other", shown(&left.name))));
+            return Err(Error::rejected(format!(
+                "latch `{}` starts at 0 in one circuit and at 1 in the other",
+                shown(&left.name)
+            )));
         }
     }
-    let with_latches = |ports: &[usize]| ports.iter().copied().chain(latches.iter().map(|latch| ports.len() + latch)).collect();
+    let with_latches =
+        |ports: &[usize]| ports.iter().copied().chain(latches.iter().map(|latch| ports.len() + latch)).collect();
     let (inputs, outputs): (Vec<usize>, Vec<usize>) = (with_latches(inputs), with_latches(outputs));
     let in_order_of_a = |graph: &Mig| {
         let mut copy = Mig::with_capacity(inputs.len(), graph.size());
@@ -73,7 +79,8 @@ fn pair(kind: &str, left: &[String], right: &[String], pairing: Pairing) -> std:
     let mut unpaired: Vec<usize> = free.into_values().flatten().collect();
     unpaired.sort_unstable();
     let only_left: Vec<&String> = unpaired.into_iter().map(|position| &left[position]).collect();
-    let only_right = right.iter().zip(&positions).filter(|(_, position)| position.is_none()).map(|(name, _)| name).collect();
+    let only_right =
+        right.iter().zip(&positions).filter(|(_, position)| position.is_none()).map(|(name, _)| name).collect();
     let describe = |(which, names): (&str, Vec<&String>)| {
         let listed: Vec<String> = names.iter().take(10).map(|name| format!("`{}`", shown(name))).collect();
         let more = if names.len() > 10 { format!(" and {} more", names.len() - 10) } else { String::new() };

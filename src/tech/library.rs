@@ -141,7 +141,7 @@ impl Tech {
         if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
             return Err(refuse(format!("a TOML library may have at most {} MB", MAX_FILE_BYTES >> 20)));
         }
-        let text = std::fs::read_to_string(path).map_err(|error| refuse(error.to_string()))?;
+        let text = crate::base::text::read_text(path, MAX_FILE_BYTES)?;
         Self::from_toml(&text, name_or_path)
     }
 

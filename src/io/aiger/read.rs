@@ -53,7 +53,10 @@ impl<'a> Reader<'a> {
         for word in words(line) {
             let literal = number(word).filter(|_| count < most).ok_or_else(malformed)?;
             if literal > self.max_literal {
-                return Err(Error::input(format!("literal {literal} is past the header's largest, {}", self.max_literal)));
+                return Err(Error::input(format!(
+                    "literal {literal} is past the header's largest, {}",
+                    self.max_literal
+                )));
             }
             literals[count] = Signal::from_code(literal as u32);
             count += 1;
@@ -65,14 +68,17 @@ impl<'a> Reader<'a> {
         let mut words = words(self.next_line().unwrap_or_default());
         let tag = words.next().filter(|tag| matches!(*tag, b"aig" | b"aag"));
         let counts: Option<Vec<usize>> = words.take(10).map(number).collect();
-        let (Some(tag), Some(&[variables, inputs, latches, outputs, gates, ref more @ ..])) = (tag, counts.as_deref()) else {
+        let (Some(tag), Some(&[variables, inputs, latches, outputs, gates, ref more @ ..])) = (tag, counts.as_deref())
+        else {
             return Err(Error::input("expected the header `aig M I L O A` or `aag M I L O A`"));
         };
         within(variables.max(gates), limits::NODES, "variables in the header")?;
         let bad = more.first().copied().unwrap_or(0);
         within(inputs.max(latches).max(outputs).max(bad), limits::PORTS, "ports in the header")?;
         if more.iter().skip(1).any(|&count| count > 0) {
-            return Err(Error::input("the header declares constraints, justice or fairness, which a circuit cannot hold"));
+            return Err(Error::input(
+                "the header declares constraints, justice or fairness, which a circuit cannot hold",
+            ));
         }
         if inputs + latches + gates > variables {
             return Err(Error::input("the header's M is less than I + L + A"));
@@ -106,9 +112,14 @@ impl<'a> Reader<'a> {
         for _ in 0..header.outputs + header.bad {
             module.outputs.push((self.literals(1, 1, "an output")?.0[0], self.line));
         }
-        let latches = module.registers.iter().map(|latch| Latch { name: String::new(), initial: latch.initial, clock: None });
+        let latches =
+            module.registers.iter().map(|latch| Latch { name: String::new(), initial: latch.initial, clock: None });
         let latches = latches.collect();
-        let network = if header.is_binary { self.binary_gates(&header, &module)? } else { self.text_gates(&header, module, warnings)? };
+        let network = if header.is_binary {
+            self.binary_gates(&header, &module)?
+        } else {
+            self.text_gates(&header, module, warnings)?
+        };
         let unnamed = |count| vec![String::new(); count];
         let mut circuit = Circuit::new("", unnamed(header.inputs), unnamed(header.outputs + header.bad), network);
         circuit.latches = latches;
@@ -131,7 +142,8 @@ impl<'a> Reader<'a> {
             if first == 0 || first + second > own {
                 return Err(Error::input(format!("the gate with literal {own} has a fanin out of range")));
             }
-            let [a, b] = [own - first, own - first - second].map(|code| Signal::from_code(code as u32).through(&images));
+            let [a, b] =
+                [own - first, own - first - second].map(|code| Signal::from_code(code as u32).through(&images));
             images.push(network.and(a, b));
         }
         self.line = line;
@@ -169,7 +181,8 @@ impl<'a> Reader<'a> {
         module.inputs.iter_mut().chain(&mut module.outputs).for_each(|port| renumber(&mut port.0));
         module.registers.iter_mut().flat_map(|latch| [&mut latch.state, &mut latch.next]).for_each(&mut renumber);
         gates.iter_mut().flat_map(|gate| &mut gate.0).for_each(renumber);
-        (renumbered.inputs, renumbered.outputs, renumbered.registers) = (module.inputs, module.outputs, module.registers);
+        (renumbered.inputs, renumbered.outputs, renumbered.registers) =
+            (module.inputs, module.outputs, module.registers);
         for ([output, a, b], line) in gates {
             renumbered.drive(output, Function::And, &[a, b], line);
         }

@@ -222,7 +222,9 @@ impl<'a> Reader<'a> {
                 let model = shown(call.model);
                 if !by_name.contains_key(call.model) {
                     let cell = yosys_cells::find_with(call.model, cells).ok_or_else(|| {
-                        refuse(format!("`{model}` is neither a model in this file nor a cell of a library given with --library"))
+                        refuse(format!(
+                            "`{model}` is neither a model in this file nor a cell of a library given with --library"
+                        ))
                     })?;
                     by_name.insert(call.model.to_owned(), design.modules.len());
                     design.modules.push(cell);
@@ -250,7 +252,13 @@ fn pins_by_name(module: &Module) -> FxHashMap<String, (Signal, bool)> {
     pins.filter_map(|pin| Some((module.net_name(pin.0.node())?, pin))).collect()
 }
 
-fn latch<'a>(open: &mut OpenModule<'a>, next: &'a str, state: &'a str, options: &[&'a str], line: u32) -> Result<Register> {
+fn latch<'a>(
+    open: &mut OpenModule<'a>,
+    next: &'a str,
+    state: &'a str,
+    options: &[&'a str],
+    line: u32,
+) -> Result<Register> {
     let (control, initial) = options.split_at(options.len() & 2);
     let initial = match initial {
         [] | ["2" | "3"] => None,

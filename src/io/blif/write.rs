@@ -97,7 +97,9 @@ fn write_logic(out: &mut String, blocks: &Blocks, names: &Names, sinks: &[String
         }
         out.push('\n');
         let mut row = |term: u32| {
-            let column = |(i, &fanin): (usize, &Signal)| if term >> i & 1 == 1 { literal(fanin ^ (symbol == "INV")) } else { '-' };
+            let column = |(i, &fanin): (usize, &Signal)| {
+                if term >> i & 1 == 1 { literal(fanin ^ (symbol == "INV")) } else { '-' }
+            };
             out.extend(fanins.iter().enumerate().map(column));
             out.push_str(if nets[node as usize].1 { " 0\n" } else { " 1\n" });
         };
