@@ -11,10 +11,12 @@ mod majn;
 mod mig;
 mod opt;
 mod prove;
+mod target;
 mod tech;
 
 pub use base::{Basis, Effort, Error, ErrorKind, Result};
 pub use circuit::{Circuit, Stats};
 pub use io::Format;
 pub use prove::Verdict;
+pub use target::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -3,10 +3,12 @@
 mod check;
 mod completions;
 mod convert;
+mod map;
 mod options;
 mod output;
 mod sim;
 mod stats;
+mod tech;
 mod values;
 
 use std::process::ExitCode;
@@ -56,7 +58,9 @@ enum Command {
     Stats(stats::Args),
     Convert(convert::Args),
     Check(check::Args),
+    Map(map::Args),
     Sim(sim::Args),
+    Tech(tech::Args),
     Completions(completions::Args),
 }
 
@@ -93,7 +97,9 @@ fn run(Cli { command, global }: &Cli) -> Result<Status> {
         Command::Stats(args) => stats::run(args, global),
         Command::Convert(args) => convert::run(args, global),
         Command::Check(args) => check::run(args, global),
+        Command::Map(args) => map::run(args, global),
         Command::Sim(args) => sim::run(args, global),
+        Command::Tech(args) => tech::run(args, global),
         Command::Completions(args) => completions::run(args, global),
     }
 }

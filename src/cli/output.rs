@@ -88,11 +88,15 @@ pub fn write_files<P: AsRef<Path>, B: AsRef<[u8]>>(contents: &[(P, B)]) -> Resul
 pub fn check_circuit_paths(paths: &[PathBuf]) -> Result<()> {
     paths.iter().try_for_each(|path| {
         Format::for_writing(path)?;
-        match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            Some(_) => Err(Error::input("cannot be written: its folder does not exist").in_file(path.display())),
-            None => Ok(()),
-        }
+        check_folder(path)
     })
+}
+
+pub fn check_folder(path: &Path) -> Result<()> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(_) => Err(Error::input("cannot be written: its folder does not exist").in_file(path.display())),
+        None => Ok(()),
+    }
 }
 
 /// Writes `circuit` to each path, in the format of its extension.

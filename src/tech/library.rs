@@ -6,6 +6,7 @@ use std::path::Path;
 use super::document::Document;
 use super::section::Section;
 use super::{MajorityModel, PlimModel, QcaModel, Units, majority, plim, qca, units};
+use crate::base::text::read_text;
 use crate::base::{Error, Result, nearest};
 
 const FORMAT: u32 = 1;
@@ -137,12 +138,7 @@ impl Tech {
             let all = || format!("; the built-in ones are {}", Self::built_in_names().collect::<Vec<_>>().join(", "));
             return Err(Error::input(format!("there is no tech library `{name_or_path}`{}", hint.unwrap_or_else(all))));
         }
-        let refuse = |cause: String| Error::input(cause).in_file(name_or_path);
-        if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
-            return Err(refuse(format!("a TOML library may have at most {} MB", MAX_FILE_BYTES >> 20)));
-        }
-        let text = crate::base::text::read_text(path, MAX_FILE_BYTES)?;
-        Self::from_toml(&text, name_or_path)
+        Self::from_toml(&read_text(path, MAX_FILE_BYTES)?, name_or_path)
     }
 
     /// Reads a library from its text; errors name `origin` as the file.

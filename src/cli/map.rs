@@ -1,0 +1,136 @@
+//! `majmap map`.
+
+use std::path::{Path, PathBuf};
+
+use super::options::{Probabilities, Reading, TimeLimit};
+use super::output::{check_folder, print_json, print_rows, write_files};
+use super::{Global, Status};
+use crate::base::{Basis, Effort, Error, Result};
+use crate::target::{MapOptions, Mapping, check_extension, map};
+use crate::tech::{MapGoal, Tech, TechKind};
+
+/// Optimise a circuit for a technology, map it, check the result and print its costs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  majmap map gen:full-adder --tech qca -o fa.svg -o fa.qca")]
+pub struct Args {
+    /// A file, `-`, or a tt:, ttb:, expr: or gen: form
+    circuit: PathBuf,
+    /// A built-in library (see `majmap tech list`) or a library file
+    #[arg(long, value_name = "T")]
+    tech: String,
+    /// Override one value of the library, as in gates.maj3.area=5
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Write the result, in the format of the extension; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// What to make small [default: the library's own goal]
+    #[arg(long)]
+    goal: Option<MapGoal>,
+    /// How hard to search, counted in work so that runs repeat
+    #[arg(long, default_value = "default")]
+    effort: Effort,
+    /// Which gates the result may use
+    #[arg(long, default_value = "maj")]
+    basis: Basis,
+    /// Map the structure as given
+    #[arg(long)]
+    no_opt: bool,
+    /// Skip the checks; the verdict is then `unchecked`
+    #[arg(long)]
+    no_verify: bool,
+    #[command(flatten)]
+    limit: TimeLimit,
+    #[command(flatten)]
+    probabilities: Probabilities,
+    #[command(flatten)]
+    reading: Reading,
+    /// Let the program destroy its inputs
+    #[arg(long, help_heading = "RRAM options")]
+    overwrite_inputs: bool,
+    /// Use at most this many cells, inputs included
+    #[arg(long, value_name = "N", help_heading = "RRAM options")]
+    max_cells: Option<usize>,
+    /// Spread the writes over the cells
+    #[arg(long, help_heading = "RRAM options")]
+    wear_levelling: bool,
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    let tech = Tech::load(&args.tech)?.with_overrides(&args.set)?;
+    if tech.kind() != TechKind::Plim && (args.overwrite_inputs || args.max_cells.is_some() || args.wear_levelling) {
+        return Err(Error::input("--overwrite-inputs, --max-cells and --wear-levelling need an RRAM library"));
+    }
+    for path in &args.output {
+        check_extension(tech.kind(), &extension(path)).map_err(|error| error.in_file(path.display()))?;
+        check_folder(path)?;
+    }
+    let circuit = args.reading.load(&args.circuit)?;
+    let options = MapOptions {
+        goal: args.goal,
+        effort: args.effort,
+        basis: args.basis,
+        seed: global.seed,
+        time_limit: args.limit.time_limit,
+        no_opt: args.no_opt,
+        no_verify: args.no_verify,
+        probabilities: args.probabilities.of(&circuit)?,
+        overwrite_inputs: args.overwrite_inputs,
+        max_cells: args.max_cells,
+        wear_levelling: args.wear_levelling,
+    };
+    let mapping = map(&circuit, &tech, &options)?;
+    let render = |path: &PathBuf| mapping.render(&extension(path)).map_err(|error| error.in_file(path.display()));
+    let contents: Vec<_> = args.output.iter().map(|path| Ok((path, render(path)?))).collect::<Result<_>>()?;
+    write_files(&contents)?;
+    if global.json {
+        print_json(&mapping.to_json())?;
+    } else {
+        let head = [("circuit".into(), circuit.name().to_owned())];
+        let files = args.output.iter().map(|path| ("wrote".into(), path.display().to_string()));
+        print_rows(&head.into_iter().chain(rows(&mapping)).chain(files).collect::<Vec<_>>())?;
+    }
+    Ok(Status::Done)
+}
+
+/// Five significant digits, with an exponent only where plain digits get long.
+fn rounded(value: f64) -> String {
+    let short: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
+}
+
+fn rows(mapping: &Mapping) -> Vec<(String, String)> {
+    let units = &mapping.units;
+    let with_unit = |value: Option<f64>, unit: &Option<String>| Some(format!("{} {}", rounded(value?), unit.as_ref()?));
+    let mut rows = vec![("tech".into(), format!("{}, for least {}", mapping.tech, mapping.goal))];
+    for (label, value, unit) in [
+        ("area", mapping.area, &units.area),
+        ("delay", mapping.delay, &units.delay),
+        ("energy", mapping.energy, &units.energy),
+        ("power", mapping.power, &units.power),
+        ("adp", mapping.adp, &units.adp),
+    ] {
+        rows.extend(with_unit(value, unit).map(|text| (label.into(), text)));
+    }
+    for (key, value) in mapping.figures.iter().filter(|(_, value)| !value.is_null()) {
+        let text = match value.as_f64().filter(|_| value.is_f64()) {
+            Some(number) => rounded(number),
+            None => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
+        };
+        rows.push((key.replace('_', " "), text));
+    }
+    for (index, device) in mapping.devices.iter().enumerate() {
+        let costs = [with_unit(device.area, &units.area), with_unit(device.energy, &units.energy)];
+        let parts: Vec<String> =
+            [format!("{} {}", device.count, device.name)].into_iter().chain(costs.into_iter().flatten()).collect();
+        rows.push((if index == 0 { "devices" } else { "" }.into(), parts.join(", ")));
+    }
+    rows.extend(mapping.checks.iter().map(|check| ("check".into(), check.clone())));
+    rows.extend(mapping.notes.iter().map(|note| ("note".into(), note.clone())));
+    rows.push(("verdict".into(), mapping.verdict.to_string()));
+    rows
+}

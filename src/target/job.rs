@@ -1,0 +1,72 @@
+//! The shape of a back end: `fn map(&Job, &ItsModel) -> Result<Built>`.
+
+use std::sync::Arc;
+
+use super::{DeviceCost, MapOptions};
+use crate::base::{Deadline, Error, Result};
+use crate::circuit::Circuit;
+use crate::mig::Mig;
+use crate::opt::Settings;
+use crate::tech::{MapGoal, Tech};
+
+/// What a back end is asked to build.
+pub(crate) struct Job<'a> {
+    pub circuit: &'a Circuit,
+    pub tech: &'a Tech,
+    /// The library has the figures that this needs.
+    pub goal: MapGoal,
+    pub options: &'a MapOptions,
+    pub settings: Settings,
+    /// How often each input of the circuit's network is 1.
+    pub probabilities: Vec<f64>,
+}
+
+/// What a back end hands back, not yet checked. Figures are in the library's units.
+pub(crate) struct Built {
+    /// Ignored, like `energy`, if the library has no unit for it.
+    pub area: f64,
+    pub delay: f64,
+    pub energy: f64,
+    pub devices: Vec<DeviceCost>,
+    /// Further JSON keys of this kind of library.
+    pub figures: Vec<(&'static str, serde_json::Value)>,
+    pub notes: Vec<String>,
+    pub artefact: Arc<dyn Artefact>,
+}
+
+/// A mapped result that can be written out and read back.
+pub(crate) trait Artefact: Send + Sync {
+    /// The file with one of the extensions that [`super::extensions`] lists for its kind.
+    fn render(&self, extension: &str) -> Result<Vec<u8>>;
+
+    /// Holds what is emitted against the rules of the technology, and recovers its logic.
+    fn check(&self, job: &Job) -> Result<Checked>;
+}
+
+/// What a checker found in an artefact that broke no rule.
+pub(crate) struct Checked {
+    /// With the ports of the circuit's network, in their order.
+    pub logic: Mig,
+    /// One line for each check that ran.
+    pub checks: Vec<String>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(circuit: &'a Circuit, tech: &'a Tech, options: &'a MapOptions) -> Result<Self> {
+        let settings = Settings {
+            effort: options.effort,
+            basis: options.basis,
+            seed: options.seed,
+            deadline: Deadline::after(options.time_limit),
+        };
+        let mut probabilities = options.probabilities.clone();
+        if probabilities.len() > circuit.network.input_count() {
+            return Err(Error::input("there are more probabilities than inputs and latches"));
+        }
+        if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
+            return Err(Error::input("a probability must lie between 0 and 1"));
+        }
+        probabilities.resize(circuit.network.input_count(), 0.5);
+        Ok(Self { circuit, tech, goal: tech.goal(options.goal)?, options, settings, probabilities })
+    }
+}
