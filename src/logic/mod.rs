@@ -3,3 +3,5 @@
 pub(crate) mod factor;
 pub(crate) mod isop;
 pub(crate) mod word;
+pub(crate) mod isop;
+pub(crate) mod npn;

@@ -43,6 +43,28 @@ pub trait Gates {
         balanced_tree(operands, Signal::FALSE, |a, b| self.xor(a, b))
     }
 
+    /// Builds the cones of `roots`, given the fanins of each node in any order that has no loop.
+    /// Nodes up to `input_count` stand for themselves.
+    fn build_cones(&mut self, fanins: &[[Signal; 3]], input_count: usize, roots: &[Signal]) -> Vec<Signal> {
+        const UNBUILT: Signal = Signal::from_code(u32::MAX);
+        let mut images: Vec<Signal> = (0..=input_count as u32).map(|node| Signal::new(node, false)).collect();
+        images.resize(fanins.len(), UNBUILT);
+        let mut stack = Vec::new();
+        for root in roots {
+            stack.extend((images[root.index()] == UNBUILT).then_some(root.index()));
+            while let Some(&node) = stack.last() {
+                if let Some(missing) = fanins[node].iter().find(|fanin| images[fanin.index()] == UNBUILT) {
+                    stack.push(missing.index());
+                } else {
+                    let [a, b, c] = fanins[node].map(|fanin| fanin.through(&images));
+                    images[node] = self.maj(a, b, c);
+                    stack.pop();
+                }
+            }
+        }
+        roots.iter().map(|root| root.through(&images)).collect()
+    }
+
     /// The majority of any odd number of operands, in three-input gates.
     fn wide_maj(&mut self, operands: &[Signal]) -> Signal {
         if let [a, b, c] = *operands {

@@ -1,6 +1,7 @@
 //! The majority-inverter graph that passes, provers and mappers work on.
 
 pub(crate) mod activity;
+mod cut;
 mod gates;
 mod graph;
 #[cfg(test)]
@@ -8,6 +9,7 @@ pub(crate) mod random;
 mod signal;
 mod simulate;
 
+pub(crate) use cut::{Cut, MAX_LEAVES, insert_minimal, merge_cuts};
 pub(crate) use gates::Gates;
 pub(crate) use graph::Mig;
 pub(crate) use signal::{Node, Signal};
