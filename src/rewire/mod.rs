@@ -70,3 +70,53 @@ pub(crate) fn rewire(network: &Network, plan: &Plan, rng: &mut fastrand::Rng) ->
     });
     window::stitch(network, &windows)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mig::random::random_mig;
+
+    fn plan(leaves: usize, deadline: &Deadline) -> Plan<'_> {
+        let (shape, prices) = (Shape { leaves, gates: 60 }, Prices::default());
+        Plan { shape, sweeps: 6, heat: 0.2, prices, timing: None, basis: Basis::Maj, deadline }
+    }
+
+    #[test]
+    fn every_kind_of_window_keeps_the_function_and_the_bound() {
+        let deadline = Deadline::default();
+        for seed in 0..400 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mig = random_mig(seed, 15, 200);
+            let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
+            let mut plan = plan([5, 8, 10, 12, 30][seed as usize % 5], &deadline);
+            let timing = Timing { gate: 2, inverter: rng.i32(0..2), bound: rng.i32(0..30), arrivals: &[1] };
+            plan.timing = rng.bool().then_some(timing);
+            plan.prices.inverter = if rng.bool() { 0.3 } else { 0.0 };
+            plan.prices.lateness = if plan.timing.is_some() && rng.bool() { 1.0 } else { 0.0 };
+            plan.prices.probabilities = (seed % 7 == 0).then_some(&[0.1]);
+            let rewired = rewire(&network, &plan, &mut rng);
+            assert_eq!(rewired.to_mig().truth_tables(), mig.truth_tables(), "seed {seed}");
+            if plan.timing.is_some() && timing.inverter == 0 {
+                assert!(delay(&rewired, &timing) <= delay(&network, &timing).max(timing.bound), "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn only_dont_cares_change() {
+        let (deadline, mut changed) = (Deadline::default(), 0);
+        for seed in 0..200 {
+            let mut mig = random_mig(seed, 14, 100);
+            let mut dont_cares = mig.clone();
+            let (outputs, hidden) = mig.outputs().split_at(mig.outputs().len() / 2);
+            dont_cares.set_outputs(hidden[..outputs.len()].to_vec());
+            mig.set_outputs(outputs.to_vec());
+            let tables = rewire_with_dont_cares(&mig, &dont_cares, &plan(0, &deadline), seed).truth_tables().concat();
+            for ((new, old), free) in tables.iter().zip(mig.truth_tables().concat()).zip(dont_cares.truth_tables().concat()) {
+                assert_eq!(new | free, old | free, "seed {seed}");
+                changed += usize::from(*new != old);
+            }
+        }
+        assert!(changed > 0);
+    }
+}
