@@ -7,6 +7,7 @@ pub mod cli;
 mod generate;
 mod io;
 mod cover;
+mod exact;
 mod logic;
 mod majn;
 mod mig;

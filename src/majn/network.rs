@@ -89,6 +89,20 @@ impl Network {
         network
     }
 
+    /// The same gates; those for which `is_dual` holds are turned into their duals.
+    pub fn with_duals(&self, is_dual: impl Fn(Node) -> bool) -> Self {
+        let mut network = Self::with_capacity(self.input_count, self.size());
+        let (mut images, mut operands) = ([vec![Signal::FALSE], self.inputs()].concat(), Vec::new());
+        for gate in self.gates() {
+            let dual = is_dual(gate);
+            operands.clear();
+            operands.extend(self.fanins(gate).iter().map(|fanin| fanin.through(&images) ^ dual));
+            images.push(network.wide_maj(&operands) ^ dual);
+        }
+        network.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        network
+    }
+
     /// Drops each pair `x, !x` from the sorted fanins at `start..`.
     fn cancel_opposites(&mut self, start: usize) {
         let mut end = start;

@@ -68,6 +68,15 @@ impl Mig {
         Self { fanins, input_count, outputs: Vec::new(), by_fanins }
     }
 
+    /// The majority of three signals, if it takes no new gate.
+    #[inline]
+    pub fn find(&self, a: Signal, b: Signal, c: Signal) -> Option<Signal> {
+        match normalise(a, b, c) {
+            Normal::Trivial(signal) => Some(signal),
+            Normal::Gate(fanins, flip) => self.by_fanins.get(&fanins).map(|&node| Signal::new(node, flip)),
+        }
+    }
+
     pub fn input_count(&self) -> usize {
         self.input_count
     }
@@ -131,7 +140,11 @@ impl Mig {
     }
 
     pub fn depth(&self) -> u32 {
-        let levels = self.levels();
+        self.depth_from(&[])
+    }
+
+    pub fn depth_from(&self, arrivals: &[u32]) -> u32 {
+        let levels = self.levels_from(arrivals);
         self.outputs.iter().map(|output| levels[output.index()]).max().unwrap_or(0)
     }
 
@@ -161,6 +174,17 @@ impl Mig {
             images[gate as usize] = host.maj(a, b, c);
         }
         self.outputs.iter().map(|output| output.through(&images)).collect()
+    }
+
+    /// A graph in which each gate is whatever `build` makes of it, given the images of earlier nodes.
+    pub fn rebuilt(&self, mut build: impl FnMut(&mut Self, Node, &[Signal]) -> Signal) -> Self {
+        let mut new = Self::with_capacity(self.input_count, self.size());
+        let mut images = [vec![Signal::FALSE], self.inputs()].concat();
+        for gate in self.gates() {
+            images.push(build(&mut new, gate, &images));
+        }
+        new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        new.cleaned()
     }
 
     /// The same graph without the gates that no output needs.

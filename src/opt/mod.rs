@@ -1,6 +1,19 @@
 //! Optimisation passes, and the recipes that chain them.
 
-use crate::base::{Basis, Deadline, Effort};
+mod balance;
+mod collapse;
+mod job;
+mod polarity;
+mod prefix;
+mod remap;
+mod sop_balance;
+mod speedup;
+mod synthesis;
+mod trial;
+
+pub(crate) use job::{Job, Settings};
+use crate::rewire::{knob, Shape};
+
 use crate::majn::Network;
 use crate::mig::Mig;
 
@@ -12,21 +25,37 @@ pub(crate) enum Aim {
     Depth,
 }
 
-/// What every pass is told.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub effort: Effort,
-    pub basis: Basis,
-    pub seed: u64,
-    pub deadline: Deadline,
+pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
+    let mut mig = mig.clone();
+    for step in script.split(';') {
+        let w: Vec<&str> = step.split_whitespace().collect();
+        let n = |i: usize| w[i].parse::<f32>().unwrap();
+        match w[0] {
+            "remap" => mig = remap::remap(&mig, job),
+            "b" => mig = balance::balance(&mig, job),
+            "c" => mig = collapse::collapse(&mig, job),
+            "p" => mig = prefix::prefix(&mig, job),
+            "sop" => mig = sop_balance::sop_balance(&mig, job),
+            "hold" => job.bound = Some(job.depth(&mig)),
+            "push" => job.bound = Some(0),
+            "free" => job.bound = None,
+            "w" | "wa" => for _ in 0..n(5) as usize {
+                let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
+                if w[0] == "wa" { plan.basis = crate::base::Basis::And }
+                mig = job.rewire(&mig, &plan);
+            },
+            _ => panic!(),
+        }
+    }
+    mig
 }
 
 /// An equivalent graph that is no worse for `aim`.
-pub(crate) fn improve(mig: &Mig, _aim: Aim, _settings: &Settings) -> Mig {
-    mig.cleaned()
+pub(crate) fn improve(mig: &Mig, _aim: Aim, settings: &Settings) -> Mig {
+    lab(mig, "remap; w 8 60 4 0.02 3", &mut Job::new(settings))
 }
 
 /// The same gates, each in the polarity that leaves the fewest inverters.
 pub(crate) fn place_inverters(mig: &Mig) -> Network {
-    Network::from_mig(mig, |_| false)
+    polarity::choose_polarities(&Network::from_mig(mig, |_| false), None, |count, _| count as f64, 100, &mut fastrand::Rng::with_seed(0))
 }

@@ -120,3 +120,4 @@ mod tests {
         assert!(changed > 0);
     }
 }
+pub(crate) use moves::knob;

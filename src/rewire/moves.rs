@@ -57,8 +57,8 @@ pub(super) struct Search<'a, const W: usize> {
 
 pub fn knob(i: usize) -> f32 {
     static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let d = [0.3, 0.3, 3.0, 2.0, 2.0, 0.5, 4.0, 30.0, 0.0, 0.0];
-        (0..10).map(|i| std::env::var(format!("K{i}")).map_or(d[i], |v| v.parse().unwrap())).collect()
+        let d = [0.3, 0.3, 3.0, 2.0, 2.0, 0.5, 4.0, 30.0, 0.0, 0.0, 0.5, 1.0, 0.0,0.0,0.0,0.0,0.0,0.0,0.0,0.0];
+        (0..20).map(|i| std::env::var(format!("K{i}")).map_or(d[i], |v| v.parse().unwrap())).collect()
     });
     K[i]
 }
@@ -226,26 +226,23 @@ impl<const W: usize> Search<'_, W> {
     fn offer(&mut self, change: Move) {
         let (board, scope, prices) = (self.board, self.scope, self.plan.prices);
         let own = board.fanins[scope.gate as usize];
-        let (mut operands, mut time, mut gates) = ([Signal::FALSE; 5], 0, 0);
-        match change {
-            Move::Wire(signal) => (operands[0], time) = (signal, board.time_of(signal)),
+        let free = Signal::FALSE;
+        let (operands, time, gates) = match change {
+            Move::Wire(signal) => ([signal, free, free, free, free], board.time_of(signal), 0),
             Move::Gate(fanins) if is_trivial(fanins) || fanins.iter().all(|fanin| own.contains(fanin)) => return,
-            Move::Gate(fanins) => {
-                operands[..3].copy_from_slice(&fanins);
-                (time, gates) = (board.gate_time(fanins), 1);
-            }
+            Move::Gate([a, b, c]) => ([a, b, c, free, free], board.gate_time([a, b, c]), 1),
             Move::Pair(outer, inner, _) if is_trivial(inner) || outer[0].node() == outer[1].node() => return,
             Move::Pair([a, b], [x, y, z], dual) => {
-                operands = [a, b, x ^ dual, y ^ dual, z ^ dual];
                 let inner = board.gate_time([x ^ dual, y ^ dual, z ^ dual]) + i32::from(dual) * board.timing.inverter;
-                (time, gates) = (board.gate_time([a, b, a]).max(inner + board.timing.gate), 2);
+                ([a, b, x ^ dual, y ^ dual, z ^ dual], board.gate_time([a, b, a]).max(inner + board.timing.gate), 2)
             }
             Move::Dual => {
-                operands[..3].copy_from_slice(&own.map(|fanin| !fanin));
+                // Its readers swap polarities, and with them the time at which it is due.
                 let shift = scope.due_time(board) - scope.due[1].min(scope.due[0] - board.timing.inverter);
-                (time, gates) = (board.gate_time(own.map(|fanin| !fanin)) + shift, gates + 1);
+                let [a, b, c] = [!own[0], !own[1], !own[2]];
+                ([a, b, c, free, free], board.gate_time([a, b, c]) + shift, 1)
             }
-        }
+        };
         if time > scope.allowed_time(board) {
             return;
         }

@@ -133,7 +133,7 @@ impl<'a, const W: usize> Walk<'a, W> {
 
     #[inline(always)]
     fn apply(&mut self, change: Move) {
-        let (board, scope, gate) = (&mut self.board, &mut self.scope, self.scope.gate);
+        let (gate, board, scope) = (self.scope.gate, &mut self.board, &mut self.scope);
         match change {
             Move::Wire(signal) => board.redirect(gate, signal, &scope.fanout),
             Move::Gate(fanins) => board.reconnect(gate, fanins),

@@ -1,0 +1,62 @@
+//! What every pass is given.
+
+use crate::base::{Basis, Deadline, Effort};
+use crate::majn::Network;
+use crate::mig::Mig;
+use crate::rewire::{Plan, Prices, Shape, Timing, rewire};
+
+/// How to search, whatever the aim.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub effort: Effort,
+    pub basis: Basis,
+    pub seed: u64,
+    pub deadline: Deadline,
+}
+
+/// One run of the optimiser. A pass is a `fn(&Mig, &mut Job) -> Mig` that keeps the function.
+#[derive(Clone)]
+pub(crate) struct Job<'a> {
+    pub settings: &'a Settings,
+    pub rng: fastrand::Rng,
+    /// The levels at which the first inputs arrive.
+    pub arrivals: &'a [u32],
+    /// The depth that passes keep to, or come as near to as they can.
+    pub bound: Option<u32>,
+    /// How often the first inputs are 1.
+    pub probabilities: &'a [f64],
+}
+
+impl<'a> Job<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self { settings, rng: fastrand::Rng::with_seed(settings.seed), arrivals: &[], bound: None, probabilities: &[] }
+    }
+
+    /// The same job with a random stream of its own, for work that runs beside it.
+    pub fn fork(&mut self) -> Self {
+        Self { rng: self.rng.fork(), ..*self }
+    }
+
+    pub fn with_bound(&mut self, bound: Option<u32>) -> Self {
+        Self { bound, ..self.fork() }
+    }
+
+    pub fn depth(&self, mig: &Mig) -> u32 {
+        mig.depth_from(self.arrivals)
+    }
+
+    pub fn expired(&self) -> bool {
+        self.settings.deadline.expired()
+    }
+
+    /// A round of rewiring for size, within the bound.
+    pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
+        let timing = self.bound.map(|bound| Timing::levels(bound, self.arrivals));
+        let Settings { basis, deadline, .. } = self.settings;
+        Plan { shape, sweeps, heat, prices: Prices::default(), timing, basis: *basis, deadline }
+    }
+
+    pub fn rewire(&mut self, mig: &Mig, plan: &Plan) -> Mig {
+        rewire(&Network::from_mig(mig, |_| false), plan, &mut self.rng).to_mig()
+    }
+}
