@@ -12,7 +12,7 @@ use crate::majn::Network;
 use crate::mig::{Gates, Signal};
 use crate::rewire::{Plan, Prices, Shape, Timing, delay, rewire};
 
-const RUNS: usize = 150;
+const RUNS: usize = 400;
 const SMALLEST_KEPT: usize = 4;
 
 /// A network may be this much larger than the smallest, if it is faster.

@@ -2,6 +2,7 @@
 
 pub(crate) mod activity;
 mod cut;
+mod edit;
 mod gates;
 mod graph;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod signal;
 mod simulate;
 
 pub(crate) use cut::{Cut, MAX_LEAVES, insert_minimal, merge_cuts};
+pub(crate) use edit::{Editor, Offer};
 pub(crate) use gates::Gates;
 pub(crate) use graph::Mig;
 pub(crate) use signal::{Node, Signal};

@@ -2,7 +2,7 @@
 
 use crate::base::{Basis, Deadline, Effort};
 use crate::majn::Network;
-use crate::mig::Mig;
+use crate::mig::{Mig, Node, Offer};
 use crate::rewire::{Plan, Prices, Shape, Timing, rewire};
 
 /// How to search, whatever the aim.
@@ -47,6 +47,16 @@ impl<'a> Job<'a> {
 
     pub fn expired(&self) -> bool {
         self.settings.deadline.expired()
+    }
+
+    /// Under a bound, passes that know no required times let no gate rise.
+    pub fn keeps_depth(&self, offer: &Offer, gate: Node) -> bool {
+        self.bound.is_none() || offer.level <= offer.editor.level(gate)
+    }
+
+    pub fn keeps_basis(&self, offer: &Offer) -> bool {
+        let has_constant = |&gate: &Node| offer.editor.fanins(gate).iter().any(|fanin| fanin.is_constant());
+        self.settings.basis == Basis::Maj || offer.added.iter().all(has_constant)
     }
 
     /// A round of rewiring for size, within the bound.

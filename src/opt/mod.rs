@@ -1,5 +1,12 @@
 //! Optimisation passes, and the recipes that chain them.
 
+mod algebraic;
+mod axioms;
+mod cone;
+mod refactor;
+mod resub;
+mod rewrite;
+mod safe_errors;
 mod balance;
 mod collapse;
 mod job;
@@ -36,6 +43,12 @@ pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
             "c" => mig = collapse::collapse(&mig, job),
             "p" => mig = prefix::prefix(&mig, job),
             "sop" => mig = sop_balance::sop_balance(&mig, job),
+            "rw" => mig = rewrite::rewrite(&mig, job),
+            "rs" => mig = resub::resub(&mig, job),
+            "rf" => mig = refactor::refactor(&mig, job),
+            "ad" => mig = algebraic::depth(&mig, job),
+            "as" => mig = algebraic::size(&mig, job),
+            "cv" => mig = safe_errors::critical_voters(&mig, job),
             "hold" => job.bound = Some(job.depth(&mig)),
             "push" => job.bound = Some(0),
             "free" => job.bound = None,
