@@ -13,6 +13,7 @@ mod majn;
 mod mig;
 mod opt;
 mod prove;
+mod rewire;
 mod target;
 mod tech;
 
@@ -22,4 +23,3 @@ pub use io::Format;
 pub use prove::Verdict;
 pub use target::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};
-mod rewire;

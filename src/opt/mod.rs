@@ -7,6 +7,7 @@ mod refactor;
 mod resub;
 mod rewrite;
 mod safe_errors;
+mod diagram;
 mod balance;
 mod collapse;
 mod job;
@@ -34,7 +35,9 @@ pub(crate) enum Aim {
 
 pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
     let mut mig = mig.clone();
-    for step in script.split(';') {
+    if let Some((a, r)) = script.split_once('(') { let (b, r) = r.split_once(')').unwrap(); let (n, r) = r.split_once(';').unwrap_or((r, ""));
+        mig = lab(&mig, a, job); for _ in 0..n.trim().parse().unwrap() { mig = lab(&mig, b, job) } return lab(&mig, r, job) }
+    for step in script.split(';').filter(|s| !s.trim().is_empty()) {
         let w: Vec<&str> = step.split_whitespace().collect();
         let n = |i: usize| w[i].parse::<f32>().unwrap();
         match w[0] {
@@ -49,6 +52,13 @@ pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
             "ad" => mig = algebraic::depth(&mig, job),
             "as" => mig = algebraic::size(&mig, job),
             "cv" => mig = safe_errors::critical_voters(&mig, job),
+            "dd" => mig = diagram::diagram(&mig, job).unwrap_or(mig),
+            "wl" => for _ in 0..n(5) as usize {
+                job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
+                let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
+                plan.prices.lateness = n(6);
+                mig = job.rewire(&mig, &plan);
+            },
             "hold" => job.bound = Some(job.depth(&mig)),
             "push" => job.bound = Some(0),
             "free" => job.bound = None,
