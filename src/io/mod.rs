@@ -5,12 +5,15 @@ mod bench;
 pub(crate) mod blif;
 mod blocks;
 pub(crate) mod cover;
+mod dot;
 mod elaborate;
 mod flatten;
 pub(crate) mod limits;
 pub(crate) mod names;
 mod netlist;
 mod pla;
+mod schematic;
+pub(crate) mod verilog;
 mod yosys_cells;
 
 use std::path::Path;
@@ -103,7 +106,7 @@ pub(crate) fn parse(
     match format {
         Format::Blif => blif::read(&decode(bytes), cells, warnings),
         Format::Aig | Format::Aag => aiger::read(bytes, warnings),
-        Format::Verilog => todo!("VR"),
+        Format::Verilog => verilog::read(&decode(bytes), cells, warnings),
         Format::Pla => pla::read(&decode(bytes)),
         Format::Bench => bench::read(&decode(bytes), warnings),
         Format::Dot | Format::Svg => Err(Error::input("DOT and SVG are pictures: they are written, not read")),
@@ -131,9 +134,9 @@ pub(crate) fn render_blocks(
     let mut text = String::new();
     let written = match format {
         Format::Blif => blif::write(&mut text, circuit, blocks, warnings),
-        Format::Verilog => todo!("VW"),
-        Format::Dot => todo!("DOT"),
-        Format::Svg => todo!("SVG"),
+        Format::Verilog => verilog::write(&mut text, circuit, blocks, warnings),
+        Format::Dot => dot::write(&mut text, circuit, blocks),
+        Format::Svg => schematic::write(&mut text, circuit, blocks),
         _ => return Err(Error::input("this is written as .blif, .v, .dot or .svg")),
     };
     written.map(|()| text).map_err(|error| Error::input(error.to_string()))

@@ -103,14 +103,22 @@ impl<'a> Module<'a> {
         Signal::new(first, false)
     }
 
-    pub fn net_name(&self, net: Node) -> Option<String> {
+    fn label(&self, net: Node) -> Option<&Label<'a>> {
         let label = self.labels[..self.labels.partition_point(|label| label.first <= net)].last()?;
+        (net - label.first <= label.range.map_or(0, |(left, right)| left.abs_diff(right))).then_some(label)
+    }
+
+    pub fn is_named(&self, net: Node) -> bool {
+        self.label(net).is_some()
+    }
+
+    pub fn net_name(&self, net: Node) -> Option<String> {
+        let label = self.label(net)?;
         let offset = net - label.first;
-        match label.range {
-            None => (offset == 0).then(|| label.name.to_string()),
-            Some((left, right)) => (offset <= left.abs_diff(right))
-                .then(|| format!("{}[{}]", label.name, right + (left - right).signum() * offset as i32)),
-        }
+        Some(match label.range {
+            None => label.name.to_string(),
+            Some((left, right)) => format!("{}[{}]", label.name, right + (left - right).signum() * offset as i32),
+        })
     }
 
     pub fn drive(&mut self, output: Signal, function: Function, operands: &[Signal], line: u32) {

@@ -1,23 +1,116 @@
-use super::hard::HardSolver;
+//! The equivalence proof: rounds of sweeping, exhaustive simulation and SAT, each with more effort.
+
+use super::classes::Claim;
+use super::exhaustive::Cone;
+use super::sweep::{Solvers, sweep_once};
 use super::{Answer, Budget, Outcome};
-use crate::mig::{Gates, Mig};
+use crate::mig::{Mig, Signal};
+
+/// Conflicts for each inner pair in the first round, and the factor from round to round.
+const FIRST_CONFLICTS: u64 = 300;
+const GROWTH: u64 = 8;
+/// An output may take this many times the conflicts of an inner pair.
+const OUTPUT_FACTOR: u64 = 3;
+/// About this many blocks of gates are simulated in the time of one conflict.
+const BLOCKS_PER_CONFLICT: u64 = 4000;
+
+/// Both circuits in one graph, with three outputs for each claim that is still open.
+struct Miter {
+    graph: Mig,
+    /// The output of the circuits that each claim is about.
+    positions: Vec<usize>,
+}
+
+impl Miter {
+    /// Keeps the claims that are not plainly true, and the logic that they need.
+    fn of(mut graph: Mig, claims: impl Iterator<Item = (Claim, usize)>) -> Self {
+        let (open, positions): (Vec<Claim>, _) =
+            claims.filter(|([left, right, free], _)| left != right && *free != Signal::TRUE).unzip();
+        graph.set_outputs(open.concat());
+        Self { graph: graph.cleaned(), positions }
+    }
+
+    fn claims(&self) -> &[Claim] {
+        self.graph.outputs().as_chunks().0
+    }
+
+    /// Tries every pattern on all claims at once, if that takes at most `max_work`.
+    fn exhaust(&self, max_work: u64, budget: &Budget) -> Option<Outcome> {
+        Some(match Cone::within(&self.graph, self.claims(), max_work)?.decide(self.graph.input_count(), budget) {
+            Outcome::Different { inputs, output } => Outcome::Different { inputs, output: self.positions[output] },
+            outcome => outcome,
+        })
+    }
+}
 
 /// Whether two graphs with ports in the same order agree wherever `dont_cares` is 0.
 pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) -> Outcome {
-    let mut miter = Mig::new(a.input_count());
-    let inputs = miter.inputs();
-    let (left, right) = (a.copy_into(&mut miter, &inputs), b.copy_into(&mut miter, &inputs));
-    let free = dont_cares.map(|free| free.copy_into(&mut miter, &inputs));
-    let mut solver = HardSolver::new(&budget.deadline);
-    for output in 0..left.len() {
-        let mut goals = vec![miter.xor(left[output], right[output])];
-        goals.extend(free.as_ref().map(|free| !free[output]));
-        let left = budget.conflicts.saturating_sub(solver.conflicts());
-        match solver.solve(&miter, &goals, left) {
-            Answer::Impossible => {}
-            Answer::Satisfiable => return Outcome::Different { inputs: solver.inputs(&miter), output },
-            Answer::Undecided => return Outcome::Unknown,
+    assert_eq!(
+        (a.input_count(), a.outputs().len()),
+        (b.input_count(), b.outputs().len()),
+        "ports must be paired first"
+    );
+    let mut graph = Mig::with_capacity(a.input_count(), a.size() + b.size());
+    let inputs = graph.inputs();
+    let (left, right) = (a.copy_into(&mut graph, &inputs), b.copy_into(&mut graph, &inputs));
+    let free = dont_cares.map_or_else(|| vec![Signal::FALSE; left.len()], |free| free.copy_into(&mut graph, &inputs));
+    let mut miter =
+        Miter::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)));
+    let (mut spent, mut conflicts) = (0, FIRST_CONFLICTS);
+    loop {
+        if let Some(outcome) = miter.exhaust(256 * miter.graph.size() as u64, budget) {
+            return outcome;
+        }
+        let mut solvers = Solvers::new(budget, spent);
+        let swept = sweep_once(&miter.graph, miter.claims(), conflicts, &mut solvers);
+        if let Some((inputs, claim)) = swept.broken {
+            return Outcome::Different { inputs, output: miter.positions[claim] };
+        }
+        let claims = miter.claims().iter().map(|claim| claim.map(|signal| signal.through(&swept.images)));
+        miter = Miter::of(swept.graph, claims.zip(miter.positions.iter().copied()));
+        // Simulation may take about as long as the next round would.
+        let max_work = (solvers.spent * GROWTH + conflicts).min(budget.conflicts).saturating_mul(BLOCKS_PER_CONFLICT);
+        if let Some(outcome) = miter.exhaust(max_work, budget) {
+            return outcome;
+        }
+        let mut solvers = Solvers::new(budget, solvers.spent);
+        let (mut open, mut failures) = (Vec::new(), 0);
+        for (&claim, &output) in miter.claims().iter().zip(&miter.positions) {
+            let limit = (conflicts * OUTPUT_FACTOR) >> (failures / 2).min(6);
+            match settle(&miter.graph, claim, limit, &mut solvers, budget) {
+                Outcome::Equivalent => {}
+                Outcome::Different { inputs, .. } => return Outcome::Different { inputs, output },
+                Outcome::Unknown => {
+                    open.push((claim, output));
+                    failures += 1;
+                }
+            }
+        }
+        if open.is_empty() {
+            return Outcome::Equivalent;
+        } else if solvers.is_exhausted() {
+            return Outcome::Unknown;
+        }
+        (spent, conflicts) = (solvers.spent, (conflicts * GROWTH).min(1 << 40));
+        miter = Miter::of(miter.graph, open.into_iter());
+    }
+}
+
+/// Decides one claim by simulation or SAT.
+fn settle(graph: &Mig, claim: Claim, max_conflicts: u64, solvers: &mut Solvers, budget: &Budget) -> Outcome {
+    if solvers.is_exhausted() {
+        return Outcome::Unknown;
+    }
+    match solvers.refute(graph, claim, max_conflicts) {
+        Answer::Impossible => Outcome::Equivalent,
+        Answer::Satisfiable => {
+            let mut inputs = vec![false; graph.input_count()];
+            solvers.witness.iter().for_each(|literal| inputs[literal.index() - 1] = !literal.is_complemented());
+            Outcome::Different { inputs, output: 0 }
+        }
+        Answer::Undecided => {
+            Cone::within(graph, &[claim], max_conflicts.min(budget.conflicts) * GROWTH * BLOCKS_PER_CONFLICT)
+                .map_or(Outcome::Unknown, |cone| cone.decide(graph.input_count(), budget))
         }
     }
-    Outcome::Equivalent
 }

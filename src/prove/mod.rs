@@ -1,11 +1,22 @@
 //! Equivalence checking.
 
+mod classes;
+mod exhaustive;
 mod hard;
+mod light;
 mod miter;
+mod order;
 mod ports;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod window;
 
+pub(crate) use hard::HardSolver;
+pub(crate) use light::LightSolver;
 pub(crate) use miter::equivalence;
 pub(crate) use ports::{Pairing, check};
+pub(crate) use sweep::{equivalent_nodes, sweep};
 
 use crate::base::Deadline;
 

@@ -1,0 +1,185 @@
+//! An SVG schematic: one column for each level, with lanes for the wires that pass a column.
+
+use std::fmt::{self, Write};
+
+use super::blocks::Blocks;
+use crate::circuit::Circuit;
+use crate::mig::Signal;
+
+const COLUMN: usize = 120;
+const GATE_WIDTH: usize = 44;
+const PIN_PITCH: usize = 10;
+const GAP: usize = 12;
+const TOP: usize = 50;
+const LETTER: usize = 8;
+/// With more pieces of lane than this, wires run straight under the gates.
+const MAX_LANES: usize = 200_000;
+const STYLE: &str = "text{font:12px monospace;fill:#1b1f24}.k{text-anchor:middle;font-size:11px}.e{text-anchor:end}\
+    path{fill:none;stroke:#57606a}rect,circle{fill:#fff;stroke:#1b1f24}.MAJ{fill:#cfe3f7}.AND,.OR{fill:#e4efd9}\
+    .INV{fill:#fbe0c3}.BUF,.SPL{fill:#eee}";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Input(usize),
+    Block(u32),
+    Lane,
+    Output(usize),
+}
+
+struct Item {
+    kind: Kind,
+    column: usize,
+    /// The item that feeds each pin, unless it is a constant; and the signal there.
+    pins: Vec<(Option<usize>, Signal)>,
+    /// The height of its middle.
+    y: usize,
+}
+
+impl Item {
+    fn height(&self) -> usize {
+        match self.kind {
+            Kind::Lane => 0,
+            Kind::Block(_) => PIN_PITCH * self.pins.len().max(2) + 4,
+            _ => 12,
+        }
+    }
+
+    fn pin_y(&self, pin: usize) -> usize {
+        self.y + PIN_PITCH * pin - PIN_PITCH * (self.pins.len() - 1) / 2
+    }
+}
+
+/// Item `n - 1` is node `n`; the outputs and the lanes follow.
+fn items(blocks: &Blocks) -> Vec<Item> {
+    let pin = |signal: &Signal| (signal.index().checked_sub(1), *signal);
+    let mut items: Vec<Item> =
+        (0..blocks.input_count()).map(|i| Item { kind: Kind::Input(i), column: 0, pins: Vec::new(), y: 0 }).collect();
+    for node in blocks.nodes() {
+        let pins: Vec<_> = blocks.symbol(node).1.iter().map(pin).collect();
+        let column = 1 + pins.iter().filter_map(|pin| pin.0).map(|source| items[source].column).max().unwrap_or(0);
+        items.push(Item { kind: Kind::Block(node), column, pins, y: 0 });
+    }
+    let column = 1 + items.iter().map(|item| item.column).max().unwrap_or(0);
+    items.extend(blocks.outputs.iter().enumerate().map(|(i, driver)| Item {
+        kind: Kind::Output(i),
+        column,
+        pins: vec![pin(driver)],
+        y: 0,
+    }));
+    let mut spans = vec![0; items.len()];
+    for item in &items {
+        for source in item.pins.iter().filter_map(|pin| pin.0) {
+            spans[source] = spans[source].max(item.column - items[source].column - 1);
+        }
+    }
+    if spans.iter().sum::<usize>() > MAX_LANES {
+        return items;
+    }
+    let mut first_lanes = Vec::new();
+    for (source, &span) in spans.iter().enumerate() {
+        first_lanes.push(items.len());
+        for step in 0..span {
+            let pins = vec![(Some(if step == 0 { source } else { items.len() - 1 }), Signal::FALSE)];
+            items.push(Item { kind: Kind::Lane, column: items[source].column + step + 1, pins, y: 0 });
+        }
+    }
+    for reader in 0..spans.len() {
+        for pin in 0..items[reader].pins.len() {
+            let lane = |source: usize| {
+                Some(first_lanes[source] + (items[reader].column - items[source].column).checked_sub(2)?)
+            };
+            if let Some(lane) = items[reader].pins[pin].0.and_then(lane) {
+                items[reader].pins[pin].0 = Some(lane);
+            }
+        }
+    }
+    items
+}
+
+/// Puts each item as near as it can go to the mean height of what feeds it.
+fn place(items: &mut [Item]) {
+    let mut order: Vec<(usize, usize)> = items.iter().enumerate().map(|(index, item)| (item.column, index)).collect();
+    order.sort_unstable();
+    for column in order.chunk_by(|a, b| a.0 == b.0) {
+        let mut wishes = Vec::new();
+        for &(_, index) in column {
+            let mut pins = std::mem::take(&mut items[index].pins);
+            pins.sort_by_key(|pin| pin.0.map(|source| items[source].y));
+            let heights = || pins.iter().filter_map(|pin| pin.0).map(|source| items[source].y);
+            wishes.push((heights().sum::<usize>() / heights().count().max(1), index));
+            items[index].pins = pins;
+        }
+        wishes.sort_unstable();
+        // Lift the column by what crowding would push it down, so that the picture does not sag.
+        let stacked: usize = wishes.iter().map(|wish| items[wish.1].height() + GAP).sum();
+        let lift = stacked.saturating_sub(wishes[wishes.len() - 1].0 - wishes[0].0 + 3 * GAP) / 2;
+        let mut free = TOP;
+        for (wish, index) in wishes {
+            let item = &mut items[index];
+            item.y = wish.saturating_sub(lift).max(free + item.height() / 2);
+            free = item.y + item.height() / 2 + if item.column == 0 { 2 * GAP } else { GAP };
+        }
+    }
+}
+
+fn text(name: &str) -> String {
+    let name = name.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), "?");
+    name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks) -> fmt::Result {
+    let mut items = items(blocks);
+    place(&mut items);
+    let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
+    let margin = |names: &[String]| 2 * GAP + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+    let left = margin(&inputs);
+    // An item's right edge; its pins are a gate's width before that.
+    let right = |item: &Item| left + COLUMN * item.column;
+    let title = format!("{} (a circle is a complement)", circuit.name);
+    let width =
+        (items.iter().map(right).max().unwrap_or(0) + margin(&outputs)).max(margin(std::slice::from_ref(&title)));
+    let height = items.iter().map(|item| item.y + item.height()).max().unwrap_or(TOP) + GAP;
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+    )?;
+    writeln!(out, r#"<style>{STYLE}</style><rect width="{width}" height="{height}" style="stroke:none"/>"#)?;
+    writeln!(out, r#"<text x="{GAP}" y="24">{}</text>"#, text(&title))?;
+    for item in &items {
+        for (pin, &(source, _)) in item.pins.iter().enumerate() {
+            let Some(source) = source.map(|source| &items[source]) else { continue };
+            let (x0, y0, x1, y1) = (right(source), source.y, right(item) - GATE_WIDTH, item.pin_y(pin));
+            let (bend, run) = ((x0 + x1) / 2, if item.kind == Kind::Lane { GATE_WIDTH + 10 } else { 10 });
+            writeln!(out, r#"<path d="M{x0} {y0}C{bend} {y0} {bend} {y1} {} {y1}h{run}"/>"#, x1 - 10)?;
+        }
+    }
+    for item in items.iter().filter(|item| item.kind != Kind::Lane) {
+        let (x, baseline) = (right(item).saturating_sub(GATE_WIDTH), item.y + 4);
+        match item.kind {
+            Kind::Input(position) => {
+                writeln!(out, r#"<text class="e" x="{}" y="{baseline}">{}</text>"#, left - 4, text(&inputs[position]))?
+            }
+            Kind::Output(position) => {
+                writeln!(out, r#"<text x="{}" y="{baseline}">{}</text>"#, x + 4, text(&outputs[position]))?
+            }
+            Kind::Block(node) => {
+                let (symbol, height) = (blocks.symbol(node).0, item.height());
+                write!(
+                    out,
+                    r#"<rect class="{symbol}" x="{x}" y="{}" width="{GATE_WIDTH}" height="{height}" rx="5"/>"#,
+                    item.y - height / 2
+                )?;
+                writeln!(out, r#"<text class="k" x="{}" y="{baseline}">{symbol}</text>"#, x + GATE_WIDTH / 2)?;
+            }
+            Kind::Lane => {}
+        }
+        for (pin, (source, signal)) in item.pins.iter().enumerate() {
+            if source.is_none() {
+                writeln!(out, r#"<text class="e" x="{}" y="{}">{}–</text>"#, x, item.pin_y(pin) + 4, signal.code())?;
+            } else if signal.is_complemented() {
+                writeln!(out, r#"<circle cx="{}" cy="{}" r="3.5"/>"#, x - 4, item.pin_y(pin))?;
+            }
+        }
+    }
+    writeln!(out, "</svg>")
+}

@@ -1,0 +1,29 @@
+//! Structural and dataflow Verilog.
+
+mod evaluate;
+mod expression;
+mod lexer;
+mod lower;
+mod operators;
+mod parser;
+mod syntax;
+mod write;
+
+pub(super) use lower::read;
+pub(crate) use write::identifier;
+pub(super) use write::write;
+
+use crate::base::Error;
+
+/// The port that the writer adds for latches that name no clock, and that the reader takes away.
+const GLOBAL_CLOCK: &str = "majmap_clock";
+/// Ends the name of a register that would otherwise clash with the output that it drives.
+const REGISTER_SUFFIX: &str = "$reg";
+
+/// Refuses `what`, and tells the way round.
+fn needs_yosys(what: impl std::fmt::Display) -> Error {
+    Error::input(format!(
+        "{what} is outside the structural and dataflow Verilog that is read here; turn the design into BLIF with\n  \
+         yosys -p 'read_verilog -sv design.v; synth -flatten -auto-top; async2sync; dffunmap; write_blif design.blif'"
+    ))
+}

@@ -1,0 +1,157 @@
+//! SAT sweeping: rebuilds a graph from the inputs up, merging each node into an earlier equal one.
+
+use super::classes::{Claim, Classes};
+use super::hard::HardSolver;
+use super::light::LightSolver;
+use super::window::Window;
+use super::{Answer, Budget};
+use crate::mig::{Gates, Mig, Node, Signal};
+
+/// The light solver never gets more; it has no clause deletion.
+const LIGHT_CONFLICTS: u64 = 1000;
+const HARD_QUERIES: usize = 100;
+
+/// Both solvers over one growing graph, and the budget that they share.
+pub struct Solvers<'a> {
+    budget: &'a Budget,
+    light: LightSolver,
+    hard: Option<HardSolver>,
+    hard_queries: usize,
+    /// Conflicts so far, those of earlier rounds included.
+    pub spent: u64,
+    /// After a satisfiable query, input literals that make it so.
+    pub witness: Vec<Signal>,
+}
+
+impl<'a> Solvers<'a> {
+    pub fn new(budget: &'a Budget, spent: u64) -> Self {
+        Self { budget, light: LightSolver::default(), hard: None, hard_queries: 0, spent, witness: Vec::new() }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.spent >= self.budget.conflicts || self.budget.deadline.expired()
+    }
+
+    /// Whether the two signals of `claim` can differ where it matters.
+    pub fn refute(&mut self, mig: &Mig, [left, right, free]: Claim, max_conflicts: u64) -> Answer {
+        match self.solve(mig, &[left, !right, !free], max_conflicts) {
+            Answer::Impossible => self.solve(mig, &[!left, right, !free], max_conflicts),
+            answer => answer,
+        }
+    }
+
+    fn solve(&mut self, mig: &Mig, goals: &[Signal], max_conflicts: u64) -> Answer {
+        let max_conflicts = max_conflicts.min(self.budget.conflicts.saturating_sub(self.spent));
+        let before = self.light.conflicts();
+        let answer = self.light.solve(mig, goals, max_conflicts.min(LIGHT_CONFLICTS));
+        self.spent += self.light.conflicts() - before;
+        self.witness.clear();
+        if answer == Answer::Satisfiable {
+            self.witness.extend(self.light.needed_inputs(mig));
+        }
+        if answer != Answer::Undecided || max_conflicts <= LIGHT_CONFLICTS {
+            return answer;
+        }
+        self.hard_queries += 1;
+        if self.hard_queries.is_multiple_of(HARD_QUERIES) {
+            self.hard = None;
+        }
+        let hard = self.hard.get_or_insert_with(|| HardSolver::new(&self.budget.deadline));
+        let before = hard.conflicts();
+        let answer = hard.solve(mig, goals, max_conflicts);
+        self.spent += hard.conflicts() - before;
+        if answer == Answer::Satisfiable {
+            self.witness.extend(mig.inputs().into_iter().zip(hard.inputs(mig)).map(|(input, value)| input ^ !value));
+        }
+        answer
+    }
+}
+
+pub struct Swept {
+    /// It has no outputs, and holds unused gates.
+    pub graph: Mig,
+    /// Where each node of the source went.
+    pub images: Vec<Signal>,
+    /// A pattern that breaks one of the claims, and which; the sweep stops there.
+    pub broken: Option<(Vec<bool>, usize)>,
+}
+
+/// One pass, with at most `max_conflicts` for each query.
+pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &mut Solvers) -> Swept {
+    let mut classes = Classes::new(source, claims, solvers.budget.seed ^ solvers.spent);
+    let mut graph = Mig::with_capacity(source.input_count(), source.size());
+    let mut images: Vec<Signal> = (0..=source.input_count() as Node).map(|node| Signal::new(node, false)).collect();
+    images.iter().for_each(|image| classes.keep(image.node()));
+    // For each node of `graph`: what it was merged into, or itself; and how many undecided pairs lie below it.
+    let (mut merged, mut levels, mut doubts) = (images.clone(), vec![0; images.len()], vec![0u8; images.len()]);
+    let mut window = Window::default();
+    for node in source.gates() {
+        if classes.broken.is_some() {
+            break;
+        }
+        let [a, b, c] = source.fanins(node).map(|fanin| fanin.through(&images));
+        let built = graph.maj(a, b, c);
+        if built.index() < merged.len() {
+            images.push(built.through(&merged));
+            classes.remove(node);
+            continue;
+        }
+        levels.push(1 + levels[a.index()].max(levels[b.index()]).max(levels[c.index()]));
+        let mut doubt = doubts[a.index()].max(doubts[b.index()]).max(doubts[c.index()]);
+        let (mut equal, mut tried) = (None, None);
+        while let Some(candidate) = classes.candidate(node, tried.is_some()) {
+            let other = candidate.through(&images);
+            if window.proves_equal(&graph, &levels, built, other) {
+                equal = Some(other);
+                break;
+            }
+            // The waiting counterexamples cost a walk of the cone, so they are consulted only now.
+            if tried.replace(candidate).is_none() && classes.candidate(node, true) != Some(candidate) {
+                continue;
+            }
+            if solvers.is_exhausted() {
+                break;
+            }
+            // Above an undecided pair, others tend to be as hard.
+            match solvers.refute(&graph, [built, other, Signal::FALSE], max_conflicts >> (2 * doubt.min(3))) {
+                Answer::Satisfiable => {
+                    classes.add_counterexample(&solvers.witness, node);
+                    continue;
+                }
+                Answer::Impossible => equal = Some(other),
+                Answer::Undecided => doubt = doubt.saturating_add(1),
+            }
+            break;
+        }
+        if equal.is_some() {
+            classes.remove(node)
+        } else {
+            classes.keep(node)
+        }
+        images.push(equal.unwrap_or(built));
+        merged.push(equal.unwrap_or(built) ^ built.is_complemented());
+        doubts.push(doubt);
+    }
+    if !claims.is_empty() {
+        classes.refine(0);
+    }
+    Swept { graph, images, broken: classes.broken }
+}
+
+/// An equivalent graph in which nodes that could be proved equal are one. Its depth may grow.
+pub fn sweep(mig: &Mig, budget: &Budget) -> Mig {
+    let Swept { mut graph, images, .. } = sweep_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
+    graph.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
+    graph.cleaned()
+}
+
+/// For each node, unused ones too, the earliest signal that was proved equal to it, if there is an earlier one.
+pub fn equivalent_nodes(mig: &Mig, budget: &Budget) -> Vec<Option<Signal>> {
+    let Swept { graph, images, .. } = sweep_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
+    let mut earliest: Vec<Option<Signal>> = vec![None; graph.node_count()];
+    let earlier = |(node, image): (Node, &Signal)| {
+        let first = *earliest[image.index()].get_or_insert(Signal::new(node, image.is_complemented()));
+        (first.node() != node).then(|| first ^ image.is_complemented())
+    };
+    (0..).zip(&images).map(earlier).collect()
+}
