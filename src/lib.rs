@@ -4,10 +4,10 @@ mod base;
 mod circuit;
 #[doc(hidden)]
 pub mod cli;
-mod generate;
-mod io;
 mod cover;
 mod exact;
+mod generate;
+mod io;
 mod logic;
 mod majn;
 mod mig;

@@ -142,7 +142,8 @@ mod tests {
         for &table in npn::representatives() {
             let known = structures(table.into(), Basis::Maj);
             sizes[known[0].gates.len()] += 1;
-            depths[known.iter().filter_map(|structure| structure.delays.into_iter().max()).min().unwrap() as usize] += 1;
+            depths[known.iter().filter_map(|structure| structure.delays.into_iter().max()).min().unwrap() as usize] +=
+                1;
         }
         assert_eq!(sizes, [2, 2, 5, 18, 42, 117, 35, 1]);
         assert_eq!(depths, [2, 2, 48, 169, 1]);

@@ -120,7 +120,8 @@ impl Editor {
     /// The gates that read `node`.
     pub fn fanout(&self, node: Node) -> impl Iterator<Item = Node> {
         let first = Some(self.slots[node as usize].first_edge);
-        let edges = std::iter::successors(first, |&edge| Some(self.slots[edge as usize / 3].links[edge as usize % 3][1]));
+        let edges =
+            std::iter::successors(first, |&edge| Some(self.slots[edge as usize / 3].links[edge as usize % 3][1]));
         edges.take_while(|&edge| edge != 0).map(|edge| edge / 3)
     }
 

@@ -78,7 +78,8 @@ pub(super) fn activity(mig: &Mig, job: &mut Job) -> Mig {
             });
             chances.push(a * b + a * c + b * c - 2.0 * a * b * c);
         }
-        let total = |gates: &[Node]| gates.iter().map(|&gate| chances[gate as usize]).map(|p| p * (1.0 - p)).sum::<f64>();
+        let total =
+            |gates: &[Node]| gates.iter().map(|&gate| chances[gate as usize]).map(|p| p * (1.0 - p)).sum::<f64>();
         total(&offer.added) + 1e-9 < total(&offer.freed) && job.keeps_depth(offer, gate)
     })
 }

@@ -63,7 +63,8 @@ impl Cone {
             swap.iter().map(|&(old, new)| (old.node(), new ^ old.is_complemented())).collect();
         let mut root = Signal::FALSE;
         for &gate in &self.gates {
-            let image = |fanin: Signal| images.get(&fanin.node()).map_or(fanin, |&image| image ^ fanin.is_complemented());
+            let image =
+                |fanin: Signal| images.get(&fanin.node()).map_or(fanin, |&image| image ^ fanin.is_complemented());
             let operands = editor.fanins(gate).map(image);
             root = *images.entry(gate).or_insert_with(|| build(editor, gate, operands));
         }

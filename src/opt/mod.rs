@@ -2,25 +2,25 @@
 
 mod algebraic;
 mod axioms;
-mod cone;
-mod refactor;
-mod resub;
-mod rewrite;
-mod safe_errors;
-mod diagram;
 mod balance;
 mod collapse;
+mod cone;
+mod diagram;
 mod job;
 mod polarity;
 mod prefix;
+mod refactor;
 mod remap;
+mod resub;
+mod rewrite;
+mod safe_errors;
 mod sop_balance;
 mod speedup;
 mod synthesis;
 mod trial;
 
+use crate::rewire::{Shape, knob};
 pub(crate) use job::{Job, Settings};
-use crate::rewire::{knob, Shape};
 
 use crate::majn::Network;
 use crate::mig::Mig;
@@ -35,8 +35,15 @@ pub(crate) enum Aim {
 
 pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
     let mut mig = mig.clone();
-    if let Some((a, r)) = script.split_once('(') { let (b, r) = r.split_once(')').unwrap(); let (n, r) = r.split_once(';').unwrap_or((r, ""));
-        mig = lab(&mig, a, job); for _ in 0..n.trim().parse().unwrap() { mig = lab(&mig, b, job) } return lab(&mig, r, job) }
+    if let Some((a, r)) = script.split_once('(') {
+        let (b, r) = r.split_once(')').unwrap();
+        let (n, r) = r.split_once(';').unwrap_or((r, ""));
+        mig = lab(&mig, a, job);
+        for _ in 0..n.trim().parse().unwrap() {
+            mig = lab(&mig, b, job)
+        }
+        return lab(&mig, r, job);
+    }
     for step in script.split(';').filter(|s| !s.trim().is_empty()) {
         let w: Vec<&str> = step.split_whitespace().collect();
         let n = |i: usize| w[i].parse::<f32>().unwrap();
@@ -53,20 +60,26 @@ pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
             "as" => mig = algebraic::size(&mig, job),
             "cv" => mig = safe_errors::critical_voters(&mig, job),
             "dd" => mig = diagram::diagram(&mig, job).unwrap_or(mig),
-            "wl" => for _ in 0..n(5) as usize {
-                job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
-                let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                plan.prices.lateness = n(6);
-                mig = job.rewire(&mig, &plan);
-            },
+            "wl" => {
+                for _ in 0..n(5) as usize {
+                    job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
+                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
+                    plan.prices.lateness = n(6);
+                    mig = job.rewire(&mig, &plan);
+                }
+            }
             "hold" => job.bound = Some(job.depth(&mig)),
             "push" => job.bound = Some(0),
             "free" => job.bound = None,
-            "w" | "wa" => for _ in 0..n(5) as usize {
-                let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                if w[0] == "wa" { plan.basis = crate::base::Basis::And }
-                mig = job.rewire(&mig, &plan);
-            },
+            "w" | "wa" => {
+                for _ in 0..n(5) as usize {
+                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
+                    if w[0] == "wa" {
+                        plan.basis = crate::base::Basis::And
+                    }
+                    mig = job.rewire(&mig, &plan);
+                }
+            }
             _ => panic!(),
         }
     }
@@ -80,5 +93,11 @@ pub(crate) fn improve(mig: &Mig, _aim: Aim, settings: &Settings) -> Mig {
 
 /// The same gates, each in the polarity that leaves the fewest inverters.
 pub(crate) fn place_inverters(mig: &Mig) -> Network {
-    polarity::choose_polarities(&Network::from_mig(mig, |_| false), None, |count, _| count as f64, 100, &mut fastrand::Rng::with_seed(0))
+    polarity::choose_polarities(
+        &Network::from_mig(mig, |_| false),
+        None,
+        |count, _| count as f64,
+        100,
+        &mut fastrand::Rng::with_seed(0),
+    )
 }

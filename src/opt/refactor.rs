@@ -21,7 +21,8 @@ pub(super) fn refactor(mig: &Mig, job: &mut Job) -> Mig {
         let table = cone.tables::<16>(editor).of(Signal::new(gate, false));
         let table = &table[..1 << cone.leaves.len().saturating_sub(6)];
         let leaves: Vec<Signal> = cone.leaves.iter().map(|&leaf| Signal::new(leaf, false)).collect();
-        let build = |host: &mut Editor| by_factoring(host, table, &leaves, MAX_CUBES).unwrap_or(Signal::new(gate, false));
+        let build =
+            |host: &mut Editor| by_factoring(host, table, &leaves, MAX_CUBES).unwrap_or(Signal::new(gate, false));
         editor.attempt(gate, build, |offer| offer.gain() > 0 && job.keeps_depth(offer, gate));
     })
 }

@@ -76,7 +76,13 @@ pub(super) fn rewrite_from(mig: &Mig, job: &Job, source: &mut impl Replacements)
     })
 }
 
-fn best_for_cut(mig: &Mig, gate: Node, cut: &Cut, readers: &mut [u32], source: &mut impl Replacements) -> Option<Candidate> {
+fn best_for_cut(
+    mig: &Mig,
+    gate: Node,
+    cut: &Cut,
+    readers: &mut [u32],
+    source: &mut impl Replacements,
+) -> Option<Candidate> {
     let (mut dying, mut next) = (vec![gate], 0);
     while let Some(&reader) = dying.get(next) {
         next += 1;

@@ -39,7 +39,8 @@ fn find_voters(editor: &Editor, cone: &Cone) -> Option<(Node, [Signal; 2])> {
         let [a, b, c] = editor.fanins(gate);
         [[a, b], [a, c], [b, c]].map(|pair| (gate, pair))
     });
-    let weight = |pair: [Signal; 2]| Some(criticality[position(pair[0].node())?] + criticality[position(pair[1].node())?]);
+    let weight =
+        |pair: [Signal; 2]| Some(criticality[position(pair[0].node())?] + criticality[position(pair[1].node())?]);
     pairs.filter_map(|found| Some((weight(found.1)?, found))).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 

@@ -54,7 +54,10 @@ impl Covers {
                 *product = tree_level((0..MAX_LEAVES).filter(|leaf| cube >> (2 * leaf) & 3 != 0).map(|i| levels[i]));
             }
             let literals: u32 = cubes.iter().map(|cube| cube.count_ones()).sum();
-            Some(((tree_level(products[..cubes.len()].iter().copied()), literals as usize - 1), Form::Sum(complemented)))
+            Some((
+                (tree_level(products[..cubes.len()].iter().copied()), literals as usize - 1),
+                Form::Sum(complemented),
+            ))
         });
         sums.into_iter().flatten().min_by_key(|form| form.0)
     }

@@ -29,7 +29,12 @@ impl<G: Gates> Algebra for Factored<'_, G> {
 }
 
 /// The factored cover of the function or of its complement, unless both have over `max_cubes` cubes.
-pub(super) fn by_factoring(host: &mut impl Gates, table: &[u64], leaves: &[Signal], max_cubes: usize) -> Option<Signal> {
+pub(super) fn by_factoring(
+    host: &mut impl Gates,
+    table: &[u64],
+    leaves: &[Signal],
+    max_cubes: usize,
+) -> Option<Signal> {
     let complement: Vec<u64> = table.iter().map(|word| !word).collect();
     let covers = [(table, false), (&complement, true)].map(|(table, flip)| Some((isop(table, max_cubes)?, flip)));
     let literals = |cubes: &[u64]| cubes.iter().map(|cube| cube.count_ones()).sum::<u32>();

@@ -119,7 +119,10 @@ impl<const W: usize> Board<W> {
 
     #[inline(always)]
     pub fn gate_values(&self, fanins: [Signal; 3]) -> Words<W> {
-        vote([&self.values[fanins[0].index()], &self.values[fanins[1].index()], &self.values[fanins[2].index()]], fanins)
+        vote(
+            [&self.values[fanins[0].index()], &self.values[fanins[1].index()], &self.values[fanins[2].index()]],
+            fanins,
+        )
     }
 
     #[inline(always)]

@@ -112,7 +112,9 @@ mod tests {
             dont_cares.set_outputs(hidden[..outputs.len()].to_vec());
             mig.set_outputs(outputs.to_vec());
             let tables = rewire_with_dont_cares(&mig, &dont_cares, &plan(0, &deadline), seed).truth_tables().concat();
-            for ((new, old), free) in tables.iter().zip(mig.truth_tables().concat()).zip(dont_cares.truth_tables().concat()) {
+            for ((new, old), free) in
+                tables.iter().zip(mig.truth_tables().concat()).zip(dont_cares.truth_tables().concat())
+            {
                 assert_eq!(new | free, old | free, "seed {seed}");
                 changed += usize::from(*new != old);
             }

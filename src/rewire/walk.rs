@@ -86,11 +86,13 @@ impl<'a, const W: usize> Walk<'a, W> {
         }
         if prices.lateness > 0.0 {
             let late = |signal: Signal, due: i32| (board.time_of(signal) - due).max(0);
-            let roots = board.roots.iter().map(|root| late(root.signal, root.due[0]).max(late(!root.signal, root.due[1])));
+            let roots =
+                board.roots.iter().map(|root| late(root.signal, root.due[0]).max(late(!root.signal, root.due[1])));
             cost += 4.0 * prices.lateness * roots.sum::<i32>() as f32;
         }
         if prices.probabilities.is_some() {
-            cost += board.order.iter().map(|&gate| activity(&board.values[gate as usize])).sum::<f32>() / TYPICAL_ACTIVITY;
+            cost +=
+                board.order.iter().map(|&gate| activity(&board.values[gate as usize])).sum::<f32>() / TYPICAL_ACTIVITY;
         }
         cost
     }

@@ -1,0 +1,27 @@
+//! Tables that set majmap beside other tools: `cargo bench --bench peers -- TABLE FOLDER`.
+//! FOLDER holds `mcnc/`, `epfl/` and `iwls05/`.
+
+mod checking;
+mod runner;
+mod scale;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+type Table = fn(&Path);
+
+const TABLES: &[(&str, Table)] = &[("cec", checking::table), ("chain", scale::chain), ("read", scale::read)];
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    if let [name, folder] = &args[..]
+        && let Some((_, table)) = TABLES.iter().find(|table| table.0 == name)
+        && let Ok(folder) = Path::new(folder).canonicalize()
+    {
+        table(&folder);
+        return ExitCode::SUCCESS;
+    }
+    let names: Vec<&str> = TABLES.iter().map(|table| table.0).collect();
+    eprintln!("usage: cargo bench --bench peers -- {} FOLDER", names.join("|"));
+    ExitCode::from(if args.is_empty() { 0 } else { 2 })
+}
