@@ -7,6 +7,7 @@ mod map;
 mod options;
 mod output;
 mod sim;
+mod sim_qca;
 mod stats;
 mod tech;
 mod values;

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use super::options::Reading;
 use super::output::{print, print_json, warn};
 use super::values::{assign, json_bits, settings};
-use super::{Global, Status};
+use super::{Global, Status, sim_qca};
 use crate::base::Result;
 use crate::base::text::shown;
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
 
-/// Run a circuit on one input pattern
+/// Run a circuit or a .qca layout on one input pattern
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F")]
 pub struct Args {
@@ -22,9 +22,14 @@ pub struct Args {
     values: Vec<String>,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    layout: sim_qca::Args,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    if args.layout.applies_to(&args.file)? {
+        return sim_qca::run(&args.file, &args.values, &args.layout, global);
+    }
     let circuit = args.reading.load(&args.file)?;
     let words: Vec<u64> = pattern(&circuit, &args.values)?.into_iter().map(mask).collect();
     let values: Vec<bool> = circuit.network.to_mig().simulate(&words).into_iter().map(|word| word != 0).collect();

@@ -3,6 +3,7 @@
 mod job;
 mod mapping;
 mod options;
+pub(crate) mod qca;
 
 use std::time::Instant;
 
@@ -34,7 +35,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     let job = Job::new(circuit, tech, options)?;
     let built = match &tech.model {
         Model::Majority(_) => Err(Error::input("there is no back end for `majority` libraries")),
-        Model::Qca(_) => Err(Error::input("there is no back end for `qca` libraries")),
+        Model::Qca(model) => qca::map(&job, model),
         Model::Plim(_) => Err(Error::input("there is no back end for `plim` libraries")),
     };
     let Built { area, delay, energy, mut devices, figures, mut notes, artefact } = built?;

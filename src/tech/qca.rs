@@ -35,7 +35,7 @@ pub(crate) struct Physics {
 }
 
 /// Femtojoules for one operation of each kind of tile.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct TileEnergies {
     pub wire: f64,
     pub fanout: f64,
@@ -56,6 +56,8 @@ pub(crate) struct QcaModel {
     pub energies: Option<TileEnergies>,
     /// Whether layouts may hold the two-tile majority gate.
     pub majority_gates: bool,
+    /// Whether a constant output may be a fixed cell.
+    pub constant_tiles: bool,
     /// Larger bounding boxes are refused.
     pub max_tiles: u64,
 }
@@ -134,13 +136,14 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
     }
     let geometry = geometry(root)?;
     let clock = root.required_table("clock", &["frequency_ghz", "high_joules", "low_joules", "amplitude"])?;
-    let layout = root.required_table("layout", &["majority_gates", "max_tiles"])?;
+    let layout = root.required_table("layout", &["majority_gates", "constant_tiles", "max_tiles"])?;
     Ok(QcaModel {
         geometry,
         physics: physics(root, &clock, geometry.pitch)?,
         clock_period: 1.0 / clock.require("frequency_ghz", Section::positive)?,
         energies: scales.energy.map(|scale| energies(root, scale)).transpose()?,
         majority_gates: layout.require("majority_gates", Section::flag)?,
+        constant_tiles: layout.require("constant_tiles", Section::flag)?,
         max_tiles: layout.required_count("max_tiles", 1, 1_000_000_000)?.into(),
     })
 }

@@ -1,0 +1,84 @@
+//! The netlists that compete for a layout. Gates are cheap and wires dear, so the smallest need not win.
+
+use rayon::prelude::*;
+
+use crate::base::{Basis, Effort};
+use crate::mig::{Gates, Mig, Signal};
+use crate::opt::{Aim, Settings, improve};
+use crate::target::Job;
+use crate::tech::{MapGoal, QcaModel};
+
+/// Up to this many gates, optimisation is cheap enough to repeat with other seeds.
+const SMALL: usize = 64;
+
+/// `mig` rebuilt gate by gate and output by output.
+fn rebuilt(
+    mig: &Mig,
+    gate: impl Fn(&mut Mig, [Signal; 3]) -> Signal,
+    output: impl Fn(&mut Mig, Signal) -> Signal,
+) -> Mig {
+    let mut new = Mig::with_capacity(mig.input_count(), mig.size());
+    let mut images = [vec![Signal::FALSE], new.inputs()].concat();
+    for node in mig.gates() {
+        images.push(gate(&mut new, mig.fanins(node).map(|fanin| fanin.through(&images))));
+    }
+    let outputs = mig.outputs().iter().map(|signal| output(&mut new, signal.through(&images))).collect();
+    new.set_outputs(outputs);
+    new.cleaned()
+}
+
+fn without_majorities(mig: &Mig) -> Mig {
+    let split = |new: &mut Mig, [a, b, c]: [Signal; 3]| {
+        if a.is_constant() {
+            return new.maj(a, b, c);
+        }
+        let (both, either) = (new.and(a, b), new.or(a, b));
+        let decided = new.and(either, c);
+        new.or(both, decided)
+    };
+    rebuilt(mig, split, |_, signal| signal)
+}
+
+/// Constant outputs made of gates, as `a & b & !a`.
+fn without_constants(mig: &Mig) -> Mig {
+    let output = |new: &mut Mig, signal: Signal| {
+        if !signal.is_constant() || new.input_count() < 2 {
+            return signal;
+        }
+        let both = new.and(new.input(0), new.input(1));
+        new.and(both, !new.input(0)) ^ signal.is_complemented()
+    };
+    rebuilt(mig, |new, [a, b, c]| new.maj(a, b, c), output)
+}
+
+fn is_same(a: &Mig, b: &Mig) -> bool {
+    a.outputs() == b.outputs() && a.gates().map(|gate| a.fanins(gate)).eq(b.gates().map(|gate| b.fanins(gate)))
+}
+
+/// Graphs equivalent to `source`, all different, in the gates that the job and the library allow.
+pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> {
+    let widest = if model.majority_gates { job.settings.basis } else { Basis::And };
+    let within = |basis, mig: &Mig| if basis == Basis::And { without_majorities(mig) } else { mig.cleaned() };
+    let mut recipes = Vec::new();
+    if !job.options.no_opt {
+        let is_fast = job.settings.effort == Effort::Fast;
+        let seeds = if source.size() <= SMALL && job.settings.effort == Effort::High { 3 } else { 1 };
+        let bases: &[Basis] = if widest == Basis::And || is_fast { &[widest] } else { &[Basis::Maj, Basis::And] };
+        recipes.extend(bases.iter().flat_map(|&basis| (0..seeds).map(move |seed| (Aim::Size, basis, seed))));
+        if matches!(job.goal, MapGoal::Delay | MapGoal::AreaDelay) {
+            recipes.push((Aim::Depth, widest, 0));
+        }
+    }
+    let optimise = |&(aim, basis, seed): &(Aim, Basis, u64)| {
+        let settings = Settings { basis, seed: job.settings.seed.wrapping_add(seed), ..job.settings.clone() };
+        within(basis, &improve(&within(basis, source), aim, &settings))
+    };
+    let mut distinct: Vec<Mig> = Vec::new();
+    for mig in recipes.par_iter().map(optimise).collect::<Vec<_>>().into_iter().chain([within(widest, source)]) {
+        let mig = if model.constant_tiles { mig } else { without_constants(&mig) };
+        if !distinct.iter().any(|known| is_same(known, &mig)) {
+            distinct.push(mig);
+        }
+    }
+    distinct
+}

@@ -1,0 +1,258 @@
+//! Repairs a board: it moves the nodes and wires that clash, and raises the price of clashes that last.
+
+use fastrand::Rng;
+
+use super::board::{Board, CLASH_PRICE, Link, Path, Place};
+use super::route::Router;
+
+pub(super) struct Annealer {
+    pub rng: Rng,
+    pub router: Router,
+    /// The nodes of the current move, with the places to try or to go back to.
+    moved: Vec<(usize, Place)>,
+    links: Vec<usize>,
+    saved_paths: Vec<Path>,
+    /// The links and nodes that had a fault when last surveyed.
+    faulty_links: Vec<usize>,
+    faulty_nodes: Vec<usize>,
+}
+
+pub(super) fn knob(index: usize, usual: f64) -> f64 {
+    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
+    KNOBS.get_or_init(|| (0..16).map(|i| std::env::var(format!("K{i}")).ok().and_then(|v| v.parse().ok())).collect())
+        [index]
+        .unwrap_or(usual)
+}
+
+impl Annealer {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            rng: Rng::with_seed(seed),
+            router: Router::default(),
+            moved: Vec::new(),
+            links: Vec::new(),
+            saved_paths: Vec::new(),
+            faulty_links: Vec::new(),
+            faulty_nodes: Vec::new(),
+        }
+    }
+
+    /// Whether the board lost its last fault before the router's work reached `limit`.
+    pub fn repair(&mut self, board: &mut Board, limit: u64) -> bool {
+        while board.faults > 0 && self.router.work < limit {
+            self.survey(board);
+            for _ in 0..knob(0, 10.0) as usize + knob(1, 4.0) as usize * self.faulty_links.len() {
+                self.propose(board);
+                self.attempt(board, knob(2, 3.0) as f32);
+                if board.faults == 0 || self.router.work >= limit {
+                    break;
+                }
+            }
+        }
+        board.faults == 0
+    }
+
+    /// Shortens the wires of a board with no faults, and leaves it with none.
+    pub fn relax(&mut self, board: &mut Board, limit: u64) {
+        while self.router.work < limit {
+            self.moved.clear();
+            self.links.clear();
+            let node = self.rng.usize(..board.places.len());
+            self.shift(board, node);
+            self.attempt(board, 0.0);
+        }
+    }
+
+    fn survey(&mut self, board: &mut Board) {
+        let edges = &board.edges;
+        let clashes = |edge: u32| edges[edge as usize].distinct > 1;
+        self.faulty_nodes.clear();
+        self.faulty_nodes.extend((0..board.places.len()).filter(|&node| board.footprint(node).any(clashes)));
+        self.faulty_links.clear();
+        for (link, path) in board.paths.iter().enumerate() {
+            let mut before = None;
+            let mut is_hit = |&(edge, inverted): &(u32, bool)| {
+                clashes(edge) | (before.replace(inverted) != Some(inverted) && clashes(edge ^ 1))
+            };
+            if path.is_empty() || path.iter().any(&mut is_hit) {
+                self.faulty_links.push(link);
+            }
+            self.router.work += path.len() as u64 / 8;
+        }
+        let fades = self.rng.u32(..knob(3, 8.0) as u32) == 0;
+        let reprice = |weight: &mut i32, is_faulty: bool| match is_faulty {
+            true => *weight = (*weight + knob(4, 2.0) as i32).min(100 * CLASH_PRICE),
+            false if fades => *weight -= (*weight - CLASH_PRICE + 7) / 8,
+            false => {}
+        };
+        board.edges.iter_mut().for_each(|claims| reprice(&mut claims.weight, claims.distinct > 1));
+        board.urgencies.iter_mut().zip(&board.paths).for_each(|(weight, path)| reprice(weight, path.is_empty()));
+        self.router.work += board.edges.len() as u64 / 8;
+    }
+
+    fn propose(&mut self, board: &Board) {
+        self.moved.clear();
+        self.links.clear();
+        let netlist = board.netlist;
+        let pick = self.rng.usize(..self.faulty_links.len() + self.faulty_nodes.len());
+        let mut node = match self.faulty_links.get(pick) {
+            Some(&link) if self.rng.u8(..100) < knob(5, 20.0) as u8 => return self.links.push(link),
+            Some(&link) if self.rng.bool() => netlist.links[link].source,
+            Some(&link) => netlist.links[link].sink,
+            None => self.faulty_nodes[pick - self.faulty_links.len()],
+        };
+        // Often it is a neighbour that has to make room.
+        while self.rng.u8(..100) < knob(6, 45.0) as u8 {
+            let (feeds, drives) = (&netlist.feeds[node], &netlist.drives[node]);
+            let Some(&link) = feeds.iter().chain(drives).nth(self.rng.usize(..(feeds.len() + drives.len()).max(1)))
+            else {
+                break;
+            };
+            node = netlist.links[link].source + netlist.links[link].sink - node;
+        }
+        self.shift(board, node);
+    }
+
+    /// The nearest place at which `node` fits the box, and lies on the border if it is a pin.
+    pub fn settle(&mut self, board: &Board, node: usize, mut place: Place) -> Place {
+        place.vertical = (place.vertical || board.width == 1) && board.height > 1;
+        let wide = board.is_wide(node);
+        let right = board.width - 1 - usize::from(wide && !place.vertical);
+        let bottom = board.height - 1 - usize::from(wide && place.vertical);
+        let (x, y) = (place.spot.0.min(right), place.spot.1.min(bottom));
+        place.spot = (x, y);
+        if board.is_pin(node) {
+            let sides = [(0, y), (x, 0), (right, y), (x, bottom)].into_iter();
+            let distance = |spot: &(usize, usize)| (spot.0.abs_diff(x) + spot.1.abs_diff(y), self.rng.u8(..));
+            place.spot = sides.min_by_key(distance).unwrap_or_default();
+        }
+        place
+    }
+
+    /// A pin's place in line with the node that it is linked to.
+    fn in_line(&mut self, board: &Board, pin: usize, other: Place) -> Place {
+        let (x, y) = other.spot;
+        let end = if pin < board.netlist.input_count { 0 } else { usize::MAX };
+        let mut near = |at: usize| if self.rng.bool() { at } else { at.saturating_add_signed(self.rng.isize(-2..=2)) };
+        let spots = [(end, near(y)), (near(x), end)];
+        let spot = spots[self.rng.usize(..2)];
+        self.settle(board, pin, Place { spot, ..board.places[pin] })
+    }
+
+    /// Proposes a new place for `node`, and for the nodes that have to give way to it.
+    fn shift(&mut self, board: &Board, node: usize) {
+        let (netlist, old) = (board.netlist, board.places[node]);
+        let mut place = old;
+        let reach = if self.rng.u8(..4) == 0 { 3 } else { 1 };
+        let mut step = |at: usize| at.saturating_add_signed(self.rng.isize(-reach..=reach));
+        place.spot = (step(old.spot.0), step(old.spot.1));
+        if !board.is_pin(node) {
+            match self.rng.u8(..8) {
+                0 => place = Place { dual: !old.dual, ..old },
+                1 => place.dual = !old.dual,
+                2 | 3 => place.vertical = !old.vertical,
+                _ => {}
+            }
+        } else if self.rng.u8(..3) == 0 {
+            let links = netlist.feeds[node].iter().chain(&netlist.drives[node]);
+            let others = links.map(|&link| board.places[netlist.links[link].source + netlist.links[link].sink - node]);
+            place.spot = match others.map(|other| other.spot).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1))) {
+                Some(spot) => self.in_line(board, node, Place { spot, ..old }).spot,
+                None => (self.rng.usize(..board.width), self.rng.usize(..board.height)),
+            };
+        }
+        let place = self.settle(board, node, place);
+        self.moved.push((node, place));
+        if place.spot == old.spot {
+            return;
+        }
+        if let Some(other) = board.places.iter().position(|other| other.spot == place.spot) {
+            let vacated = (2 * place.spot.0).saturating_sub(old.spot.0);
+            let pushed = (vacated, (2 * place.spot.1).saturating_sub(old.spot.1));
+            let spot = if self.rng.bool() { old.spot } else { pushed };
+            let swapped = self.settle(board, other, Place { spot, ..board.places[other] });
+            self.moved.push((other, swapped));
+        }
+        self.router.work += board.places.len() as u64 / 16;
+        // Nodes that would be left upstream of their sources are dragged along.
+        let mut next = 0;
+        while next < self.moved.len() && self.moved.len() < knob(7, 6.0) as usize {
+            let (leader, Place { spot: to, .. }) = self.moved[next];
+            let from = board.places[leader].spot;
+            for &link in netlist.feeds[leader].iter().chain(&netlist.drives[leader]) {
+                let Link { source, sink, .. } = netlist.links[link];
+                let other = source + sink - leader;
+                let at = board.places[other].spot;
+                let (first, last) = if other == source { (at, to) } else { (to, at) };
+                if (first.0 > last.0 || first.1 > last.1 || first == last)
+                    && self.moved.iter().all(|moved| moved.0 != other)
+                {
+                    let along = |at: usize, from: usize, to: usize, is_late: bool| {
+                        if is_late || first == last { (at + to).saturating_sub(from) } else { at }
+                    };
+                    let spot =
+                        (along(at.0, from.0, to.0, first.0 > last.0), along(at.1, from.1, to.1, first.1 > last.1));
+                    let dragged = self.settle(board, other, Place { spot, ..board.places[other] });
+                    self.moved.push((other, dragged));
+                }
+            }
+            next += 1;
+        }
+    }
+
+    fn exchange_places(&mut self, board: &mut Board) {
+        for (node, place) in &mut self.moved {
+            std::mem::swap(&mut board.places[*node], place);
+        }
+    }
+
+    fn exchange_paths(&mut self, board: &mut Board) {
+        for (&link, saved) in self.links.iter().zip(&mut self.saved_paths) {
+            std::mem::swap(&mut board.paths[link], saved);
+        }
+    }
+
+    fn stake(&self, board: &mut Board, nodes: usize, links: usize, add: bool) {
+        self.moved[..nodes].iter().for_each(|moved| board.stake_node(moved.0, add));
+        self.links[..links].iter().for_each(|&link| board.stake_link(link, add));
+    }
+
+    /// Makes the proposed move, and keeps it by the Metropolis rule. At no temperature, no fault may be added.
+    fn attempt(&mut self, board: &mut Board, temperature: f32) {
+        for &(node, _) in &self.moved {
+            self.links.extend(board.netlist.feeds[node].iter().chain(&board.netlist.drives[node]));
+        }
+        self.links.sort_unstable();
+        self.links.dedup();
+        self.rng.shuffle(&mut self.links);
+        if self.saved_paths.len() < self.links.len() {
+            self.saved_paths.resize(self.links.len(), Path::new());
+        }
+        let ceiling = board.cost - (temperature * self.rng.f32().max(1e-9).ln()) as i64;
+        let max_faults = if temperature > 0.0 { i32::MAX } else { board.faults };
+        self.stake(board, self.moved.len(), self.links.len(), false);
+        self.exchange_places(board);
+        self.saved_paths[..self.links.len()].iter_mut().for_each(Path::clear);
+        self.exchange_paths(board);
+        self.router.work += 8 + 4 * self.links.len() as u64;
+
+        let (mut nodes, mut links) = (0, 0);
+        while nodes < self.moved.len() && board.has_room(self.moved[nodes].0) {
+            board.stake_node(self.moved[nodes].0, true);
+            nodes += 1;
+        }
+        let is_viable =
+            |board: &Board| nodes == self.moved.len() && board.cost <= ceiling && board.faults <= max_faults;
+        while links < self.links.len() && is_viable(board) {
+            self.router.route(board, self.links[links], self.rng.u64(..));
+            board.stake_link(self.links[links], true);
+            links += 1;
+        }
+        if !is_viable(board) {
+            self.stake(board, nodes, links, false);
+            self.exchange_places(board);
+            self.exchange_paths(board);
+            self.stake(board, self.moved.len(), self.links.len(), true);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Place and route: weave each candidate netlist, squeeze the layouts, and give the best ones more work.
+
+mod anneal;
+mod board;
+mod convert;
+mod loom;
+mod plan;
+mod route;
+mod sketch;
+mod squeeze;
+
+use rayon::prelude::*;
+
+use super::tile::Layout;
+use crate::base::{Effort, Error, Result};
+use crate::mig::Mig;
+use crate::opt::Settings;
+use crate::tech::MapGoal;
+use anneal::knob;
+use plan::PlanSearch;
+use sketch::Sketch;
+use squeeze::Squeezer;
+
+/// A goal in terms of what is known of a layout while it is searched. Smaller is better.
+#[derive(Clone, Copy)]
+struct Objective(MapGoal);
+
+impl Objective {
+    /// No path is longer than half the perimeter, and energy goes with the length of the wires.
+    fn score(self, width: usize, height: usize, wires: usize) -> f64 {
+        let (area, delay, energy) = ((width * height) as f64, (width + height) as f64, wires as f64 + 1.0);
+        match self.0 {
+            MapGoal::Area => area + energy / (4.0 * area + 4.0),
+            MapGoal::Delay => delay + area / (delay * delay + 1.0),
+            MapGoal::AreaDelay => area * delay,
+            MapGoal::Energy => energy,
+            MapGoal::Adp => area * energy,
+        }
+    }
+
+    fn of_box(self, width: usize, height: usize) -> f64 {
+        self.score(width, height, width * height)
+    }
+
+    fn of_sketch(self, sketch: &Sketch) -> f64 {
+        // Long wires count too: the fewer there are, the more compaction gains.
+        let wires = sketch.wire_length();
+        self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).powf(knob(10, 0.5))
+    }
+
+    fn of_layout(self, layout: &Layout) -> f64 {
+        let wires = layout.tiles.iter().map(|tile| tile.ports.count_ones() as usize).sum::<usize>() / 2;
+        self.score(layout.width, layout.height, wires)
+    }
+
+    /// How many times the best area so far a better sketch may have.
+    fn slack(self) -> u64 {
+        if self.0 == MapGoal::Area { 2 } else { 4 }
+    }
+}
+
+/// Shares `work` out over rounds, in each of which the worse half of the entrants drops out.
+fn tournament<T: Send>(
+    entrants: &mut Vec<T>,
+    finalists: usize,
+    work: u64,
+    score: impl Fn(&T) -> f64,
+    train: impl Fn(&mut T, u64) + Sync,
+) {
+    let rounds = u64::from(entrants.len().div_ceil(finalists).next_power_of_two().ilog2()) + 1;
+    for _ in 0..rounds {
+        let share = work / rounds / entrants.len() as u64;
+        entrants.par_iter_mut().with_max_len(1).for_each(|entrant| train(entrant, share));
+        entrants.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        entrants.truncate(entrants.len().div_ceil(2).max(finalists));
+    }
+}
+
+pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
+    Error::input(format!(
+        "the layout would have about {estimate} tiles, and the limit is {max_tiles}; \
+         `--set layout.max_tiles=N` raises it, at about 6 bytes of memory a tile"
+    ))
+}
+
+/// Roughly the tiles that `mig` needs, if that is more than `max_tiles`.
+pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
+    PlanSearch::new(mig, Objective(MapGoal::Area), 0, max_tiles).err()
+}
+
+/// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
+pub(super) fn place(netlists: &[Mig], goal: MapGoal, settings: &Settings, max_tiles: u64) -> Result<Layout> {
+    let (objective, deadline) = (Objective(goal), &settings.deadline);
+    let seed = |index: usize| settings.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(index as u64);
+    let gates = netlists.iter().map(Mig::size).min().unwrap_or(0) as u64;
+    let is_small = gates <= 64;
+    // In gates woven, and in tiles swept by the router.
+    let (weaving, squeezing, finalists) = match (settings.effort, is_small) {
+        (Effort::Fast, _) => (50_000, (100_000 * gates).min(4_000_000), 1),
+        (Effort::Default, true) => (150_000, (4_000_000 * (gates + 1)).min(36_000_000), 16),
+        (Effort::Default, false) => (2_000_000, 300_000_000, 2),
+        (Effort::High, true) => (2_000_000, (60_000_000 * (gates + 1)).min(800_000_000), 64),
+        (Effort::High, false) => (30_000_000, 6_000_000_000, 4),
+    };
+    let starts = (0..netlists.len().max(finalists))
+        .into_par_iter()
+        .map(|index| PlanSearch::new(&netlists[index % netlists.len()], objective, seed(index), max_tiles));
+    let starts: Vec<_> = starts.collect();
+    let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
+    let mut searches: Vec<PlanSearch> = starts.into_iter().flatten().collect();
+    if searches.is_empty() {
+        return Err(too_large(estimate.unwrap_or(0), max_tiles));
+    }
+    let climb = |search: &mut PlanSearch, work| search.climb(work, objective, deadline);
+    tournament(&mut searches, finalists, weaving, |search| search.score, climb);
+
+    let start = |(index, search): (usize, &PlanSearch)| {
+        Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
+    };
+    let mut squeezers: Vec<Squeezer> = searches.iter().enumerate().map(start).collect();
+    if knob(15, 0.0) > 0.0 {
+        eprintln!("woven {:?}", squeezers.iter().map(|s| (s.layout.width, s.layout.height)).collect::<Vec<_>>());
+    }
+    let squeeze = |squeezer: &mut Squeezer, work| squeezer.squeeze(work, objective, deadline);
+    tournament(&mut squeezers, finalists.min(2), squeezing, |squeezer| squeezer.score, squeeze);
+    let layout = squeezers.swap_remove(0).layout;
+    match layout.tiles.len() as u64 {
+        tiles if tiles > max_tiles => Err(too_large(tiles, max_tiles)),
+        _ => Ok(layout),
+    }
+}
