@@ -217,12 +217,18 @@ impl Simulator {
             let mut field = [1e-15f32; LANES];
             for &(other, energy) in &self.couplings[cell as usize] {
                 let other = &state[other as usize];
-                field = std::array::from_fn(|lane| field[lane] + energy * other[lane]);
+                for lane in 0..LANES {
+ field[lane] += energy * other[lane];
+ }
             }
             let (gain, old) = (gains[usize::from(self.zones[cell as usize]) % 4], state[cell as usize]);
-            let new = field.map(|field| field * gain).map(|x| x / (1.0 + x * x).sqrt());
-            let larger = |a: f32, b: f32| if a > b { a } else { b };
-            movement = std::array::from_fn(|lane| larger(movement[lane], (new[lane] - old[lane]).abs()));
+            let mut new = [0.0; LANES];
+            for lane in 0..LANES {
+                let x = field[lane] * gain;
+                new[lane] = x / (1.0 + x * x).sqrt();
+                let change = (new[lane] - old[lane]).abs();
+                movement[lane] = if change > movement[lane] { change } else { movement[lane] };
+            }
             state[cell as usize] = new;
         }
         movement.into_iter().fold(0.0, f32::max)

@@ -287,9 +287,8 @@ impl Loom<'_> {
     /// The operands of `gate`, from west to east.
     fn operands(&self, gate: Node) -> ([Operand; 3], usize) {
         let signals = &self.graph.operands[gate as usize];
-        let mut operands = std::array::from_fn(|slot| {
-            self.operand(signals[slot.min(signals.len() - 1)], slot, self.copies[gate as usize][slot])
-        });
+        let of = |slot: usize| self.operand(signals[slot], slot, self.copies[gate as usize][slot]);
+        let mut operands = [of(0), of(1), of(signals.len() - 1)];
         operands[..signals.len()].sort_unstable_by_key(|operand: &Operand| (operand.track.column, operand.slot));
         (operands, signals.len())
     }
