@@ -39,7 +39,8 @@ impl Lifter {
             return None;
         }
         let mut inner = speedup.mig.fanins(late.node()).map(|fanin| fanin ^ late.is_complemented());
-        inner.sort_unstable_by_key(|&operand| (speedup.level(operand), operand));
+        // Of equally late operands the oldest is the start of the chain.
+        inner.sort_unstable_by_key(|&operand| (speedup.level(operand), std::cmp::Reverse(operand)));
         let [u, v, z] = inner;
         let lifted = if self.basis == Basis::And && x.is_constant() && u == !x {
             // y(v + z) has no one-gate form over z without true majorities.
