@@ -13,6 +13,8 @@ pub(crate) mod names;
 mod netlist;
 mod pla;
 mod schematic;
+#[cfg(test)]
+mod tests;
 pub(crate) mod verilog;
 mod yosys_cells;
 

@@ -22,7 +22,7 @@ fn valid_files_give_their_truth_tables() {
         scratch.write("cut.aag", with_latches_cut(&scratch.read("read.aag")));
         let run = scratch.run(&["check", "cut.aag", &format!("ttb:{}", tables.join(",")), "--by-position"]);
         assert_eq!(run.status, Some(0), "{file}: {}{}", run.stdout, run.stderr);
-        if tables.concat().contains('-') {
+        if file.ends_with(".pla") || file.contains("exdc") {
             let ones = format!("ttb:{}", tables.join(",").replace('-', "1"));
             scratch.run(&["check", file, &ones, "--by-position"]).exits(0);
         }

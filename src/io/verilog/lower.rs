@@ -34,8 +34,9 @@ struct Catalogue<'a> {
 }
 
 pub fn read<'a>(text: &'a str, library: Option<&'a CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
-    let sources = parser::parse(text)?;
+    let mut sources = parser::parse(text)?;
     let top = top_module(&sources, warnings)?;
+    repair_header(&mut sources[top], warnings);
     let mut catalogue = Catalogue { by_name: FxHashMap::default(), ports: Vec::new(), cells: Vec::new(), library };
     let (mut scopes, mut work) = (Vec::new(), 0);
     for (index, source) in sources.iter().enumerate() {
@@ -90,6 +91,22 @@ fn top_module(sources: &[Source], warnings: &mut Vec<String>) -> Result<usize> {
     Ok(top)
 }
 
+/// Some published netlists list names in the header that the body declares under other names.
+fn repair_header(source: &mut Source, warnings: &mut Vec<String>) {
+    let directed =
+        source.declarations.iter().filter(|declaration| matches!(declaration.role, Role::Input | Role::Output));
+    let declared: Vec<&str> = directed.flat_map(|declaration| declaration.names.iter().copied()).collect();
+    let [listed, known] = [&source.ports, &declared].map(|names| names.iter().copied().collect::<FxHashSet<_>>());
+    let unlisted: Vec<&str> = declared.into_iter().filter(|name| !listed.contains(name)).collect();
+    let strays: Vec<&mut &str> = source.ports.iter_mut().filter(|name| !known.contains(**name)).collect();
+    if !strays.is_empty() && strays.len() == unlisted.len() {
+        let (stray, name) = (shown(strays[0]), shown(unlisted[0]));
+        warnings
+            .push(format!("the header lists `{stray}` where the body declares `{name}`; taking the declared names"));
+        strays.into_iter().zip(unlisted).for_each(|(stray, name)| *stray = name);
+    }
+}
+
 fn undo_writer_conventions(circuit: &mut Circuit) {
     for latch in &mut circuit.latches {
         latch.name.truncate(latch.name.strip_suffix(REGISTER_SUFFIX).unwrap_or(&latch.name).len());
@@ -121,10 +138,7 @@ impl<'a> Catalogue<'a> {
             return Ok(index);
         }
         let cell = yosys_cells::find_with(name, self.library).ok_or_else(|| {
-            Error::input(format!(
-                "`{}` is neither a module in this file nor a cell of a library given with --library",
-                shown(name)
-            ))
+            Error::input(format!("`{}` is neither a module in this file nor a cell of a given library", shown(name)))
         })?;
         let pins = cell.outputs.iter().map(|pin| (pin.0, true)).chain(cell.inputs.iter().map(|pin| (pin.0, false)));
         let port = |(net, is_output): (Signal, bool)| Port {
@@ -211,6 +225,7 @@ impl<'a> Scope<'a> {
                 self.constants.extend(bits);
             } else {
                 symbol.storage = Storage::Nets(self.module.declare(name, range));
+                within(self.module.net_count as usize, limits::NODES, "nets")?;
             }
             self.symbols.insert(name, symbol);
         }

@@ -85,7 +85,7 @@ fn write_ports(
         let is_run = [1, -1].iter().any(|&step| indices.windows(2).all(|pair| pair[1] - pair[0] == step));
         if indices.len() == uses[bus]
             && indices.len() == run.len()
-            && run.len() <= limits::BUS_WIDTH
+            && (2..=limits::BUS_WIDTH).contains(&run.len())
             && is_run
             && is_plain(bus)
             && bus != GLOBAL_CLOCK

@@ -218,8 +218,8 @@ impl Simulator {
             for &(other, energy) in &self.couplings[cell as usize] {
                 let other = &state[other as usize];
                 for lane in 0..LANES {
- field[lane] += energy * other[lane];
- }
+                    field[lane] += energy * other[lane];
+                }
             }
             let (gain, old) = (gains[usize::from(self.zones[cell as usize]) % 4], state[cell as usize]);
             let mut new = [0.0; LANES];

@@ -1,0 +1,41 @@
+use super::*;
+use crate::circuit::numbered;
+use crate::majn::Network;
+use crate::mig::random::random_mig;
+use crate::mig::{Gates, Mig};
+
+#[test]
+fn library_cells_are_known_in_blif_and_verilog() {
+    let mut logic = Mig::new(2);
+    let output = logic.and(logic.input(0), !logic.input(1));
+    logic.set_outputs(vec![output]);
+    let cell = LibraryCell { inputs: vec!["A".into(), "B".into()], outputs: vec!["Y".into()], logic };
+    let cells = CellTable::from_iter([("ANDN".to_owned(), cell)]);
+    for (text, format) in [
+        (".inputs a b\n.outputs y\n.gate ANDN B=a Y=y A=b\n", Format::Blif),
+        ("module m(input a, b, output y); ANDN u(.B(a), .Y(y), .A(b)); endmodule", Format::Verilog),
+    ] {
+        let circuit = parse(text.as_bytes(), format, Some(&cells), &mut Vec::new()).unwrap();
+        assert_eq!(circuit.network.to_mig().truth_tables()[0][0] & 0xF, 0b0100);
+        assert!(parse(text.as_bytes(), format, None, &mut Vec::new()).unwrap_err().to_string().contains("`ANDN`"));
+    }
+}
+
+#[test]
+fn mapped_files_have_a_block_for_each_inverter_and_buffer() {
+    for seed in 0..100 {
+        let mig = random_mig(seed, 6, 30);
+        let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
+        let circuit = Circuit::new("m", numbered("x", mig.input_count()), numbered("y", mig.outputs().len()), network);
+        let mut blocks = Blocks::plain(&circuit.network).with_inverters();
+        blocks.outputs[0] = blocks.push(BlockKind::Buffer, &[blocks.outputs[0]]);
+        for format in [Format::Blif, Format::Verilog] {
+            let text = render_blocks(&circuit, &blocks, format, &mut Vec::new()).unwrap();
+            let back = Circuit::from_bytes(text.as_bytes(), format).unwrap();
+            assert_eq!(back.network.to_mig().truth_tables(), mig.truth_tables(), "{text}");
+            if format == Format::Verilog {
+                assert_eq!(text.matches('~').count(), circuit.network.inverter_count(), "{text}");
+            }
+        }
+    }
+}
