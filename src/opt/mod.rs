@@ -68,12 +68,14 @@ pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
                     mig = job.rewire(&mig, &plan);
                 }
             }
-            "wl" => for _ in 0..n(5) as usize {
-                job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
-                let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                plan.prices.lateness = n(6);
-                mig = job.rewire(&mig, &plan);
-            },
+            "wl" => {
+                for _ in 0..n(5) as usize {
+                    job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
+                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
+                    plan.prices.lateness = n(6);
+                    mig = job.rewire(&mig, &plan);
+                }
+            }
             "less" => job.bound = Some((job.depth(&mig) as f32 * n(1)) as u32),
             "hold" => job.bound = Some(job.depth(&mig)),
             "push" => job.bound = Some(0),

@@ -232,9 +232,9 @@ impl<'a> Reader<'a> {
                 let name = format!("{}_{position}", call.model);
                 let mut instance = Instance { module, name, inputs: Vec::new(), outputs: Vec::new(), line: call.line };
                 for (pin, outer) in call.pins {
-                    match pins.get(pin).ok_or_else(|| refuse(format!("`{model}` has no pin `{}`", shown(pin))))? {
-                        &(inner, true) => instance.outputs.push((inner, outer)),
-                        &(inner, false) => instance.inputs.push((inner, outer)),
+                    match *pins.get(pin).ok_or_else(|| refuse(format!("`{model}` has no pin `{}`", shown(pin))))? {
+                        (inner, true) => instance.outputs.push((inner, outer)),
+                        (inner, false) => instance.inputs.push((inner, outer)),
                     }
                 }
                 design.modules[caller].instances.push(instance);

@@ -86,6 +86,10 @@ impl<'a> Scope<'a> {
             }
             return Ok(product);
         }
+        if !matches!(operator, Operator::And | Operator::Or) {
+            // These take three gates a bit.
+            self.spend(bits.len())?;
+        }
         let subtracts = operator == Operator::Subtract;
         let mut carry = Signal::FALSE ^ subtracts;
         for (bit, &other) in bits.iter_mut().zip(other) {

@@ -49,7 +49,12 @@ fn is_plain(name: &str) -> bool {
 }
 
 fn escaped(name: &str) -> String {
-    if is_plain(name) { name.to_owned() } else { format!("\\{name} ") }
+    match name {
+        // ABC takes `\wire` for the keyword, unless a tab ends it.
+        "wire" => "\\wire\t ".to_owned(),
+        _ if is_plain(name) => name.to_owned(),
+        _ => format!("\\{name} "),
+    }
 }
 
 /// `name` as Verilog source: made legal, and escaped if need be.
@@ -124,11 +129,19 @@ pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mu
         sources.push(escaped(&format!("{name}{}", if taken.contains(name) { REGISTER_SUFFIX } else { "" })));
         writeln!(out, "  reg {};", sources[sources.len() - 1])?;
     }
-    let (sources, prefix) = (&sources, &names.prefix);
+    // ABC misreads an expression in which a name has a semicolon or an unpaired bracket, but not a primitive.
+    let mut operands = sources.clone();
+    for (node, name) in (1..).zip(&mut operands) {
+        if name.contains(';') || name.matches('(').count() != name.matches(')').count() {
+            let source = std::mem::replace(name, format!("{}{node}", names.prefix));
+            writeln!(out, "  wire {name};\n  buf ({name}, {source});")?;
+        }
+    }
+    let (operands, prefix) = (&operands, &names.prefix);
     let net = |signal: Signal| {
         fmt::from_fn(move |out| {
             let sign = if signal.is_complemented() { "~" } else { "" };
-            match signal.index().checked_sub(1).map(|position| sources.get(position)) {
+            match signal.index().checked_sub(1).map(|position| operands.get(position)) {
                 None => write!(out, "1'b{}", signal.code()),
                 Some(Some(name)) => write!(out, "{sign}{name}"),
                 Some(None) => write!(out, "{sign}{prefix}{}", signal.node()),
