@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::options::Reading;
-use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, write_circuit};
+use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, write_files};
 use super::{Global, Status};
 use crate::base::{Error, Result};
-use crate::io::{Format, render};
+use crate::io::{Format, render, render_with_dont_cares};
 
 /// Change a circuit's format, not its structure
 #[derive(clap::Args)]
@@ -20,6 +20,9 @@ pub struct Args {
     /// The format for standard output
     #[arg(long, value_name = "F", default_value = "blif", ignore_case = true, hide_possible_values = true)]
     to: Format,
+    /// Write don't cares in BLIF as `.exdc`, which Yosys cannot read
+    #[arg(long)]
+    keep_dont_cares: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -31,12 +34,26 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     }
     check_circuit_paths(&paths)?;
     let circuit = args.reading.load(&args.circuit)?;
-    if let Some(path) = printed.first() {
+    let contents = |path: &PathBuf, format: Format| -> Result<Vec<u8>> {
         let mut warnings = Vec::new();
-        print_bytes(&render(&circuit, args.to, &mut warnings)?)?;
+        let keeps = args.keep_dont_cares && format == Format::Blif;
+        if circuit.dont_cares.is_some() && !keeps {
+            warnings.push("the don't cares are left out; --keep-dont-cares writes them in BLIF".to_owned());
+        }
+        let bytes = if keeps {
+            render_with_dont_cares(&circuit, &mut warnings)
+        } else {
+            render(&circuit, format, &mut warnings)
+        }?;
         warn_all(path, &warnings);
+        Ok(bytes)
+    };
+    let files = paths.iter().map(|path| Ok((path, contents(path, Format::for_writing(path)?)?)));
+    let files: Vec<_> = files.collect::<Result<_>>()?;
+    if let Some(path) = printed.first() {
+        print_bytes(&contents(path, args.to)?)?;
     }
-    write_circuit(&circuit, &paths)?;
+    write_files(&files)?;
     if global.json {
         let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
         print_json(&serde_json::json!({ "name": circuit.name, "files": files }))?;

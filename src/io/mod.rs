@@ -126,6 +126,14 @@ pub(crate) fn render(circuit: &Circuit, format: Format, warnings: &mut Vec<Strin
     Ok(bytes)
 }
 
+/// BLIF with the don't cares as `.exdc`. It is not the default, since Yosys refuses that section.
+pub(crate) fn render_with_dont_cares(circuit: &Circuit, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+    let mut text = String::new();
+    let written =
+        blif::write(&mut text, circuit, &Blocks::plain(&circuit.network), circuit.dont_cares.as_ref(), warnings);
+    written.map(|()| text.into_bytes()).map_err(|error| Error::input(error.to_string()))
+}
+
 /// BLIF, Verilog, DOT or SVG for the ports and latches of `circuit` around `blocks`.
 pub(crate) fn render_blocks(
     circuit: &Circuit,
@@ -135,7 +143,7 @@ pub(crate) fn render_blocks(
 ) -> Result<String> {
     let mut text = String::new();
     let written = match format {
-        Format::Blif => blif::write(&mut text, circuit, blocks, warnings),
+        Format::Blif => blif::write(&mut text, circuit, blocks, None, warnings),
         Format::Verilog => verilog::write(&mut text, circuit, blocks, warnings),
         Format::Dot => dot::write(&mut text, circuit, blocks),
         Format::Svg => schematic::write(&mut text, circuit, blocks),

@@ -65,7 +65,7 @@ fn verilog_keeps_mixed_port_order_and_buses() {
 fn dont_cares_survive_in_blif() {
     let scratch = Scratch::new();
     scratch.write("a.pla", ".i 2\n.o 1\n11 1\n01 -\n");
-    scratch.run(&["convert", "a.pla", "-o", "a.blif"]).exits(0);
+    scratch.run(&["convert", "a.pla", "-o", "a.blif", "--keep-dont-cares"]).exits(0);
     scratch.run(&["check", "ttb:1100", "a.blif"]).exits(0);
     scratch.run(&["check", "ttb:1010", "a.blif"]).exits(1);
 }

@@ -8,7 +8,7 @@ use crate::io::blocks::{BlockKind, Blocks};
 use crate::io::cover::majority_terms;
 use crate::io::names::{NameRules, Names, with_underscores};
 use crate::majn::Network;
-use crate::mig::Signal;
+use crate::mig::{Mig, Signal};
 
 pub fn legal_name(name: &str) -> String {
     let legal = with_underscores(name, |c| !c.is_whitespace() && !c.is_control() && !matches!(c, '#' | '='));
@@ -46,10 +46,16 @@ fn write_list(out: &mut String, keyword: &str, names: &[String]) -> fmt::Result 
     names.chunks(12).try_for_each(|line| writeln!(out, "{keyword} {}", line.join(" ")))
 }
 
-pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mut Vec<String>) -> fmt::Result {
+pub fn write(
+    out: &mut String,
+    circuit: &Circuit,
+    blocks: &Blocks,
+    dont_cares: Option<&Mig>,
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
     let (names, sinks) = write_header(out, circuit, &blocks.outputs, warnings)?;
     write_logic(out, blocks, &names, &sinks)?;
-    if let Some(dont_cares) = &circuit.dont_cares {
+    if let Some(dont_cares) = dont_cares {
         let mut blocks = Blocks::plain(&Network::from_mig(dont_cares, |_| false));
         let sources: rustc_hash::FxHashSet<&String> = names.sources.iter().collect();
         let own = sinks.iter().zip(&blocks.outputs).filter(|(sink, _)| !sources.contains(sink));
