@@ -1,5 +1,7 @@
 //! What every pass is given.
 
+use rayon::prelude::*;
+
 use crate::base::{Basis, Deadline, Effort};
 use crate::majn::Network;
 use crate::mig::{Mig, Node, Offer};
@@ -14,7 +16,10 @@ pub(crate) struct Settings {
     pub deadline: Deadline,
 }
 
-/// One run of the optimiser. A pass is a `fn(&Mig, &mut Job) -> Mig` that keeps the function.
+/// A pass keeps the function, and to the basis if its input does.
+pub(crate) type Pass = fn(&Mig, &mut Job) -> Mig;
+
+/// One run of the optimiser.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
     pub settings: &'a Settings,
@@ -66,7 +71,35 @@ impl<'a> Job<'a> {
         Plan { shape, sweeps, heat, prices: Prices::default(), timing, basis: *basis, deadline }
     }
 
-    pub fn rewire(&mut self, mig: &Mig, plan: &Plan) -> Mig {
-        rewire(&Network::from_mig(mig, |_| false), plan, &mut self.rng).to_mig()
+    /// Several rounds of `plan`, each on other windows.
+    pub fn rewire(&mut self, mig: &Mig, plan: &Plan, rounds: usize) -> Mig {
+        let mut network = Network::from_mig(mig, |_| false);
+        for _ in (0..rounds).take_while(|_| !plan.deadline.expired()) {
+            network = rewire(&network, plan, &mut self.rng);
+        }
+        network.to_mig()
+    }
+
+    /// Runs the passes in turn.
+    pub fn run(&mut self, mig: &Mig, passes: &[Pass]) -> Mig {
+        let mut current = None;
+        for pass in passes.iter().take_while(|_| !self.settings.deadline.expired()) {
+            current = Some(pass(current.as_ref().unwrap_or(mig), self));
+        }
+        current.unwrap_or_else(|| mig.clone())
+    }
+
+    /// Does `work` on every item in parallel, each with a random stream of its own.
+    pub fn each<T: Sync, R: Send>(&mut self, items: &[T], work: impl Fn(&T, &mut Self) -> R + Sync) -> Vec<R> {
+        let jobs: Vec<Self> = items.iter().map(|_| self.fork()).collect();
+        items.par_iter().zip(jobs).with_max_len(1).map(|(item, mut job)| work(item, &mut job)).collect()
+    }
+
+    pub fn by_effort<T>(&self, [fast, default, high]: [T; 3]) -> T {
+        match self.settings.effort {
+            Effort::Fast => fast,
+            Effort::Default => default,
+            Effort::High => high,
+        }
     }
 }

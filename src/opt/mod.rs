@@ -3,27 +3,37 @@
 mod algebraic;
 mod axioms;
 mod balance;
+mod basis;
 mod collapse;
 mod cone;
 mod diagram;
 mod job;
+mod parts;
 mod polarity;
 mod prefix;
+pub(crate) mod recipe;
 mod refactor;
 mod remap;
 mod resub;
 mod rewrite;
 mod safe_errors;
+pub(crate) mod script;
 mod sop_balance;
 mod speedup;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 mod trial;
+mod windows;
 
-use crate::rewire::{Shape, knob};
-pub(crate) use job::{Job, Settings};
+pub(crate) use basis::{in_basis, network_in_basis};
+pub(crate) use job::{Job, Pass, Settings};
+pub(crate) use polarity::with_few_inverters;
 
+use crate::circuit::Circuit;
 use crate::majn::Network;
 use crate::mig::Mig;
+use crate::rewire::knob;
 
 /// What a graph is optimised for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +41,8 @@ pub(crate) enum Aim {
     #[default]
     Size,
     Depth,
+    /// Size × depth.
+    Product,
 }
 
 pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
@@ -93,20 +105,31 @@ pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
         }
     }
     mig
+/// Depth work stops where a level costs too many gates: it minimises depth × size to this power.
+pub(crate) fn size_weight(job: &Job) -> f64 {
+    job.by_effort([0.4, 0.4, 0.2])
 }
 
-/// An equivalent graph that is no worse for `aim`.
-pub(crate) fn improve(mig: &Mig, _aim: Aim, settings: &Settings) -> Mig {
-    lab(mig, "remap; w 8 60 4 0.02 3", &mut Job::new(settings))
+/// An equivalent graph in the basis of `settings`, no worse for `aim` than `mig` is in that basis.
+pub(crate) fn improve(mig: &Mig, aim: Aim, settings: &Settings) -> Mig {
+    let (mig, job) = (&in_basis(mig, settings.basis), &mut Job::new(settings));
+    match aim {
+        Aim::Size => recipe::shrink(mig, job),
+        Aim::Depth => recipe::flatten(mig, job, size_weight(job)),
+        Aim::Product => recipe::flatten(mig, job, 1.0),
+    }
 }
 
 /// The same gates, each in the polarity that leaves the fewest inverters.
 pub(crate) fn place_inverters(mig: &Mig) -> Network {
-    polarity::choose_polarities(
-        &Network::from_mig(mig, |_| false),
-        None,
-        |count, _| count as f64,
-        100,
-        &mut fastrand::Rng::with_seed(0),
-    )
+    with_few_inverters(&Network::from_mig(mig, |_| false), &mut Job::new(&Settings::default()))
+}
+
+/// The circuit's logic in the job's basis, with its own don't cares put to use.
+pub(crate) fn starting_point(circuit: &Circuit, job: &mut Job) -> Mig {
+    let mig = in_basis(&circuit.network.to_mig(), job.settings.basis);
+    match &circuit.dont_cares {
+        Some(dont_cares) => recipe::use_dont_cares(&mig, dont_cares, job),
+        None => mig,
+    }
 }

@@ -1,33 +1,40 @@
 //! Inverter minimisation: annealing over which gates are built as their duals (Ω.I).
 
+use super::Job;
 use crate::majn::Network;
 use crate::mig::{Node, Signal};
 use crate::rewire::Timing;
 
 const NEVER: i32 = i32::MAX / 2;
 
+/// The same gates, with no more inverters.
+pub(crate) fn with_few_inverters(network: &Network, job: &mut Job) -> Network {
+    choose_polarities(network, None, |inverters, _| inverters as f64, job)
+}
+
 /// The gates of `network`, in the polarities that gave the least `cost(inverters, delay)`.
 ///
 /// `timing` is given where inverters take time. `urgency` is then what a unit of delay is worth, in inverters.
-pub(crate) fn choose_polarities(
+pub(super) fn choose_polarities(
     network: &Network,
     timing: Option<(Timing, f32)>,
     cost: impl Fn(usize, i32) -> f64,
-    sweeps: usize,
-    rng: &mut fastrand::Rng,
+    job: &mut Job,
 ) -> Network {
+    let [visits, least, most] = job.by_effort([[50_000, 3, 60], [600_000, 12, 1500], [10_000_000, 50, 20_000]]);
+    let sweeps = (visits / (network.size() + 1)).clamp(least, most);
     let mut state = State::new(network);
     let timed = timing.map(|(timing, _)| timing);
     let delay = timed.map_or(0, |timing| state.sweep(Some((timing, 0.0)), None));
     let mut best = (cost(state.inverters(), delay), delay, state.dual.clone());
-    for sweep in 0..sweeps {
+    for sweep in (0..sweeps).take_while(|_| !job.settings.deadline.expired()) {
         let progress = sweep as f32 / sweeps as f32;
         let temperature = super::knob(10) * (1.0 - progress) + 0.03;
         let timing = timing.map(|(timing, urgency)| {
             let bound = best.1 - timing.inverter * i32::from(sweep % 16 < 6);
             (Timing { bound, ..timing }, urgency * progress)
         });
-        let delay = state.sweep(timing, Some((temperature, rng)));
+        let delay = state.sweep(timing, Some((temperature, &mut job.rng)));
         let reached = cost(state.inverters(), delay);
         if reached < best.0 {
             best = (reached, delay, state.dual.clone());

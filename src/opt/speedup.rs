@@ -4,6 +4,9 @@
 use super::Job;
 use crate::mig::{Gates, Mig, Node, Signal};
 
+/// Once the scratch graph is this many times the source, the remaining gates stay as they are.
+const MAX_GROWTH: usize = 40;
+
 /// A graph under construction that knows its levels, and a plain way to build each fast gate.
 pub(super) struct Speedup {
     pub mig: Mig,
@@ -58,7 +61,8 @@ impl Speedup {
         let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
         for gate in mig.gates() {
             let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
-            let offer = hasten(&mut speedup, gate, &images);
+            let has_room = speedup.mig.size() < MAX_GROWTH * mig.size() + 1000 && !job.expired();
+            let offer = if has_room { hasten(&mut speedup, gate, &images) } else { None };
             images.push(match offer.filter(|&fast| speedup.level(fast) < speedup.level_over([a, b, c])) {
                 Some(fast) => {
                     speedup.note_plain(fast, [a, b, c]);

@@ -1,0 +1,118 @@
+//! `majmap opt`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::options::{Probabilities, Reading, TimeLimit, per_input};
+use super::output::{check_circuit_paths, print_json, print_rows, warn, write_circuit};
+use super::{Global, Status};
+use crate::base::text::shown;
+use crate::base::{Basis, Effort, Result};
+use crate::opt::script::{self, PASSES};
+use crate::optimise::{Goal, OptOptions, optimise};
+use crate::tech::Tech;
+
+/// Optimise a circuit, and prove the result equal to it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  majmap opt gen:adder:32 --goal depth -o adder.v")]
+pub struct Args {
+    /// A file, `-`, or a tt:, ttb:, expr: or gen: form
+    #[arg(required_unless_present = "list_passes")]
+    circuit: Option<PathBuf>,
+    /// A .blif, .aig, .aag, .v, .dot or .svg file; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// What to make small
+    #[arg(long, default_value = "size", conflicts_with_all = ["tech", "script"])]
+    goal: Goal,
+    /// Make this library's cost small instead
+    #[arg(long, value_name = "T", conflicts_with = "script")]
+    tech: Option<String>,
+    /// Override one value of the library, as in gates.maj3.area=5
+    #[arg(long, value_name = "KEY=VALUE", requires = "tech")]
+    set: Vec<String>,
+    /// Run these passes instead, in this order
+    #[arg(long, value_name = "PASS; PASS…")]
+    script: Option<String>,
+    /// List the passes that --script knows
+    #[arg(long)]
+    list_passes: bool,
+    /// How hard to search, counted in work so that runs repeat
+    #[arg(long, default_value = "default")]
+    effort: Effort,
+    /// Which gates the result may use
+    #[arg(long, default_value = "maj")]
+    basis: Basis,
+    /// The most levels that the result may have
+    #[arg(long, value_name = "N")]
+    max_depth: Option<u32>,
+    /// The level at which an input, or each bit of a bus, arrives [default: 0]
+    #[arg(long, value_name = "NAME=LEVELS")]
+    arrival: Vec<String>,
+    /// Skip the proof; the verdict is then `unchecked`
+    #[arg(long)]
+    no_verify: bool,
+    #[command(flatten)]
+    limit: TimeLimit,
+    #[command(flatten)]
+    probabilities: Probabilities,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn list_passes(global: &Global) -> Result<()> {
+    if global.json {
+        let passes: Vec<_> = PASSES.iter().map(|pass| json!({ "name": pass.name, "summary": pass.summary })).collect();
+        return print_json(&json!({ "passes": passes }));
+    }
+    print_rows(&PASSES.iter().map(|pass| (pass.name, pass.summary.to_owned())).collect::<Vec<_>>())
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    let Some(source) = args.circuit.as_ref().filter(|_| !args.list_passes) else {
+        return list_passes(global).map(|()| Status::Done);
+    };
+    check_circuit_paths(&args.output)?;
+    args.script.as_deref().map(script::parse).transpose()?;
+    let tech = args.tech.as_ref().map(|name| Tech::load(name)?.with_overrides(&args.set)).transpose()?;
+    let circuit = args.reading.load(source)?;
+    let options = OptOptions {
+        goal: args.goal,
+        tech,
+        script: args.script.clone(),
+        effort: args.effort,
+        basis: args.basis,
+        seed: global.seed,
+        time_limit: args.limit.time_limit,
+        max_depth: args.max_depth,
+        arrivals: per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?,
+        probabilities: args.probabilities.of(&circuit)?,
+        no_verify: args.no_verify,
+    };
+    let result = optimise(&circuit, &options)?;
+    write_circuit(&result.circuit, &args.output)?;
+    let stats = |circuit: &crate::Circuit| circuit.stats_with(&options.probabilities);
+    let (before, after) = rayon::join(|| stats(&circuit), || stats(&result.circuit));
+    if result.time_limit_hit {
+        warn("the time limit was hit, so this is the best result found until then");
+    }
+    if global.json {
+        print_json(&json!({
+            "before": before, "after": after, "verdict": result.verdict,
+            "time_limit_hit": result.time_limit_hit, "seconds": result.seconds,
+        }))?;
+        return Ok(Status::Done);
+    }
+    let sampled = if before.activity_exact && after.activity_exact { "" } else { " (sampled)" };
+    let mut rows = vec![
+        ("circuit", shown(&before.name)),
+        ("size", format!("{} -> {}", before.size, after.size)),
+        ("depth", format!("{} -> {}", before.depth, after.depth)),
+        ("inverters", format!("{} -> {}", before.inverters, after.inverters)),
+        ("activity", format!("{:.3} -> {:.3}{sampled}", before.activity, after.activity)),
+        ("verdict", result.verdict.to_string()),
+    ];
+    rows.extend(args.output.iter().map(|path| ("wrote", path.display().to_string())));
+    print_rows(&rows).map(|()| Status::Done)
+}

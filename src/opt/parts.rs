@@ -1,0 +1,62 @@
+//! Running a pass on stretches of a large graph, in parallel.
+
+use rustc_hash::FxHashMap;
+
+use super::Job;
+use crate::mig::{Gates, Mig, Node, Signal};
+
+/// A stretch of gates as a graph of its own.
+struct Part {
+    logic: Mig,
+    inputs: Vec<Node>,
+    outputs: Vec<Node>,
+}
+
+/// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
+/// The parts know no times, so a graph under a depth bound stays whole.
+pub(super) fn in_parts(mig: &Mig, job: &mut Job, gates: usize, work: impl Fn(&Mig, &mut Job) -> Mig + Sync) -> Mig {
+    if mig.size() < 3 * gates / 2 || job.bound.is_some() {
+        return work(mig, job);
+    }
+    let mut last_reader = vec![0; mig.node_count()];
+    mig.gates().for_each(|gate| mig.fanins(gate).iter().for_each(|fanin| last_reader[fanin.index()] = gate));
+    mig.outputs().iter().for_each(|output| last_reader[output.index()] = Node::MAX);
+    // An even number of parts suits two cores, and shifting the cuts heals the seams of the last run.
+    let count = mig.size().div_ceil(gates).next_multiple_of(2);
+    let (length, first) = (mig.size() / count, mig.gates().start);
+    let cuts = (1..count).map(|part| first + (part * length - length / 8 + job.rng.usize(..=length / 4)) as Node);
+    let cuts: Vec<Node> = [first].into_iter().chain(cuts).chain([mig.gates().end]).collect();
+    let stretches: Vec<_> = cuts.windows(2).map(|ends| ends[0]..ends[1]).collect();
+    let parts = Job { arrivals: &[], probabilities: &[], ..job.fork() }.each(&stretches, |stretch, job| {
+        let part = cut_out(mig, stretch.clone(), &last_reader);
+        Part { logic: work(&part.logic, job), ..part }
+    });
+    let mut joined = Mig::with_capacity(mig.input_count(), mig.size());
+    let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
+    images.resize(mig.node_count(), Signal::FALSE);
+    for part in parts {
+        let inputs: Vec<Signal> = part.inputs.iter().map(|&node| images[node as usize]).collect();
+        for (&node, image) in part.outputs.iter().zip(part.logic.copy_into(&mut joined, &inputs)) {
+            images[node as usize] = image;
+        }
+    }
+    joined.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
+    joined.cleaned()
+}
+
+fn cut_out(mig: &Mig, stretch: std::ops::Range<Node>, last_reader: &[Node]) -> Part {
+    let read = stretch.clone().flat_map(|gate| mig.fanins(gate)).map(Signal::node);
+    let mut inputs: Vec<Node> = read.filter(|node| (1..stretch.start).contains(node)).collect();
+    inputs.sort_unstable();
+    inputs.dedup();
+    let mut logic = Mig::with_capacity(inputs.len(), stretch.len());
+    let mut images: FxHashMap<Node, Signal> = inputs.iter().copied().zip(logic.inputs()).collect();
+    images.insert(0, Signal::FALSE);
+    for gate in stretch.clone() {
+        let [a, b, c] = mig.fanins(gate).map(|fanin| images[&fanin.node()] ^ fanin.is_complemented());
+        images.insert(gate, logic.maj(a, b, c));
+    }
+    let outputs: Vec<Node> = stretch.clone().filter(|&gate| last_reader[gate as usize] >= stretch.end).collect();
+    logic.set_outputs(outputs.iter().map(|gate| images[gate]).collect());
+    Part { logic, inputs, outputs }
+}

@@ -1,0 +1,149 @@
+//! Fewest gates.
+
+use crate::base::Effort;
+use crate::mig::Mig;
+use crate::opt::balance::balance;
+use crate::opt::collapse::collapse;
+use crate::opt::diagram::diagram;
+use crate::opt::parts::in_parts;
+use crate::opt::refactor::refactor;
+use crate::opt::remap::remap;
+use crate::opt::resub::resub;
+use crate::opt::rewrite::rewrite;
+use crate::opt::windows::{NARROW, rewire_narrow, sat_sweep, wide};
+use crate::opt::{Job, Pass, knob};
+use crate::rewire::{Shape, rewire_with_dont_cares};
+
+/// Large enough that seams cost little, small enough for the cache.
+const PART: usize = 12_000;
+
+/// Ways to open, since no one of them suits both control logic and arithmetic.
+const OPENINGS: [&[Pass]; 3] =
+    [&[rewrite, remap], &[balance, refactor, rewrite, resub, refactor, remap], &[resub, refactor, rewrite, resub, remap]];
+
+/// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
+fn keep_smaller(best: &mut Mig, rival: Mig, job: &Job) {
+    let key = |mig: &Mig| (job.bound.map(|bound| job.depth(mig).max(bound)), mig.size());
+    if key(&rival) <= key(best) {
+        *best = rival;
+    }
+}
+
+/// A graph that is no larger, and keeps to the job's bound if `mig` does.
+pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
+    let mut best = mig.clone();
+    if job.settings.effort == Effort::Fast {
+        keep_smaller(&mut best, in_parts(mig, job, PART, quick), job);
+        return best;
+    }
+    keep_smaller(&mut best, open(mig, job), job);
+    // Small graphs can afford more sweeps for each gate.
+    let sweeps = (knob(12) / (best.size() as f32 + 50.0).powf(knob(13))) as usize + 3;
+    let ceiling = job.bound.or(Some(job.depth(mig)));
+    for round in 0..3 {
+        if round > 0 {
+            let passes: &[Pass] = &[refactor, rewrite, resub, remap];
+            let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
+            let rival = under(ceiling, &restructured, job, rewire_narrow);
+            keep_smaller(&mut best, rival, job);
+        }
+        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps, knob(14) as usize));
+    }
+    if job.settings.effort == Effort::High {
+        best = search(best, job);
+    }
+    level_out(best, job)
+}
+
+/// A walk left free drifts into long chains, and gains little by it.
+fn under(ceiling: Option<u32>, mig: &Mig, job: &mut Job, work: impl Fn(&Mig, &mut Job) -> Mig) -> Mig {
+    let bound = job.bound.or(ceiling.max(Some(job.depth(mig))));
+    work(mig, &mut job.with_bound(bound))
+}
+
+fn quick(mig: &Mig, job: &mut Job) -> Mig {
+    let opened = job.run(mig, &[refactor, rewrite, remap]);
+    under(None, &opened, job, |mig, job| job.rewire(mig, &job.plan(Shape { leaves: 10, gates: 100 }, 3, 0.0), 3))
+}
+
+fn open(mig: &Mig, job: &mut Job) -> Mig {
+    let swept = job.run(mig, &[sat_sweep]);
+    let mut starts: Vec<(&Mig, &[Pass])> = OPENINGS.iter().map(|&passes| (&swept, passes)).collect();
+    let fresh = diagram(&swept, job);
+    starts.extend(fresh.iter().map(|fresh| (fresh, OPENINGS[0])));
+    let ceiling = Some(job.depth(mig));
+    let opened = job.each(&starts, |(start, passes), job| {
+        let restructured = in_parts(start, job, PART, |part, job| job.run(part, passes));
+        under(ceiling, &restructured, job, |mig, job| job.rewire(mig, &job.plan(NARROW, 4, 0.0), 3))
+    });
+    let mut best = swept.clone();
+    opened.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
+    best
+}
+
+fn walk(mig: &Mig, job: &mut Job, sweeps: usize, window: usize) -> Mig {
+    let narrow = job.rewire(mig, &job.plan(NARROW, 4, 0.0), 2);
+    let walked = job.rewire(&narrow, &job.plan(wide(window), sweeps / 2, knob(15)), 2);
+    let mut best = mig.clone();
+    keep_smaller(&mut best, walked, job);
+    best
+}
+
+/// Takes the levels off that cost no gate.
+fn level_out(mut best: Mig, job: &mut Job) -> Mig {
+    let mut job = job.with_bound(Some(job.depth(&best) * 3 / 4));
+    let mut plan = job.plan(NARROW, 3, 0.0);
+    plan.prices.lateness = 1e-4;
+    let rival = job.rewire(&best, &plan, 2);
+    if rival.size() <= best.size() {
+        best = rival;
+    }
+    best
+}
+
+/// Jumps to other structures and compresses each again, keeping what is no worse.
+fn search(mut best: Mig, job: &mut Job) -> Mig {
+    let rounds = (knob(16) / (best.size() as f32 + 30.0).powf(0.3)) as usize;
+    for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {
+        let lanes = if best.size() < 2000 { 2 } else { 1 };
+        let rivals = job.each(&[(); 2][..lanes], |(), job| {
+            let jumped = in_parts(&best, job, 1000, jump);
+            walk(&jumped, job, knob(17) as usize, [300, 800, 2000][round % 3])
+        });
+        rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
+        if std::env::var("V").is_ok() { eprint!("{} ", best.size()); }
+    }
+    best
+}
+
+fn jump(mig: &Mig, job: &mut Job) -> Mig {
+    const JUMPS: [&[Pass]; 5] = [
+        &[collapse, rewrite, remap],
+        &[collapse, balance, refactor, resub, remap],
+        &[balance, refactor, rewrite, remap],
+        &[remap],
+        &[],
+    ];
+    let fresh = (job.rng.u8(..8) == 0).then(|| diagram(mig, job)).flatten();
+    let passes = JUMPS[job.rng.usize(..JUMPS.len())];
+    let jumped = job.run(fresh.as_ref().unwrap_or(mig), passes);
+    let heat = [0.0, 0.02, 0.1, 0.3][job.rng.usize(..4)];
+    let narrow = job.rewire(&jumped, &job.plan(NARROW, 8, heat), 4);
+    let walked = job.rewire(&narrow, &job.plan(wide(1000), knob(18) as usize, heat), 1);
+    let mut best = mig.clone();
+    keep_smaller(&mut best, walked, job);
+    best
+}
+
+/// Past this size a circuit is too large to be one window.
+const MAX_DONT_CARE_GATES: usize = 10_000;
+
+/// A graph that is no larger and no deeper, and may differ from `mig` where `dont_cares` is 1.
+pub(crate) fn use_dont_cares(mig: &Mig, dont_cares: &Mig, job: &mut Job) -> Mig {
+    let mut best = mig.clone();
+    if mig.size() + dont_cares.size() <= MAX_DONT_CARE_GATES {
+        let plan = job.with_bound(Some(job.depth(mig))).plan(NARROW, job.by_effort([4, 30, 300]), 0.0);
+        keep_smaller(&mut best, rewire_with_dont_cares(mig, dont_cares, &plan, job.rng.u64(..)), job);
+    }
+    best
+}

@@ -1,0 +1,67 @@
+//! The passes by name, for scripts.
+
+use super::{Job, Pass, algebraic, balance, collapse, diagram, prefix, refactor, remap};
+use super::{resub, rewrite, safe_errors, sop_balance, windows};
+use crate::base::text::shown;
+use crate::base::{Error, Result, nearest};
+use crate::mig::Mig;
+
+pub(crate) struct NamedPass {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub run: Pass,
+}
+
+const fn pass(name: &'static str, run: Pass, summary: &'static str) -> NamedPass {
+    NamedPass { name, summary, run }
+}
+
+pub(crate) const PASSES: &[NamedPass] = &[
+    pass("remap", remap::remap, "cover with 4-input cuts from the database, for size"),
+    pass("remap-depth", remap_depth, "the same, for depth"),
+    pass("rewrite", rewrite::rewrite, "DAG-aware cut rewriting from the database, with GWMIN"),
+    pass("resub", resub::resub, "cut resubstitution: constant, divisor, relevance, 1-MAJ and 2-MAJ rules"),
+    pass("rewire", windows::rewire_narrow, "a random walk of resubstitutions with don't cares, in 12-input windows"),
+    pass("rewire-sat", windows::rewire_wide, "the same in large windows, guided by simulation and proved by SAT"),
+    pass("refactor", refactor::refactor, "collapse cones of up to 10 inputs and factor them"),
+    pass("sweep", windows::sat_sweep, "merge gates that SAT proves equal"),
+    pass("collapse", collapse::collapse, "collapse into random LUTs and build each afresh"),
+    pass("diagram", from_diagram, "start again from the decision diagram, if there are at most 16 inputs"),
+    pass("balance", balance::balance, "balance AND and OR trees"),
+    pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
+    pass("prefix", prefix::prefix, "turn late chains into prefix trees by recursive Ω.D"),
+    pass("reshape", algebraic::reshape, "Ω.A, Ψ.C, Ψ.R and Ψ.S where they cost nothing"),
+    pass("algebraic-size", algebraic::size, "eliminate by Ω.M and Ω.D, reshape, eliminate again"),
+    pass("algebraic-depth", algebraic::depth, "push late signals up by Ω and Ψ"),
+    pass("algebraic-activity", algebraic::activity, "Ω and Ψ where they lower the switching activity"),
+    pass("critical-voters", safe_errors::critical_voters, "Boolean depth optimisation by safe errors"),
+    pass("input-partitioning", safe_errors::input_partitioning, "Boolean size optimisation by safe errors"),
+    pass("mighty", mighty, "the top-level script of Amarù, Gaillardon and De Micheli"),
+    pass("inverters", |mig, _| mig.clone(), "only choose each gate's polarity (Ω.I), as every script does at its end"),
+];
+
+fn remap_depth(mig: &Mig, job: &mut Job) -> Mig {
+    remap::remap(mig, &mut job.with_bound(job.bound.or(Some(0))))
+}
+
+fn from_diagram(mig: &Mig, job: &mut Job) -> Mig {
+    diagram::diagram(mig, job).unwrap_or_else(|| mig.clone())
+}
+
+fn mighty(mig: &Mig, job: &mut Job) -> Mig {
+    use algebraic::{depth, reshape, size};
+    use safe_errors::{critical_voters, input_partitioning};
+    let passes = [depth, reshape, size, critical_voters, reshape, depth, input_partitioning, size, reshape, depth, size];
+    job.with_bound(Some(job.depth(mig))).run(mig, &passes)
+}
+
+/// The passes of `PASS; PASS…`.
+pub(crate) fn parse(script: &str) -> Result<Vec<Pass>> {
+    let find = |name: &str| {
+        PASSES.iter().find(|pass| pass.name == name).map(|pass| pass.run).ok_or_else(|| {
+            let hint = nearest(name, PASSES.iter().map(|pass| pass.name));
+            Error::input(format!("there is no pass `{}` (see `opt --list-passes`){hint}", shown(name)))
+        })
+    };
+    script.split([';', '\n']).map(str::trim).filter(|name| !name.is_empty()).map(find).collect()
+}

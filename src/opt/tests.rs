@@ -1,0 +1,113 @@
+use super::axioms::Rule;
+use super::*;
+use crate::base::{Basis, Effort};
+use crate::circuit::Circuit;
+use crate::mig::Editor;
+use crate::mig::random::random_mig;
+
+fn read(source: &str) -> Mig {
+    Circuit::read(source).unwrap().network.to_mig()
+}
+
+/// The size and depth that `passes` leave.
+fn after(passes: &str, source: &str) -> (usize, u32) {
+    let mig = read(source);
+    let result = Job::new(&Settings::default()).run(&mig, &script::parse(passes).unwrap());
+    assert_eq!(result.truth_tables(), mig.truth_tables());
+    (result.size(), result.depth())
+}
+
+#[test]
+fn every_pass_keeps_the_function_and_the_basis() {
+    for (seed, pass) in (0..120).flat_map(|seed| script::PASSES.iter().map(move |pass| (seed, pass))) {
+        let settings = Settings { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
+        let mig = in_basis(&random_mig(seed, 10, 120), settings.basis);
+        let mut job = Job { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Job::new(&settings) };
+        let result = (pass.run)(&mig, &mut job);
+        assert_eq!(result.truth_tables(), mig.truth_tables(), "{} on seed {seed}", pass.name);
+        let in_basis = result.gates().all(|gate| result.fanins(gate)[0].is_constant());
+        assert!(in_basis || settings.basis == Basis::Maj, "{} on seed {seed}", pass.name);
+    }
+}
+
+#[test]
+fn every_match_of_every_rule_keeps_the_function() {
+    use Rule::*;
+    for rule in [Associativity, Distribute, Collect, Complementary, Relevance, Substitution] {
+        let mut applied = 0;
+        for seed in 0..150 {
+            let (mig, mut rng) = (random_mig(seed, 5, 40), fastrand::Rng::with_seed(seed));
+            let result = Editor::sweep(&mig, &[], |editor, gate| {
+                if let Some(rewrite) = rng.choice(rule.matches(editor, gate)) {
+                    applied += usize::from(editor.attempt(gate, |host| rewrite.build(host), |_| true));
+                }
+            });
+            assert_eq!(result.truth_tables(), mig.truth_tables(), "{rule:?} on seed {seed}");
+        }
+        assert!(applied > 20, "{rule:?}");
+    }
+}
+
+#[test]
+fn parts_join_into_the_same_function() {
+    for seed in 0..50 {
+        let mig = random_mig(seed, 10, 400);
+        let result = parts::in_parts(&mig, &mut Job::new(&Settings::default()), 10, remap::remap);
+        assert_eq!(result.truth_tables(), mig.truth_tables());
+    }
+}
+
+#[test]
+fn the_algebraic_examples_of_the_mig_paper() {
+    assert_eq!(after("algebraic-size", "expr:M(x, y, M(w, !z, M(x, y, z)))"), (1, 1));
+    assert_eq!(after("algebraic-size", "expr:M(x, M(x, !z, w), M(x, y, z))"), (0, 0));
+    assert_eq!(after("algebraic-depth", "expr:x & (y | u & v)"), (3, 2));
+    assert_eq!(after("algebraic-depth", "expr:x3 & (x2 | !(!x1 | x0))"), (3, 2));
+    assert_eq!(after("mighty", "expr:x ^ y ^ z"), (3, 2));
+}
+
+#[test]
+fn relevance_swaps_a_busy_input_for_a_quiet_one() {
+    let (mig, probabilities) = (read("expr:M(x, y, M(!x, z, w))"), [0.5, 0.1, 0.1, 0.1]);
+    let settings = Settings::default();
+    let result = algebraic::activity(&mig, &mut Job { probabilities: &probabilities, ..Job::new(&settings) });
+    assert_eq!(result.size(), 2);
+    assert!(result.activity(&probabilities) < 0.7 * mig.activity(&probabilities));
+}
+
+#[test]
+fn the_boolean_examples_of_the_mig_paper() {
+    assert_eq!(after("input-partitioning", "expr:M(x, M(x, !y, z), M(!x, y, z))"), (1, 1));
+    let nested = "expr:M(M(M(M(a,b,c),d,e),x,f), M(M(M(M(a,b,c),d,e),x,f), M(M(a,b,c),d,e), g), h)";
+    assert!(after("critical-voters", nested).1 < 5);
+}
+
+#[test]
+fn each_resubstitution_rule_fires() {
+    assert_eq!(after("resub", "expr:(a & b) & (!a & c)").0, 0);
+    assert_eq!(after("resub", "expr:(a & b) | (a & !b)").0, 0);
+    assert_eq!(after("resub", "expr:M(a, b, M(a, !b, c))").0, 1);
+    assert_eq!(after("resub", "expr:a & b | c & (a | b)").0, 1);
+    assert_eq!(after("resub", "expr:a & b & d | c & (a | b) & d").0, 2);
+}
+
+#[test]
+fn structural_passes_do_their_one_thing() {
+    assert_eq!(after("rewrite", "expr:a & b | c & (a | b)"), (1, 1));
+    assert_eq!(after("remap", "expr:s = a ^ b ^ c; k = a & b | c & (a ^ b)"), (3, 2));
+    assert_eq!(after("refactor", "expr:a & c | a & d | b & c | b & d | e").0, 4);
+    assert_eq!(after("balance", "expr:a & (b & (c & (d & (e & (f & (g & h))))))"), (7, 3));
+    assert_eq!(after("sop-balance", "expr:a & (b & (c & (d & (e & f))))").1, 3);
+    assert_eq!(after("remap; prefix", "gen:adder:8").1, 5);
+}
+
+#[test]
+fn no_recipe_is_worse_than_its_input() {
+    for seed in 0..40 {
+        let effort = if seed % 4 == 0 { Effort::Default } else { Effort::Fast };
+        let (mig, settings) = (random_mig(seed, 14, 150), Settings { effort, seed, ..Default::default() });
+        let [small, flat] = [Aim::Size, Aim::Depth].map(|aim| improve(&mig, aim, &settings));
+        assert!(small.size() <= mig.size() && flat.depth() <= mig.depth(), "seed {seed}");
+        assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()), "seed {seed}");
+    }
+}

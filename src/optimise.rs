@@ -1,0 +1,158 @@
+//! Optimising a whole circuit: the goal, the bounds and the proof.
+
+use std::time::{Duration, Instant};
+
+use crate::base::text::shown;
+use crate::base::{Basis, Deadline, Effort, Error, Result};
+use crate::circuit::Circuit;
+use crate::majn::Network;
+use crate::mig::Mig;
+use crate::opt::{self, Job, Settings, recipe, script};
+use crate::prove::{Budget, Outcome, Verdict, equivalence};
+use crate::target::majority;
+use crate::tech::{MapGoal, Model, Tech};
+
+/// An input may be no later than this, which keeps sums of levels from overflowing.
+const MAX_ARRIVAL: u32 = 1_000_000;
+
+/// What an optimisation makes small.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The number of gates.
+    #[default]
+    Size,
+    /// The gates on the longest path, as long as each level saved is worth its gates.
+    Depth,
+    /// The number of inverters, with no more gates or levels.
+    Inverters,
+    /// The switching activity.
+    Activity,
+}
+
+/// How to optimise. Start from the default and set the fields that matter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct OptOptions {
+    /// What to make small.
+    pub goal: Goal,
+    /// Make this library's own cost small instead.
+    pub tech: Option<Tech>,
+    /// Run these passes instead: names with `;` between them.
+    pub script: Option<String>,
+    /// How hard to search.
+    pub effort: Effort,
+    /// Which gates the result may use.
+    pub basis: Basis,
+    /// Results depend on this, and never on the number of threads.
+    pub seed: u64,
+    /// When to stop searching and keep the best result so far.
+    pub time_limit: Option<Duration>,
+    /// The most levels that the result may have, counted from the arrivals.
+    pub max_depth: Option<u32>,
+    /// The level at which each input, and then each latch, arrives; those left out arrive at 0.
+    pub arrivals: Vec<u32>,
+    /// How often each input, and then each latch, is 1; those left out are 1 half of the time.
+    pub probabilities: Vec<f64>,
+    /// Skip the proof; the verdict is then `unchecked`.
+    pub no_verify: bool,
+}
+
+/// The outcome of [`optimise`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimised {
+    /// The same ports and latches around the new logic.
+    pub circuit: Circuit,
+    /// Never [`Verdict::Different`].
+    pub verdict: Verdict,
+    /// Whether the time limit cut any work short.
+    pub time_limit_hit: bool,
+    /// The wall-clock time that optimising and checking took.
+    pub seconds: f64,
+}
+
+/// Optimises `circuit` and checks the result against it. A depth bound that can't be met is an error.
+///
+/// ```
+/// use majmap::{Circuit, OptOptions, Verdict};
+///
+/// let result = majmap::optimise(&Circuit::read("expr:a & b | c & (a | b)")?, &OptOptions::default())?;
+/// assert_eq!(result.circuit.stats().size, 1);
+/// assert_eq!(result.verdict, Verdict::Equivalent);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
+    let start = Instant::now();
+    let &OptOptions { effort, basis, seed, ref arrivals, ref probabilities, .. } = options;
+    if arrivals.len().max(probabilities.len()) > circuit.network.input_count() {
+        return Err(Error::input("there are more arrivals or probabilities than inputs and latches"));
+    } else if arrivals.iter().any(|&level| level > MAX_ARRIVAL) {
+        return Err(Error::input(format!("an input can arrive no later than level {MAX_ARRIVAL}")));
+    } else if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
+        return Err(Error::input("a probability must lie between 0 and 1"));
+    }
+    let settings = Settings { effort, basis, seed, deadline: Deadline::after(options.time_limit) };
+    let mut job = Job { arrivals, probabilities, bound: options.max_depth, ..Job::new(&settings) };
+    let network = search(circuit, options, &mut job)?;
+    if let Some(bound) = options.max_depth {
+        within_bound(&network.to_mig(), bound, &job)?;
+    }
+    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &settings)? };
+    let (circuit, time_limit_hit) = (circuit.with_network(network), settings.deadline.was_hit());
+    Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64() })
+}
+
+fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
+    let built = |mig: Mig, job: &mut Job| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), job);
+    if let Some(text) = &options.script {
+        let passes = script::parse(text)?;
+        return Ok(built(job.run(&opt::in_basis(&circuit.network.to_mig(), options.basis), &passes), job));
+    }
+    let mut mig = opt::starting_point(circuit, job);
+    let is_as_given = job.bound.is_none_or(|bound| job.depth(&mig) <= bound);
+    if let Some(bound) = job.bound.filter(|_| !is_as_given) {
+        // Gates are given up only as far as the bound demands.
+        mig = recipe::flatten(&mig, job, opt::size_weight(job));
+        if job.depth(&mig) > bound {
+            mig = recipe::flatten(&mig, job, 0.01);
+        }
+        within_bound(&mig, bound, job)?;
+    }
+    let mig = match (options.tech.as_ref().map(|tech| (&tech.model, tech.default_goal())), options.goal) {
+        (Some((Model::Majority(model), goal)), _) => {
+            let start = circuit.with_network(Network::from_mig(&mig, |_| false));
+            return Ok(majority::best_network(&start, model, goal, false, job));
+        }
+        (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
+            recipe::shrink(&mig, job)
+        }
+        (Some((_, MapGoal::AreaDelay)), _) => recipe::flatten(&mig, &mut job.with_bound(None), 1.0),
+        (Some(_), _) | (None, Goal::Depth) => recipe::flatten(&mig, &mut job.with_bound(None), opt::size_weight(job)),
+        (None, Goal::Activity) => recipe::lower_activity(&mig, job),
+        (None, Goal::Inverters) => {
+            let keeps = is_as_given && options.basis == Basis::Maj && circuit.network.is_ternary();
+            let start = if keeps { circuit.network.clone() } else { Network::from_mig(&mig, |_| false) };
+            return Ok(recipe::fewest_inverters(&start, job));
+        }
+    };
+    Ok(built(mig, job))
+}
+
+fn within_bound(mig: &Mig, bound: u32, job: &Job) -> Result<()> {
+    match job.depth(mig) {
+        depth if depth <= bound => Ok(()),
+        depth => Err(Error::unmet(format!("no result within {bound} levels was found; the best has {depth}"))),
+    }
+}
+
+fn verify(circuit: &Circuit, result: &Network, settings: &Settings) -> Result<Verdict> {
+    let budget = Budget::for_result(circuit.network.size(), settings.effort, settings.seed, &settings.deadline);
+    match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
+        Outcome::Different { output, .. } => {
+            let name = shown(&circuit.logic_outputs()[output]);
+            Err(Error::rejected(format!("the optimised result differs from the circuit at output `{name}`")))
+        }
+        outcome => Ok(outcome.verdict()),
+    }
+}
