@@ -147,7 +147,7 @@ fn within_bound(mig: &Mig, bound: u32, job: &Job) -> Result<()> {
 }
 
 fn verify(circuit: &Circuit, result: &Network, settings: &Settings) -> Result<Verdict> {
-    let budget = Budget::for_result(circuit.network.size(), settings.effort, settings.seed, &settings.deadline);
+    let budget = Budget { seed: settings.seed, ..Budget::until(&settings.deadline) };
     match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
         Outcome::Different { output, .. } => {
             let name = shown(&circuit.logic_outputs()[output]);

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod map;
+mod opt;
 mod options;
 mod output;
 mod sim;
@@ -58,6 +59,7 @@ struct Global {
 enum Command {
     Stats(stats::Args),
     Convert(convert::Args),
+    Opt(opt::Args),
     Check(check::Args),
     Map(map::Args),
     Sim(sim::Args),
@@ -97,6 +99,7 @@ fn run(Cli { command, global }: &Cli) -> Result<Status> {
     match command {
         Command::Stats(args) => stats::run(args, global),
         Command::Convert(args) => convert::run(args, global),
+        Command::Opt(args) => opt::run(args, global),
         Command::Check(args) => check::run(args, global),
         Command::Map(args) => map::run(args, global),
         Command::Sim(args) => sim::run(args, global),

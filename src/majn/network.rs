@@ -148,6 +148,11 @@ impl Network {
         self.starts.len() - 1
     }
 
+    /// Whether every gate has three inputs.
+    pub fn is_ternary(&self) -> bool {
+        self.fanins.len() == 3 * self.size()
+    }
+
     pub fn gates(&self) -> Range<Node> {
         self.input_count as Node + 1..self.node_count() as Node
     }
@@ -230,6 +235,6 @@ impl Network {
         let mut mig = Mig::with_capacity(self.input_count, self.size());
         let outputs = self.copy_into(&mut mig, &self.inputs());
         mig.set_outputs(outputs);
-        if self.fanins.len() > 3 * self.size() { mig.cleaned() } else { mig }
+        if self.is_ternary() { mig } else { mig.cleaned() }
     }
 }

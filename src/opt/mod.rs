@@ -45,66 +45,6 @@ pub(crate) enum Aim {
     Product,
 }
 
-pub(crate) fn lab(mig: &Mig, script: &str, job: &mut Job) -> Mig {
-    let mut mig = mig.clone();
-    if let Some((a, r)) = script.split_once('(') {
-        let (b, r) = r.split_once(')').unwrap();
-        let (n, r) = r.split_once(';').unwrap_or((r, ""));
-        mig = lab(&mig, a, job);
-        for _ in 0..n.trim().parse().unwrap() {
-            mig = lab(&mig, b, job)
-        }
-        return lab(&mig, r, job);
-    }
-    for step in script.split(';').filter(|s| !s.trim().is_empty()) {
-        let w: Vec<&str> = step.split_whitespace().collect();
-        let n = |i: usize| w[i].parse::<f32>().unwrap();
-        match w[0] {
-            "remap" => mig = remap::remap(&mig, job),
-            "b" => mig = balance::balance(&mig, job),
-            "c" => mig = collapse::collapse(&mig, job),
-            "p" => mig = prefix::prefix(&mig, job),
-            "sop" => mig = sop_balance::sop_balance(&mig, job),
-            "rw" => mig = rewrite::rewrite(&mig, job),
-            "rs" => mig = resub::resub(&mig, job),
-            "rf" => mig = refactor::refactor(&mig, job),
-            "ad" => mig = algebraic::depth(&mig, job),
-            "as" => mig = algebraic::size(&mig, job),
-            "cv" => mig = safe_errors::critical_voters(&mig, job),
-            "dd" => mig = diagram::diagram(&mig, job).unwrap_or(mig),
-            "wl" => {
-                for _ in 0..n(5) as usize {
-                    job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
-                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                    plan.prices.lateness = n(6);
-                    mig = job.rewire(&mig, &plan);
-                }
-            }
-            "wl" => {
-                for _ in 0..n(5) as usize {
-                    job.bound = Some(job.depth(&mig).saturating_sub(n(7) as u32));
-                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                    plan.prices.lateness = n(6);
-                    mig = job.rewire(&mig, &plan);
-                }
-            }
-            "less" => job.bound = Some((job.depth(&mig) as f32 * n(1)) as u32),
-            "hold" => job.bound = Some(job.depth(&mig)),
-            "push" => job.bound = Some(0),
-            "free" => job.bound = None,
-            "w" | "wa" => {
-                for _ in 0..n(5) as usize {
-                    let mut plan = job.plan(Shape { leaves: n(1) as usize, gates: n(2) as usize }, n(3) as usize, n(4));
-                    if w[0] == "wa" {
-                        plan.basis = crate::base::Basis::And
-                    }
-                    mig = job.rewire(&mig, &plan);
-                }
-            }
-            _ => panic!(),
-        }
-    }
-    mig
 /// Depth work stops where a level costs too many gates: it minimises depth × size to this power.
 pub(crate) fn size_weight(job: &Job) -> f64 {
     job.by_effort([0.4, 0.4, 0.2])

@@ -51,7 +51,8 @@ fn from_diagram(mig: &Mig, job: &mut Job) -> Mig {
 fn mighty(mig: &Mig, job: &mut Job) -> Mig {
     use algebraic::{depth, reshape, size};
     use safe_errors::{critical_voters, input_partitioning};
-    let passes = [depth, reshape, size, critical_voters, reshape, depth, input_partitioning, size, reshape, depth, size];
+    let passes =
+        [depth, reshape, size, critical_voters, reshape, depth, input_partitioning, size, reshape, depth, size];
     job.with_bound(Some(job.depth(mig))).run(mig, &passes)
 }
 

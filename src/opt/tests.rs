@@ -20,7 +20,8 @@ fn after(passes: &str, source: &str) -> (usize, u32) {
 #[test]
 fn every_pass_keeps_the_function_and_the_basis() {
     for (seed, pass) in (0..120).flat_map(|seed| script::PASSES.iter().map(move |pass| (seed, pass))) {
-        let settings = Settings { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
+        let settings =
+            Settings { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
         let mig = in_basis(&random_mig(seed, 10, 120), settings.basis);
         let mut job = Job { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Job::new(&settings) };
         let result = (pass.run)(&mig, &mut job);

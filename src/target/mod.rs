@@ -1,6 +1,7 @@
 //! Mapping: pick the library's back end, let it build, and check what it built.
 
 mod job;
+pub(crate) mod majority;
 mod mapping;
 mod options;
 pub(crate) mod qca;
@@ -34,7 +35,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     let start = Instant::now();
     let job = Job::new(circuit, tech, options)?;
     let built = match &tech.model {
-        Model::Majority(_) => Err(Error::input("there is no back end for `majority` libraries")),
+        Model::Majority(model) => majority::map(&job, model),
         Model::Qca(model) => qca::map(&job, model),
         Model::Plim(_) => Err(Error::input("there is no back end for `plim` libraries")),
     };

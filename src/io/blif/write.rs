@@ -94,9 +94,12 @@ fn write_logic(out: &mut String, blocks: &Blocks, names: &Names, sinks: &[String
     }
     for node in blocks.nodes() {
         let (symbol, fanins) = blocks.symbol(node);
-        if blocks.kind(node) == BlockKind::Splitter {
-            out.push_str("# splitter\n");
-        }
+        // These tell a device from a block that only gives an output its name.
+        out.push_str(match blocks.kind(node) {
+            BlockKind::Splitter => "# splitter\n",
+            BlockKind::Buffer => "# buffer\n",
+            _ => "",
+        });
         out.push_str(".names");
         for index in fanins.iter().map(|fanin| fanin.index()).chain([node as usize]) {
             write!(out, " {}", net(index))?;

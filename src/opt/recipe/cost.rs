@@ -33,7 +33,8 @@ impl NetworkCost<'_> {
     /// The same gates in the best polarities found.
     pub fn place_inverters(&self, network: &Network, job: &mut Job) -> Network {
         let [bulk_weight, delay_weight] = self.exponents;
-        let timing = (self.delays[1] > 0 && delay_weight > 0.0).then(|| (self.timing(job), 2.0 / self.delays[1] as f32));
+        let timing =
+            (self.delays[1] > 0 && delay_weight > 0.0).then(|| (self.timing(job), 2.0 / self.delays[1] as f32));
         let cost = |inverters: usize, delay: i32| {
             self.bulk(network.size(), inverters).powf(bulk_weight) * f64::from(delay.max(1)).powf(delay_weight)
         };

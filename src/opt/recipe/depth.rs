@@ -13,7 +13,8 @@ use crate::opt::{Job, Pass, Settings, algebraic, knob};
 /// The descent ends at the job's bound, if it has one.
 pub(crate) fn trade_off(mig: &Mig, job: &mut Job, weight: f64) -> Vec<Mig> {
     let (floor, arrivals) = (job.bound.unwrap_or(0), job.arrivals);
-    let cost = |mig: &Mig, weight: f64| f64::from(mig.depth_from(arrivals).max(floor)) * (mig.size() as f64).powf(weight);
+    let cost =
+        |mig: &Mig, weight: f64| f64::from(mig.depth_from(arrivals).max(floor)) * (mig.size() as f64).powf(weight);
     let mut path = vec![mig.clone()];
     let (mut current, mut patience) = (mig.clone(), job.by_effort([1, 2, 6]));
     for _ in 0..job.by_effort([3, 14, 40]) {
@@ -29,7 +30,9 @@ pub(crate) fn trade_off(mig: &Mig, job: &mut Job, weight: f64) -> Vec<Mig> {
         let step = recovered.into_iter().min_by(|a, b| cost(a, weight).total_cmp(&cost(b, weight)));
         current = step.unwrap_or(current);
         let gain = cost(&current, weight) / cost(&path[path.len() - 1], weight);
-        if std::env::var("V").is_ok() { eprint!("{}/{} ", current.size(), current.depth()); }
+        if std::env::var("V").is_ok() {
+            eprint!("{}/{} ", current.size(), current.depth());
+        }
         if gain < 1.0 {
             path.push(current.clone());
         }
@@ -69,7 +72,9 @@ fn press(mig: &Mig, job: &mut Job, floor: u32) -> Mig {
     let depth = job.depth(mig);
     let job = &mut job.with_bound(Some(floor.max((depth - depth / 32).saturating_sub(1))));
     let mut pressed = mig.clone();
-    for shape in [NARROW, wide(300), NARROW].into_iter().take(job.by_effort([1, if mig.size() < 5000 { 3 } else { 1 }, 3])) {
+    for shape in
+        [NARROW, wide(300), NARROW].into_iter().take(job.by_effort([1, if mig.size() < 5000 { 3 } else { 1 }, 3]))
+    {
         let mut plan = job.plan(shape, 4, 0.0);
         plan.prices.lateness = knob(19);
         pressed = job.rewire(&pressed, &plan, 1);
@@ -83,12 +88,16 @@ pub(crate) fn flatten(mig: &Mig, job: &mut Job, weight: f64) -> Mig {
     let quick = Settings { effort: Effort::Fast, ..job.settings.clone() };
     let first = if effort == Effort::Fast || mig.size() > 5000 { &quick } else { job.settings };
     // The smallest graph is not always the best start: the source may have a faster structure.
-    let mut starts = vec![remap(mig, &mut job.with_bound(Some(0))), shrink(mig, &mut Job { settings: first, bound: None, ..job.fork() })];
+    let mut starts = vec![
+        remap(mig, &mut job.with_bound(Some(0))),
+        shrink(mig, &mut Job { settings: first, bound: None, ..job.fork() }),
+    ];
     if mig.size() > 5000 {
         starts.sort_by_key(|start| job.depth(start) as usize * start.size());
         starts.truncate(1);
     }
-    let mut ends: Vec<Mig> = job.each(&starts, |start, job| trade_off(start, job, weight).pop()).into_iter().flatten().collect();
+    let mut ends: Vec<Mig> =
+        job.each(&starts, |start, job| trade_off(start, job, weight).pop()).into_iter().flatten().collect();
     ends.retain(|end| job.depth(end) <= job.depth(mig));
     let cost = |mig: &Mig| f64::from(job.depth(mig).max(bound.unwrap_or(0))) * (mig.size() as f64).powf(weight);
     let best = ends.iter().chain([mig]).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(mig);

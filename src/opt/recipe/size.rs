@@ -18,8 +18,11 @@ use crate::rewire::{Shape, rewire_with_dont_cares};
 const PART: usize = 12_000;
 
 /// Ways to open, since no one of them suits both control logic and arithmetic.
-const OPENINGS: [&[Pass]; 3] =
-    [&[rewrite, remap], &[balance, refactor, rewrite, resub, refactor, remap], &[resub, refactor, rewrite, resub, remap]];
+const OPENINGS: [&[Pass]; 3] = [
+    &[rewrite, remap],
+    &[balance, refactor, rewrite, resub, refactor, remap],
+    &[resub, refactor, rewrite, resub, remap],
+];
 
 /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
 fn keep_smaller(best: &mut Mig, rival: Mig, job: &Job) {
@@ -111,7 +114,9 @@ fn search(mut best: Mig, job: &mut Job) -> Mig {
             walk(&jumped, job, knob(17) as usize, [300, 800, 2000][round % 3])
         });
         rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
-        if std::env::var("V").is_ok() { eprint!("{} ", best.size()); }
+        if std::env::var("V").is_ok() {
+            eprint!("{} ", best.size());
+        }
     }
     best
 }

@@ -170,10 +170,12 @@ impl<'a> Audit<'a> {
 }
 
 pub(super) fn check(blif: &[u8], model: &MajorityModel, bill: &Bill) -> Result<Checked> {
-    let logic = io::parse(blif, Format::Blif, None, &mut Vec::new()).map_err(|error| Error::rejected(error.to_string()))?;
+    let logic =
+        io::parse(blif, Format::Blif, None, &mut Vec::new()).map_err(|error| Error::rejected(error.to_string()))?;
     let text = String::from_utf8_lossy(blif);
     let text = split(&text);
-    let mut audit = Audit { model, names: FxHashMap::default(), nets: Vec::new(), total: Cost::default(), ties: Vec::new() };
+    let mut audit =
+        Audit { model, names: FxHashMap::default(), nets: Vec::new(), total: Cost::default(), ties: Vec::new() };
     let input = Net { max_readers: model.max_fanout.unwrap_or(u32::MAX), ..Net::default() };
     let sources: Vec<usize> = text.sources.iter().map(|name| audit.add(name, input)).collect();
     audit.tie_together(if model.balance_inputs { &sources } else { &[] })?;

@@ -25,7 +25,8 @@ pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize) -> 
         let mut source = Signal::new(node as Node, false);
         if node > network.input_count() {
             let operands = network.fanins(node as Node).iter();
-            let fanins: Vec<Signal> = operands.map(|&fanin| read(fanin, &drivers, model.free_input_inversion)).collect();
+            let fanins: Vec<Signal> =
+                operands.map(|&fanin| read(fanin, &drivers, model.free_input_inversion)).collect();
             source = blocks.push(BlockKind::Majority, &fanins);
         }
         let (mut taps, mut tree) = (levels.taps(node), Vec::<(BlockKind, Vec<Tap>)>::new());

@@ -72,7 +72,8 @@ impl<'a> Levels<'a> {
     pub fn settle(&mut self, sweeps: usize) {
         let mut rng = fastrand::Rng::with_seed(0);
         let unit = self.model.buffer.map_or(0.0, |buffer| buffer.area);
-        let mut areas: Vec<f64> = (0..self.levels.len()).map(|n| if n == 0 { 0.0 } else { self.tree_area(n) }).collect();
+        let mut areas: Vec<f64> =
+            (0..self.levels.len()).map(|n| if n == 0 { 0.0 } else { self.tree_area(n) }).collect();
         let mut best = (areas.iter().sum::<f64>(), self.levels.clone());
         for sweep in 0..4 * sweeps {
             let temperature = 0.5 * unit * (1.0 - 1.3 * sweep as f64 / (4 * sweeps) as f64).max(0.0);
