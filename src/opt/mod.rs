@@ -1,9 +1,11 @@
 //! Optimisation passes, and the recipes that chain them.
 
+mod adders;
 mod algebraic;
 mod axioms;
 mod balance;
 mod basis;
+mod carry_save;
 mod collapse;
 mod cone;
 mod diagram;
@@ -47,7 +49,7 @@ pub(crate) enum Aim {
 
 /// Depth work stops where a level costs too many gates: it minimises depth × size to this power.
 pub(crate) fn size_weight(job: &Job) -> f64 {
-    job.by_effort([0.4, 0.4, 0.2])
+    job.by_effort([0.33, 0.33, 0.15])
 }
 
 /// An equivalent graph in the basis of `settings`, no worse for `aim` than `mig` is in that basis.

@@ -42,7 +42,7 @@ impl Lifter {
         // Of equally late operands the oldest is the start of the chain.
         inner.sort_unstable_by_key(|&operand| (speedup.level(operand), std::cmp::Reverse(operand)));
         let [u, v, z] = inner;
-        let lifted = if self.basis == Basis::And && x.is_constant() && u == !x {
+        let lifted = if self.basis == Basis::And && inner.contains(&!x) && x.is_constant() {
             // y(v + z) has no one-gate form over z without true majorities.
             return None;
         } else {

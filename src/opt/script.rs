@@ -1,6 +1,6 @@
 //! The passes by name, for scripts.
 
-use super::{Job, Pass, algebraic, balance, collapse, diagram, prefix, refactor, remap};
+use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, prefix, refactor, remap};
 use super::{resub, rewrite, safe_errors, sop_balance, windows};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
@@ -30,6 +30,7 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("balance", balance::balance, "balance AND and OR trees"),
     pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
     pass("prefix", prefix::prefix, "turn late chains into prefix trees by recursive Ω.D"),
+    pass("carry-save", carry_save::carry_save, "rebuild chains of adders as one carry-save tree"),
     pass("reshape", algebraic::reshape, "Ω.A, Ψ.C, Ψ.R and Ψ.S where they cost nothing"),
     pass("algebraic-size", algebraic::size, "eliminate by Ω.M and Ω.D, reshape, eliminate again"),
     pass("algebraic-depth", algebraic::depth, "push late signals up by Ω and Ψ"),

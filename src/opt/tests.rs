@@ -87,7 +87,7 @@ fn the_boolean_examples_of_the_mig_paper() {
 fn each_resubstitution_rule_fires() {
     assert_eq!(after("resub", "expr:(a & b) & (!a & c)").0, 0);
     assert_eq!(after("resub", "expr:(a & b) | (a & !b)").0, 0);
-    assert_eq!(after("resub", "expr:M(a, b, M(a, !b, c))").0, 1);
+    assert_eq!(after("resub", "expr:M(a, b, M(!a, !b, c) & (c | d))").0, 2);
     assert_eq!(after("resub", "expr:a & b | c & (a | b)").0, 1);
     assert_eq!(after("resub", "expr:a & b & d | c & (a | b) & d").0, 2);
 }
@@ -100,6 +100,19 @@ fn structural_passes_do_their_one_thing() {
     assert_eq!(after("balance", "expr:a & (b & (c & (d & (e & (f & (g & h))))))"), (7, 3));
     assert_eq!(after("sop-balance", "expr:a & (b & (c & (d & (e & f))))").1, 3);
     assert_eq!(after("remap; prefix", "gen:adder:8").1, 5);
+}
+
+#[test]
+fn chained_adders_become_one_tree() {
+    for source in ["gen:adder:4:3", "gen:adder:4:4", "gen:adder:3:5", "gen:multiplier:5"] {
+        let (mig, settings) = (read(source), Settings::default());
+        for form in [in_basis(&mig, Basis::And), mig] {
+            let result = carry_save::carry_save(&form, &mut Job::new(&settings));
+            assert_eq!(result.truth_tables(), form.truth_tables(), "{source}");
+        }
+    }
+    let passes = script::parse("carry-save; prefix").unwrap();
+    assert!(Job::new(&Settings::default()).run(&read("gen:adder:32:4"), &passes).depth() <= 12);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::shrink;
 use crate::base::Effort;
 use crate::mig::Mig;
+use crate::opt::carry_save::carry_save;
 use crate::opt::prefix::prefix;
 use crate::opt::remap::remap;
 use crate::opt::sop_balance::sop_balance;
@@ -89,7 +90,7 @@ pub(crate) fn flatten(mig: &Mig, job: &mut Job, weight: f64) -> Mig {
     let first = if effort == Effort::Fast || mig.size() > 5000 { &quick } else { job.settings };
     // The smallest graph is not always the best start: the source may have a faster structure.
     let mut starts = vec![
-        remap(mig, &mut job.with_bound(Some(0))),
+        job.with_bound(Some(0)).run(mig, &[carry_save, remap]),
         shrink(mig, &mut Job { settings: first, bound: None, ..job.fork() }),
     ];
     if mig.size() > 5000 {
