@@ -2,6 +2,8 @@
 
 mod commands;
 mod formats;
+mod libraries;
 mod limits;
+mod qca;
 #[path = "../support/mod.rs"]
 mod support;

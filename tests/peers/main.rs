@@ -2,6 +2,7 @@
 
 mod conformance;
 mod interchange;
+mod qca;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -1,0 +1,39 @@
+//! `tech`, and what `map` does whatever the library.
+
+use crate::support::Scratch;
+
+#[test]
+fn every_listed_library_is_shown_as_a_file_that_loads() {
+    let scratch = Scratch::new();
+    for library in scratch.json(&["tech", "list"])["libraries"].as_array().unwrap() {
+        scratch.write("copy.toml", scratch.run(&["tech", "show", library["name"].as_str().unwrap()]).exits(0).stdout);
+        assert_eq!(&scratch.json(&["tech", "check", "copy.toml"]), library);
+    }
+}
+
+#[test]
+fn a_changed_copy_changes_the_result() {
+    let scratch = Scratch::new();
+    let text = scratch.run(&["tech", "show", "qca"]).stdout;
+    scratch.write("slow.toml", text.replace("frequency_ghz = 25", "frequency_ghz = 12.5"));
+    let delay = |tech| scratch.json(&["map", "tt:8", "--tech", tech, "--effort", "fast"])["delay"].as_f64().unwrap();
+    assert_eq!(delay("slow.toml"), 2.0 * delay("qca"));
+    scratch.write("bad.toml", text.replace("pitch_nm = 20", "pitch = 20"));
+    scratch.run(&["tech", "check", "bad.toml"]).exits(2).says("bad.toml:13: `geometry.pitch` is an unknown key");
+}
+
+#[test]
+fn what_a_library_cannot_do_is_refused() {
+    let scratch = Scratch::new();
+    let refused = |args: &[&str], message| scratch.run(&[&["map", "tt:8", "--tech"], args].concat()).exits(2).says(message);
+    refused(&["swd-unit", "--goal", "energy"], "needs energy");
+    refused(&["qca", "-o", "a.plim"], "writes .svg, .qca, .fgl");
+    refused(&["qca", "--max-cells", "9"], "RRAM");
+    refused(&["qac"], "did you mean `qca`");
+}
+
+#[test]
+fn skipped_checks_and_time_limits_are_told() {
+    let result = Scratch::new().json(&["map", "gen:adder:4", "--tech", "qca", "--no-verify", "--time-limit", "0"]);
+    assert_eq!((&result["verdict"], &result["time_limit_hit"]), (&"unchecked".into(), &true.into()));
+}
