@@ -11,7 +11,14 @@ use std::process::ExitCode;
 
 type Table = fn(&Path);
 
-const TABLES: &[(&str, Table)] = &[("cec", checking::table), ("chain", scale::chain), ("read", scale::read), ("qca-small", qca::small), ("qca-small-high", qca::small_high), ("qca-large", qca::large)];
+const TABLES: &[(&str, Table)] = &[
+    ("cec", checking::table),
+    ("chain", scale::chain),
+    ("read", scale::read),
+    ("qca-small", qca::small),
+    ("qca-small-high", qca::small_high),
+    ("qca-large", qca::large),
+];
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();

@@ -17,7 +17,9 @@ pub fn large(folder: &Path) {
 }
 
 fn table(folder: &Path, set: &str, effort: &str) {
-    println!("| circuit | layout | best known | ratio | s | MB | verdict | simulation |\n|---|--:|--:|--:|--:|--:|---|---|");
+    println!(
+        "| circuit | layout | best known | ratio | s | MB | verdict | simulation |\n|---|--:|--:|--:|--:|--:|---|---|"
+    );
     let mut reference = csv::Reader::from_path(folder.join("../reference/qca.csv")).unwrap();
     let mut ratios = Vec::new();
     for row in reference.records().map(Result::unwrap).filter(|row| &row[0] == set) {
@@ -26,9 +28,13 @@ fn table(folder: &Path, set: &str, effort: &str) {
         let run = majmap(&["map", &path, "--tech", "qca", "--effort", effort, "--threads", "1", "--json"]);
         let result: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
         let ratio = result["tiles"].as_f64().unwrap_or_else(|| panic!("{name}: {result}")) / best;
-        let (width, height, verdict) = (&result["width_tiles"], &result["height_tiles"], result["verdict"].as_str().unwrap());
+        let (width, height, verdict) =
+            (&result["width_tiles"], &result["height_tiles"], result["verdict"].as_str().unwrap());
         let simulation = result["checks"][1].as_str().unwrap().trim_start_matches("bistable simulation: ");
-        println!("| {name} | {width} × {height} | {best} | {ratio:.3} | {:.1} | {:.0} | {verdict} | {simulation} |", run.seconds, run.megabytes);
+        println!(
+            "| {name} | {width} × {height} | {best} | {ratio:.3} | {:.1} | {:.0} | {verdict} | {simulation} |",
+            run.seconds, run.megabytes
+        );
         ratios.push(ratio);
     }
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();

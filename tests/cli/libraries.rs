@@ -25,7 +25,8 @@ fn a_changed_copy_changes_the_result() {
 #[test]
 fn what_a_library_cannot_do_is_refused() {
     let scratch = Scratch::new();
-    let refused = |args: &[&str], message| scratch.run(&[&["map", "tt:8", "--tech"], args].concat()).exits(2).says(message);
+    let refused =
+        |args: &[&str], message| scratch.run(&[&["map", "tt:8", "--tech"], args].concat()).exits(2).says(message);
     refused(&["swd-unit", "--goal", "energy"], "needs energy");
     refused(&["qca", "-o", "a.plim"], "writes .svg, .qca, .fgl");
     refused(&["qca", "--max-cells", "9"], "RRAM");

@@ -34,7 +34,10 @@ fn a_full_adder_is_laid_out_and_adds() {
 #[test]
 fn odd_ports_get_pins_of_their_own() {
     let scratch = Scratch::new();
-    scratch.write("odd.blif", ".inputs a <b&> idle\n.outputs a one f\n.latch f q 0\n.names one\n1\n.names <b&> q f\n10 1\n");
+    scratch.write(
+        "odd.blif",
+        ".inputs a <b&> idle\n.outputs a one f\n.latch f q 0\n.names one\n1\n.names <b&> q f\n10 1\n",
+    );
     scratch.run(&map("odd.blif", &["-o", "odd.svg", "-o", "odd.qca"])).exits(0).says("`a_out`").says("latch");
     assert!(scratch.read("odd.svg").contains("&lt;b&amp;&gt;"));
     let outputs = &scratch.json(&["sim", "odd.qca", "a=1", "<b&>=1", "idle=0", "q=1"])["outputs"];

@@ -62,7 +62,11 @@ pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> 
     let mut recipes = Vec::new();
     if !job.options.no_opt {
         let is_fast = job.settings.effort == Effort::Fast;
-        let seeds = if source.size() <= SMALL && job.settings.effort == Effort::High { 3 } else { 1 };
+        let seeds = match job.settings.effort {
+ Effort::Default if source.size() <= SMALL => 3,
+ Effort::High if source.size() <= SMALL => 12,
+ _ => 1,
+ };
         let bases: &[Basis] = if widest == Basis::And || is_fast { &[widest] } else { &[Basis::Maj, Basis::And] };
         recipes.extend(bases.iter().flat_map(|&basis| (0..seeds).map(move |seed| (Aim::Size, basis, seed))));
         if matches!(job.goal, MapGoal::Delay | MapGoal::AreaDelay) {
@@ -70,7 +74,9 @@ pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> 
         }
     }
     let optimise = |&(aim, basis, seed): &(Aim, Basis, u64)| {
-        let settings = Settings { basis, seed: job.settings.seed.wrapping_add(seed), ..job.settings.clone() };
+        // Further seeds are there for variety, not for size.
+        let effort = if seed == 0 { job.settings.effort.min(Effort::Default) } else { Effort::Fast };
+        let settings = Settings { basis, effort, seed: job.settings.seed.wrapping_add(seed), ..job.settings.clone() };
         within(basis, &improve(&within(basis, source), aim, &settings))
     };
     let mut distinct: Vec<Mig> = Vec::new();

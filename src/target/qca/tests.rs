@@ -32,7 +32,7 @@ fn placed(mig: &Mig, layout: Layout) -> Placed {
 
 fn quickly_placed(mig: &Mig) -> Placed {
     let settings = crate::opt::Settings { effort: Effort::Fast, ..Default::default() };
-    placed(mig, place::place(std::slice::from_ref(mig), MapGoal::Area, &settings, 1 << 20).unwrap())
+    placed(mig, place::place(std::slice::from_ref(mig), MapGoal::Area, true, &settings, 1 << 20).unwrap())
 }
 
 fn design_of(placed: &Placed) -> Design {
@@ -202,7 +202,8 @@ fn damaged_text_is_rejected() {
     let placed = quickly_placed(&mig);
     let design = design_of(&placed);
     assert_eq!(design_rules(&placed, Some(&design)).unwrap().truth_tables(), mig.truth_tables());
-    let damages: [(fn(&mut Design), &str); 4] = [
+    type Damage = fn(&mut Design);
+    let damages: [(Damage, &str); 4] = [
         (|design| design.cells[5].x += 3.0, "grid"),
         (|design| design.cells[1].label = "x0".into(), "not unique"),
         (|design| design.cells.retain(|site| site.function != Function::Output), "unused"),

@@ -5,6 +5,10 @@ use fastrand::Rng;
 use super::board::{Board, CLASH_PRICE, Link, Path, Place};
 use super::route::Router;
 
+/// Both are in the units of the board's prices.
+const TEMPERATURE: f32 = 2.0;
+const CLASH_RISE: i32 = 3;
+
 pub(super) struct Annealer {
     pub rng: Rng,
     pub router: Router,
@@ -15,13 +19,6 @@ pub(super) struct Annealer {
     /// The links and nodes that had a fault when last surveyed.
     faulty_links: Vec<usize>,
     faulty_nodes: Vec<usize>,
-}
-
-pub(super) fn knob(index: usize, usual: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    KNOBS.get_or_init(|| (0..16).map(|i| std::env::var(format!("K{i}")).ok().and_then(|v| v.parse().ok())).collect())
-        [index]
-        .unwrap_or(usual)
 }
 
 impl Annealer {
@@ -41,9 +38,9 @@ impl Annealer {
     pub fn repair(&mut self, board: &mut Board, limit: u64) -> bool {
         while board.faults > 0 && self.router.work < limit {
             self.survey(board);
-            for _ in 0..knob(0, 10.0) as usize + knob(1, 4.0) as usize * self.faulty_links.len() {
+            for _ in 0..10 + 4 * self.faulty_links.len() {
                 self.propose(board);
-                self.attempt(board, knob(2, 3.0) as f32);
+                self.attempt(board, TEMPERATURE);
                 if board.faults == 0 || self.router.work >= limit {
                     break;
                 }
@@ -79,9 +76,9 @@ impl Annealer {
             }
             self.router.work += path.len() as u64 / 8;
         }
-        let fades = self.rng.u32(..knob(3, 8.0) as u32) == 0;
+        let fades = self.rng.u32(..8) == 0;
         let reprice = |weight: &mut i32, is_faulty: bool| match is_faulty {
-            true => *weight = (*weight + knob(4, 2.0) as i32).min(100 * CLASH_PRICE),
+            true => *weight = (*weight + CLASH_RISE).min(100 * CLASH_PRICE),
             false if fades => *weight -= (*weight - CLASH_PRICE + 7) / 8,
             false => {}
         };
@@ -96,13 +93,13 @@ impl Annealer {
         let netlist = board.netlist;
         let pick = self.rng.usize(..self.faulty_links.len() + self.faulty_nodes.len());
         let mut node = match self.faulty_links.get(pick) {
-            Some(&link) if self.rng.u8(..100) < knob(5, 20.0) as u8 => return self.links.push(link),
+            Some(&link) if self.rng.u8(..100) < 20 => return self.links.push(link),
             Some(&link) if self.rng.bool() => netlist.links[link].source,
             Some(&link) => netlist.links[link].sink,
             None => self.faulty_nodes[pick - self.faulty_links.len()],
         };
         // Often it is a neighbour that has to make room.
-        while self.rng.u8(..100) < knob(6, 45.0) as u8 {
+        while self.rng.u8(..100) < 45 {
             let (feeds, drives) = (&netlist.feeds[node], &netlist.drives[node]);
             let Some(&link) = feeds.iter().chain(drives).nth(self.rng.usize(..(feeds.len() + drives.len()).max(1)))
             else {
@@ -176,7 +173,7 @@ impl Annealer {
         self.router.work += board.places.len() as u64 / 16;
         // Nodes that would be left upstream of their sources are dragged along.
         let mut next = 0;
-        while next < self.moved.len() && self.moved.len() < knob(7, 6.0) as usize {
+        while next < self.moved.len() && self.moved.len() < 6 {
             let (leader, Place { spot: to, .. }) = self.moved[next];
             let from = board.places[leader].spot;
             for &link in netlist.feeds[leader].iter().chain(&netlist.drives[leader]) {

@@ -6,7 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::plan::{Graph, Plan};
+use super::graph::Graph;
+use super::plan::Plan;
 use super::sketch::Sketch;
 use crate::mig::{Node, Signal};
 use crate::target::qca::tile::Kind;
@@ -75,8 +76,10 @@ struct Loom<'a> {
 }
 
 /// Lays out `graph`. Past `max_tiles` it stops, and estimates the size that the layout would reach.
-pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64) -> Result<Sketch, u64> {
+/// It adds its work to `steps`.
+pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64, steps: &mut u64) -> Result<Sketch, u64> {
     let nodes = graph.operands.len();
+    *steps += 2 * nodes as u64 + 20;
     let mut loom = Loom {
         graph,
         plan,
@@ -93,10 +96,7 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64) -> Result<Sketch
     };
     let (order, north_inputs) = plan.orders(graph);
     for input in north_inputs {
-        let column = loom.columns.len();
-        loom.occupy(column);
-        loom.sketch.inputs[input as usize - 1] = Some((column, 0));
-        loom.tracks[input as usize] = Some(Track { column, inverted: false });
+        loom.enter_north(input as usize);
     }
     let mut ranks = vec![0; nodes];
     for (rank, &gate) in order.iter().enumerate() {
@@ -108,6 +108,7 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64) -> Result<Sketch
     let mut stalls = 0;
     loop {
         loom.row += 1;
+        *steps += 1 + leaving.len().min(plan.window.max(8)) as u64 / 4;
         loom.taken.swap(0, 1);
         loom.taken[1].clear();
         let tiles = (loom.row * loom.columns.len()) as u64;
@@ -126,6 +127,7 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64) -> Result<Sketch
         while let Some(&rank) = ready.range(next..first + plan.window).next() {
             let gate = order[rank];
             let before = loom.sketch.events();
+            *steps += 1;
             loom.advance(gate);
             if loom.placed[gate as usize] {
                 ready.remove(&rank);
@@ -186,6 +188,13 @@ impl Loom<'_> {
             self.columns.push(Column::default());
         }
         (self.columns[column].top, self.columns[column].ready) = (self.row, self.row + 1);
+    }
+
+    /// Gives an input a new column, which takes no room in any row.
+    fn enter_north(&mut self, input: usize) {
+        self.sketch.inputs[input - 1] = Some((self.columns.len(), 0));
+        self.tracks[input] = Some(Track { column: self.columns.len(), inverted: false });
+        self.columns.push(Column { top: 0, ready: 1, locked: 0 });
     }
 
     fn is_ready(&self, column: usize, row: usize) -> bool {
@@ -305,13 +314,17 @@ impl Loom<'_> {
             travellers.iter().filter(|&traveller| is_wrong(traveller, dual)).map(of).sum::<u32>()
                 + host_trouble * u32::from(is_wrong(&host, dual))
         };
-        let dual = trouble(true) < trouble(false);
+        let dual = trouble(true) < trouble(false) + u32::from(self.plan.prefers_dual(gate));
         let wanted = |operand: &Operand| operand.signal.is_complemented() ^ dual;
 
         let must_enter = |operand: &&Operand| {
             operand.track.column == 0 && (!operand.dying || wanted(operand) || operand.slot == host.slot)
         };
         if let Some(&input) = operands[..count].iter().rfind(must_enter) {
+            if self.free.is_empty() && self.plan.late_north {
+                self.enter_north(input.signal.index());
+                return self.advance(gate);
+            }
             self.tracks[input.signal.index()] = self.branch(input, input.dying && wanted(&input));
         } else if !host.dying {
             let node = host.signal.index();

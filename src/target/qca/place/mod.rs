@@ -3,9 +3,11 @@
 mod anneal;
 mod board;
 mod convert;
+mod graph;
 mod loom;
 mod plan;
 mod route;
+mod seam;
 mod sketch;
 mod squeeze;
 
@@ -16,7 +18,6 @@ use crate::base::{Effort, Error, Result};
 use crate::mig::Mig;
 use crate::opt::Settings;
 use crate::tech::MapGoal;
-use anneal::knob;
 use plan::PlanSearch;
 use sketch::Sketch;
 use squeeze::Squeezer;
@@ -45,7 +46,7 @@ impl Objective {
     fn of_sketch(self, sketch: &Sketch) -> f64 {
         // Long wires count too: the fewer there are, the more compaction gains.
         let wires = sketch.wire_length();
-        self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).powf(knob(10, 0.5))
+        self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).sqrt().sqrt()
     }
 
     fn of_layout(self, layout: &Layout) -> f64 {
@@ -89,18 +90,19 @@ pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
 }
 
 /// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
-pub(super) fn place(netlists: &[Mig], goal: MapGoal, settings: &Settings, max_tiles: u64) -> Result<Layout> {
+/// With `regroup`, their gates may be regrouped by associativity.
+pub(super) fn place(netlists: &[Mig], goal: MapGoal, regroup: bool, settings: &Settings, max_tiles: u64) -> Result<Layout> {
     let (objective, deadline) = (Objective(goal), &settings.deadline);
     let seed = |index: usize| settings.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(index as u64);
     let gates = netlists.iter().map(Mig::size).min().unwrap_or(0) as u64;
-    let is_small = gates <= 64;
-    // In gates woven, and in tiles swept by the router.
+    let is_small = gates <= 80;
+    // In steps of the loom, and in tiles swept by the router.
     let (weaving, squeezing, finalists) = match (settings.effort, is_small) {
-        (Effort::Fast, _) => (50_000, (100_000 * gates).min(4_000_000), 1),
-        (Effort::Default, true) => (150_000, (4_000_000 * (gates + 1)).min(36_000_000), 16),
-        (Effort::Default, false) => (2_000_000, 300_000_000, 2),
-        (Effort::High, true) => (2_000_000, (60_000_000 * (gates + 1)).min(800_000_000), 64),
-        (Effort::High, false) => (30_000_000, 6_000_000_000, 4),
+        (Effort::Fast, _) => ((5_000 * gates).min(1_000_000), (100_000 * gates).min(2_000_000), 1),
+        (Effort::Default, true) => ((100_000 * gates).min(1_500_000), (2_500_000 * gates).min(20_000_000), 16),
+        (Effort::Default, false) => ((150_000 * gates).min(40_000_000), 60_000_000, 2),
+        (Effort::High, true) => ((1_000_000 * gates).min(30_000_000), (30_000_000 * gates).min(400_000_000), 64),
+        (Effort::High, false) => ((1_500_000 * gates).min(600_000_000), 2_000_000_000, 4),
     };
     let starts = (0..netlists.len().max(finalists))
         .into_par_iter()
@@ -111,14 +113,13 @@ pub(super) fn place(netlists: &[Mig], goal: MapGoal, settings: &Settings, max_ti
     if searches.is_empty() {
         return Err(too_large(estimate.unwrap_or(0), max_tiles));
     }
-    let climb = |search: &mut PlanSearch, work| search.climb(work, objective, deadline);
+    let climb = |search: &mut PlanSearch, work| search.climb(work, regroup, objective, deadline);
     tournament(&mut searches, finalists, weaving, |search| search.score, climb);
 
     let start = |(index, search): (usize, &PlanSearch)| {
         Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
     };
     let mut squeezers: Vec<Squeezer> = searches.iter().enumerate().map(start).collect();
-    if knob(15, 0.0) > 0.0 {
         eprintln!("woven {:?}", squeezers.iter().map(|s| (s.layout.width, s.layout.height)).collect::<Vec<_>>());
     }
     let squeeze = |squeezer: &mut Squeezer, work| squeezer.squeeze(work, objective, deadline);

@@ -3,57 +3,14 @@
 use fastrand::Rng;
 
 use super::Objective;
+use super::graph::Graph;
 use super::loom::weave;
 use super::sketch::Sketch;
 use crate::base::Deadline;
-use crate::mig::{Mig, Node, Signal};
+use crate::mig::{Mig, Node};
 
-/// A graph with the indexes that placement needs; the vectors go by node.
-pub(super) struct Graph {
-    pub input_count: usize,
-    /// Two for an AND gate, three for a majority, none for an input.
-    pub operands: Vec<Vec<Signal>>,
-    /// How many of the operands are gates.
-    pub gate_operands: Vec<u8>,
-    pub readers: Vec<Vec<Node>>,
-    /// The positions of the outputs that a node drives.
-    pub exits: Vec<Vec<usize>>,
-    pub uses: Vec<u32>,
-    pub outputs: Vec<Signal>,
-    levels: Vec<u32>,
-    /// The most gates on a path to an output.
-    heights: Vec<u32>,
-}
-
-impl Graph {
-    /// `mig` must have no unused gates.
-    pub fn new(mig: &Mig) -> Self {
-        let nodes = mig.node_count();
-        let mut graph = Self {
-            input_count: mig.input_count(),
-            operands: vec![Vec::new(); nodes],
-            gate_operands: vec![0; nodes],
-            readers: vec![Vec::new(); nodes],
-            exits: vec![Vec::new(); nodes],
-            uses: mig.reader_counts(),
-            outputs: mig.outputs().to_vec(),
-            levels: mig.levels(),
-            heights: vec![0; nodes],
-        };
-        for gate in mig.gates().rev() {
-            for fanin in mig.fanins(gate).into_iter().filter(|fanin| !fanin.is_constant()) {
-                graph.operands[gate as usize].push(fanin);
-                graph.gate_operands[gate as usize] += u8::from(mig.is_gate(fanin.node()));
-                graph.readers[fanin.index()].push(gate);
-                graph.heights[fanin.index()] = graph.heights[fanin.index()].max(graph.heights[gate as usize] + 1);
-            }
-        }
-        for (position, output) in mig.outputs().iter().enumerate() {
-            graph.exits[output.index()].push(position);
-        }
-        graph
-    }
-}
+/// A search starts with this many random plans, and then changes the best.
+const FRESH_PLANS: usize = 24;
 
 #[derive(Clone)]
 pub(super) struct Plan {
@@ -61,6 +18,8 @@ pub(super) struct Plan {
     pub window: usize,
     /// Outputs keep their column down to the south border.
     pub outputs_south: bool,
+    /// An input that finds no free column enters from the north.
+    pub late_north: bool,
     /// Inputs with at least this many readers enter from the north.
     north_uses: u32,
     /// A gate that is the last reader of an operand follows at once.
@@ -86,6 +45,7 @@ impl Plan {
             window: (2.0 * (keys.len().min(1000) as f32).powf(rng.f32())) as usize,
             outputs_south: rng.u8(..4) == 0,
             north_uses: [1, 2, 3, 4, 8, u32::MAX][rng.usize(..6)],
+            late_north: rng.u8(..4) > 0,
             eager: rng.u8(..4) > 0,
             biases: vec![0; keys.len()],
             keys,
@@ -95,7 +55,7 @@ impl Plan {
     fn mutated(&self, graph: &Graph, rng: &mut Rng) -> Self {
         let mut plan = self.clone();
         let nodes = plan.keys.len();
-        let changes = 1 + rng.usize(..=nodes / 100);
+        let changes = 1 + rng.usize(..=nodes / 30);
         match rng.u8(..20) {
             0 | 1 => {
                 plan.window = ((plan.window as f32 * (0.6 + 0.9 * rng.f32())) as usize + rng.usize(..2)).clamp(1, 2000)
@@ -113,6 +73,11 @@ impl Plan {
 
     fn height(&self, graph: &Graph, node: Node) -> i64 {
         i64::from(graph.heights[node as usize]) + i64::from(self.biases[node as usize])
+    }
+
+    /// Breaks the tie between a gate and its dual.
+    pub fn prefers_dual(&self, gate: Node) -> bool {
+        self.biases[gate as usize] % 2 != 0
     }
 
     /// Whether `gate` gets its host's column, which the `others` also read, while the host moves east.
@@ -184,7 +149,7 @@ impl PlanSearch {
         let mut least = u64::MAX;
         for window in [32, 8, 128, 32] {
             let plan = Plan { window, ..Plan::random(&graph, &mut rng) };
-            match weave(&graph, &plan, max_tiles) {
+            match weave(&graph, &plan, max_tiles, &mut 0) {
                 Ok(sketch) => {
                     return Ok(Self { score: objective.of_sketch(&sketch), graph, sketch, plan, rng, trials: 0 });
                 }
@@ -194,21 +159,33 @@ impl PlanSearch {
         Err(least)
     }
 
-    /// Tries plans until about `work` gates have been placed.
-    pub fn climb(&mut self, work: u64, objective: Objective, deadline: &Deadline) {
-        let count = work / (self.graph.operands.len() as u64 + 10);
-        let fresh = (count as usize / 2).min(60);
-        for _ in (0..count.min(20 * self.graph.operands.len() as u64)).take_while(|_| !deadline.expired()) {
+    /// Tries plans, and other groupings of gates if it may `regroup`, until the loom has taken `work` more steps.
+    pub fn climb(&mut self, work: u64, regroup: bool, objective: Objective, deadline: &Deadline) {
+        let (mut steps, nodes) = (0, self.graph.operands.len());
+        while steps < work && !deadline.expired() {
             self.trials += 1;
-            let plan = match self.trials <= fresh {
-                true => Plan::random(&self.graph, &mut self.rng),
-                false => self.plan.mutated(&self.graph, &mut self.rng),
+            let mut exchanges = Vec::new();
+            if regroup && self.trials > FRESH_PLANS && self.rng.u8(..5) < 2 {
+                let wanted = 1 + self.rng.usize(..=nodes / 200 + 1);
+                for _ in 0..20 * wanted {
+                    if let Some(exchange) = self.graph.find_exchange(self.rng.usize(..nodes), &mut self.rng).filter(|_| exchanges.len() < wanted) {
+                        self.graph.exchange(exchange);
+                        exchanges.push(exchange);
+                    }
+                }
+            }
+            let plan = if self.trials <= FRESH_PLANS {
+                Plan::random(&self.graph, &mut self.rng)
+            } else if exchanges.is_empty() {
+                self.plan.mutated(&self.graph, &mut self.rng)
+            } else {
+                self.plan.clone()
             };
             let limit = objective.slack() * (self.sketch.width * self.sketch.height) as u64;
-            let Ok(sketch) = weave(&self.graph, &plan, limit) else { continue };
-            let score = objective.of_sketch(&sketch);
-            if score <= self.score {
-                (self.plan, self.sketch, self.score) = (plan, sketch, score);
+            let woven = weave(&self.graph, &plan, limit, &mut steps).map(|sketch| (objective.of_sketch(&sketch), sketch));
+            match woven.ok().filter(|(score, _)| *score <= self.score) {
+                Some((score, sketch)) => (self.plan, self.sketch, self.score) = (plan, sketch, score),
+                None => exchanges.into_iter().rev().for_each(|exchange| self.graph.exchange(exchange)),
             }
         }
     }
