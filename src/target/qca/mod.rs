@@ -14,6 +14,7 @@ mod qca_file;
 mod tests;
 mod tile;
 mod timing;
+mod variants;
 mod verify;
 
 use std::sync::Arc;
@@ -52,7 +53,13 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
     if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles) {
         return Err(place::too_large(estimate, model.max_tiles));
     }
-    let layout = place::place(&netlists::candidates(&source, job, model), job.goal, !job.options.no_opt, &job.settings, model.max_tiles)?;
+    let layout = place::place(
+        &netlists::candidates(&source, job, model),
+        job.goal,
+        !job.options.no_opt,
+        &job.settings,
+        model.max_tiles,
+    )?;
     let mut notes = Vec::new();
     let placed = Placed::new(job.circuit, layout, model, &mut notes);
     let Placed { layout, figures, .. } = &placed;

@@ -1,7 +1,9 @@
 //! The netlists that compete for a layout. Gates are cheap and wires dear, so the smallest need not win.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
+use super::variants::variants;
 use crate::base::{Basis, Effort};
 use crate::mig::{Gates, Mig, Signal};
 use crate::opt::{Aim, Settings, improve};
@@ -51,40 +53,37 @@ fn without_constants(mig: &Mig) -> Mig {
     rebuilt(mig, |new, [a, b, c]| new.maj(a, b, c), output)
 }
 
-fn is_same(a: &Mig, b: &Mig) -> bool {
-    a.outputs() == b.outputs() && a.gates().map(|gate| a.fanins(gate)).eq(b.gates().map(|gate| b.fanins(gate)))
-}
-
 /// Graphs equivalent to `source`, all different, in the gates that the job and the library allow.
 pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> {
     let widest = if model.majority_gates { job.settings.basis } else { Basis::And };
     let within = |basis, mig: &Mig| if basis == Basis::And { without_majorities(mig) } else { mig.cleaned() };
+    let effort = job.settings.effort;
+    let (seeds, walk) = match effort {
+        Effort::Default if source.size() <= SMALL => (2, 40),
+        Effort::High if source.size() <= SMALL => (8, 150),
+        _ => (1, 0),
+    };
     let mut recipes = Vec::new();
     if !job.options.no_opt {
-        let is_fast = job.settings.effort == Effort::Fast;
-        let seeds = match job.settings.effort {
- Effort::Default if source.size() <= SMALL => 3,
- Effort::High if source.size() <= SMALL => 12,
- _ => 1,
- };
-        let bases: &[Basis] = if widest == Basis::And || is_fast { &[widest] } else { &[Basis::Maj, Basis::And] };
+        let bases: &[Basis] =
+            if widest == Basis::And || effort == Effort::Fast { &[widest] } else { &[Basis::Maj, Basis::And] };
         recipes.extend(bases.iter().flat_map(|&basis| (0..seeds).map(move |seed| (Aim::Size, basis, seed))));
         if matches!(job.goal, MapGoal::Delay | MapGoal::AreaDelay) {
             recipes.push((Aim::Depth, widest, 0));
         }
     }
-    let optimise = |&(aim, basis, seed): &(Aim, Basis, u64)| {
-        // Further seeds are there for variety, not for size.
-        let effort = if seed == 0 { job.settings.effort.min(Effort::Default) } else { Effort::Fast };
-        let settings = Settings { basis, effort, seed: job.settings.seed.wrapping_add(seed), ..job.settings.clone() };
-        within(basis, &improve(&within(basis, source), aim, &settings))
+    let optimise = |&(aim, basis, index): &(Aim, Basis, u64)| {
+        // Further seeds are there for variety, and high effort is better spent on the layout.
+        let effort = if index == 0 { effort.min(Effort::Default) } else { Effort::Fast };
+        let settings = Settings { basis, effort, seed: job.settings.seed.wrapping_add(index), ..job.settings.clone() };
+        let optimised = within(basis, &improve(&within(basis, source), aim, &settings));
+        let others = variants(&optimised, basis, walk, settings.seed);
+        [optimised].into_iter().chain(others)
     };
-    let mut distinct: Vec<Mig> = Vec::new();
-    for mig in recipes.par_iter().map(optimise).collect::<Vec<_>>().into_iter().chain([within(widest, source)]) {
-        let mig = if model.constant_tiles { mig } else { without_constants(&mig) };
-        if !distinct.iter().any(|known| is_same(known, &mig)) {
-            distinct.push(mig);
-        }
-    }
-    distinct
+    let optimised: Vec<Mig> = recipes.par_iter().flat_map_iter(optimise).collect();
+    let mut seen = FxHashSet::default();
+    let is_new =
+        |mig: &Mig| seen.insert((mig.outputs().to_vec(), mig.gates().map(|gate| mig.fanins(gate)).collect::<Vec<_>>()));
+    let all = optimised.into_iter().chain([within(widest, source)]);
+    all.map(|mig| if model.constant_tiles { mig } else { without_constants(&mig) }).filter(is_new).collect()
 }

@@ -90,7 +90,9 @@ fn wired_up(tiles: &[(Spot, Tile)]) -> Option<Layout> {
             (SOUTH, (x, y + 1), (x, 6), (y..6).map(|y| (x, y)).collect()),
         ];
         for (port, _, pin, steps) in rays.into_iter().filter(|ray| tile.has(ray.0) && at(ray.1).is_none()) {
-            steps.into_iter().for_each(|spot| layout.connect(spot, if port & (WEST | EAST) != 0 { EAST } else { SOUTH }));
+            steps
+                .into_iter()
+                .for_each(|spot| layout.connect(spot, if port & (WEST | EAST) != 0 { EAST } else { SOUTH }));
             layout[pin].kind = if port & (NORTH | WEST) != 0 { Kind::Input } else { Kind::Output };
         }
     }
@@ -112,7 +114,9 @@ fn whole(spot @ (x, y): Spot, tile: Tile) -> Vec<(Spot, Tile)> {
 #[test]
 fn every_pair_of_tiles_works_side_by_side() {
     let mut layouts = Vec::new();
-    for (first, second) in all_tiles().into_iter().flat_map(|first| all_tiles().into_iter().map(move |second| (first, second))) {
+    for (first, second) in
+        all_tiles().into_iter().flat_map(|first| all_tiles().into_iter().map(move |second| (first, second)))
+    {
         // Apart from those with two layers, the pairs from north to south mirror those from west to east.
         for beside in [(3, 2), (2, 3)].into_iter().take(1 + usize::from(first.is_double() || second.is_double())) {
             let tiles = [whole((2, 2), first), whole(beside, second)].concat();
@@ -140,7 +144,13 @@ fn kink_energies_are_the_known_ones() {
         let dots = [(4.5, -4.5), (4.5, 4.5), (-4.5, 4.5), (-4.5, -4.5)].map(|dot| (x + dot.0, y + dot.1));
         Site { x, y, layer, dots, ..Site::default() }
     };
-    let known = [(20., 0., 0, 1.4836), (20., 20., 0, -0.3226), (40., 20., 0, -0.0102), (0., 0., 1, -1.8520), (20., 0., 1, 0.3873)];
+    let known = [
+        (20., 0., 0, 1.4836),
+        (20., 20., 0, -0.3226),
+        (40., 20., 0, -0.0102),
+        (0., 0., 1, -1.8520),
+        (20., 0., 1, 0.3873),
+    ];
     for (x, y, layer, millielectronvolts) in known {
         let found = 1e3 * kink_energy(&site(0.0, 0.0, 0), &site(x, y, layer), &model()) / CHARGE;
         assert!((found - millielectronvolts).abs() < 1e-4, "{found} at {x}, {y}, {layer}");
@@ -155,7 +165,8 @@ fn random_graphs_are_laid_out_and_proved() {
         let mig = random_mig(seed, 12, [3, 30, 400][seed as usize % 3]);
         let (goal, basis) = (Some(goals[seed as usize / 3 % 3]), if seed % 5 == 0 { Basis::And } else { Basis::Maj });
         let options = MapOptions { effort: Effort::Fast, no_opt: true, seed, goal, basis, ..MapOptions::default() };
-        let mapping = crate::target::map(&circuit_of(&mig), &tech, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let mapping = crate::target::map(&circuit_of(&mig), &tech, &options)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         assert_eq!(mapping.verdict, Verdict::Equivalent);
         assert!(basis == Basis::Maj || mapping.devices.iter().all(|device| device.name != "majority"));
     });
@@ -180,7 +191,8 @@ fn no_cell_can_be_damaged_unnoticed() {
     let sound: Vec<Cell> = cells(&placed.layout).collect();
     assert!(sound.iter().any(|cell| cell.role == Role::Via));
     let passes = |cells: Vec<Cell>| {
-        recover(cells.into_iter(), 3, 2).is_ok_and(|found| found.logic.truth_tables() == mig.truth_tables() && found.cells == placed.figures.cells)
+        recover(cells.into_iter(), 3, 2)
+            .is_ok_and(|found| found.logic.truth_tables() == mig.truth_tables() && found.cells == placed.figures.cells)
     };
     assert!(passes(sound.clone()));
     let complaint = |cells: Vec<Cell>| recover(cells.into_iter(), 3, 2).unwrap_err().to_string();

@@ -18,7 +18,7 @@ const MAX_CELLS_AS_TEXT: u64 = 20_000;
 fn simulation_work(effort: Effort) -> u64 {
     match effort {
         Effort::Fast => 2_000_000,
-        Effort::Default => 10_000_000,
+        Effort::Default => 6_000_000,
         Effort::High => 400_000_000,
     }
 }

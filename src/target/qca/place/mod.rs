@@ -91,7 +91,13 @@ pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
 
 /// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
 /// With `regroup`, their gates may be regrouped by associativity.
-pub(super) fn place(netlists: &[Mig], goal: MapGoal, regroup: bool, settings: &Settings, max_tiles: u64) -> Result<Layout> {
+pub(super) fn place(
+    netlists: &[Mig],
+    goal: MapGoal,
+    regroup: bool,
+    settings: &Settings,
+    max_tiles: u64,
+) -> Result<Layout> {
     let (objective, deadline) = (Objective(goal), &settings.deadline);
     let seed = |index: usize| settings.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(index as u64);
     let gates = netlists.iter().map(Mig::size).min().unwrap_or(0) as u64;
@@ -120,8 +126,6 @@ pub(super) fn place(netlists: &[Mig], goal: MapGoal, regroup: bool, settings: &S
         Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
     };
     let mut squeezers: Vec<Squeezer> = searches.iter().enumerate().map(start).collect();
-        eprintln!("woven {:?}", squeezers.iter().map(|s| (s.layout.width, s.layout.height)).collect::<Vec<_>>());
-    }
     let squeeze = |squeezer: &mut Squeezer, work| squeezer.squeeze(work, objective, deadline);
     tournament(&mut squeezers, finalists.min(2), squeezing, |squeezer| squeezer.score, squeeze);
     let layout = squeezers.swap_remove(0).layout;

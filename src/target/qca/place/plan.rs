@@ -168,7 +168,11 @@ impl PlanSearch {
             if regroup && self.trials > FRESH_PLANS && self.rng.u8(..5) < 2 {
                 let wanted = 1 + self.rng.usize(..=nodes / 200 + 1);
                 for _ in 0..20 * wanted {
-                    if let Some(exchange) = self.graph.find_exchange(self.rng.usize(..nodes), &mut self.rng).filter(|_| exchanges.len() < wanted) {
+                    if let Some(exchange) = self
+                        .graph
+                        .find_exchange(self.rng.usize(..nodes), &mut self.rng)
+                        .filter(|_| exchanges.len() < wanted)
+                    {
                         self.graph.exchange(exchange);
                         exchanges.push(exchange);
                     }
@@ -182,7 +186,8 @@ impl PlanSearch {
                 self.plan.clone()
             };
             let limit = objective.slack() * (self.sketch.width * self.sketch.height) as u64;
-            let woven = weave(&self.graph, &plan, limit, &mut steps).map(|sketch| (objective.of_sketch(&sketch), sketch));
+            let woven =
+                weave(&self.graph, &plan, limit, &mut steps).map(|sketch| (objective.of_sketch(&sketch), sketch));
             match woven.ok().filter(|(score, _)| *score <= self.score) {
                 Some((score, sketch)) => (self.plan, self.sketch, self.score) = (plan, sketch, score),
                 None => exchanges.into_iter().rev().for_each(|exchange| self.graph.exchange(exchange)),

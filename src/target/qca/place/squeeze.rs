@@ -23,7 +23,7 @@ pub(super) struct Squeezer {
 
 impl Squeezer {
     pub fn new(layout: Layout, objective: Objective, seed: u64) -> Self {
-        let patience = 20_000.0 + 30.0 * layout.tiles.len() as f64;
+        let patience = 50_000.0 + 30.0 * layout.tiles.len() as f64;
         Self { score: objective.of_layout(&layout), layout, annealer: Annealer::new(seed), patience }
     }
 
@@ -77,9 +77,8 @@ impl Squeezer {
         // Half of the time, the other side grows as far as the loss of one line pays for.
         let affordable = short.saturating_sub(1) / (long - 1).max(1);
         let growth = if is_small { [0, 1, 2, affordable, affordable, affordable][rng.usize(..6)] } else { 0 };
-        let shrunk = (1..long)
-            .rev()
-            .find(|&side| objective.of_box(side, short + growth) < objective.of_box(long, short))?;
+        let shrunk =
+            (1..long).rev().find(|&side| objective.of_box(side, short + growth) < objective.of_box(long, short))?;
         if shrunk * (short + growth) < board.places.len() || shrunk.max(short + growth) < 2 {
             return None;
         }
