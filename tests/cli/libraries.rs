@@ -30,7 +30,7 @@ fn what_a_library_cannot_do_is_refused() {
     refused(&["swd-unit", "--goal", "energy"], "needs energy");
     refused(&["qca", "-o", "a.plim"], "writes .svg, .qca, .fgl");
     refused(&["qca", "--max-cells", "9"], "RRAM");
-    refused(&["qac"], "did you mean `qca`");
+    refused(&["qcaa"], "did you mean `qca`");
 }
 
 #[test]

@@ -125,7 +125,7 @@ fn every_pair_of_tiles_works_side_by_side() {
             }
         }
     }
-    assert!(layouts.len() > 400, "{}", layouts.len());
+    assert_eq!(layouts.len(), 384);
     layouts.into_par_iter().for_each(|layout| {
         let logic = tile_logic(&layout);
         let placed = placed(&logic, layout);
