@@ -67,7 +67,7 @@ pub(super) fn layout(out: &mut String, placed: &Placed) -> fmt::Result {
         let reach = if side % 2 == 0 || is_turned(name, side) { text_width(name) } else { 1.0 };
         margins[side] = margins[side].max(reach * font + 20.0 * scale);
     }
-    let keys = if by_cells { cell_view::KEYS } else { tile_view::KEYS };
+    let keys = if by_cells { cell_view::KEYS } else { tile_view::keys(layout) };
     let legend_left = margins[0] + width + margins[2] + 10.0 * scale;
     let legend_height = 32.0 * (keys.len() + 4) as f64 + 130.0;
     let size = (legend_left + 200.0 * scale, margins[1] + (height + margins[3]).max(legend_height * scale));
@@ -136,7 +136,7 @@ fn legend(out: &mut String, placed: &Placed, keys: &[(&str, &str)], scale: f64) 
         (caption, 38),
         (size, 70),
         (format!("{} cells", figures.cells), 92),
-        (format!("{} µm²", figures.area as f32), 114),
+        (format!("{} µm²", (figures.area * 1e6).round() / 1e6), 114),
     ] {
         writeln!(out, "<text x=\"2\" y=\"{}\">{line}</text>", y + drop)?;
     }

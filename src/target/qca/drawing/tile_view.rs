@@ -1,12 +1,12 @@
-//! A large layout: wires as lines and gates as marks or, past that, only how full each part is.
+//! A large layout: wires as lines and gates as marks, on shading that shows how full each part is.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::{INK, TILE, ZONE_COLOURS};
-use crate::target::qca::tile::{EAST, Kind, Layout, NORTH, SOUTH, WEST};
+use crate::target::qca::tile::{EAST, Kind, Layout, NORTH, SOUTH, Spot, Tile, WEST};
 
-pub(super) const KEYS: &[(&str, &str)] = &[
+const KEYS: &[(&str, &str)] = &[
     ("input", "input"),
     ("output", "output"),
     ("and", "AND gate"),
@@ -15,11 +15,15 @@ pub(super) const KEYS: &[(&str, &str)] = &[
     ("inverter", "inverter"),
     ("fanout", "fan-out"),
     ("crossing", "crossing"),
+    ("full", "darker: fuller"),
 ];
+
+/// Past this many tiles a side, wires are too thin to see in the whole, so shading shows where they are.
+const MAX_UNSHADED_SIDE: usize = 500;
 
 /// Each takes under 100 bytes with its wires, which keeps a file below 20 MB.
 const MAX_MARKS: usize = 120_000;
-const DENSITY_BLOCKS: usize = 300;
+const DENSITY_BLOCKS: usize = 150;
 
 /// The name, colour and outline of each mark, centred in a tile of 20 units.
 const MARKS: [(&str, &str, &str); 7] = [
@@ -32,6 +36,23 @@ const MARKS: [(&str, &str, &str); 7] = [
     ("fanout", INK, "m-3 0a3 3 0 0 1 6 0a3 3 0 0 1-6 0z"),
 ];
 
+fn is_plain(tile: Tile) -> bool {
+    tile.kind == Kind::Wire && [NORTH | SOUTH, WEST | EAST, NORTH | SOUTH | WEST | EAST].contains(&tile.ports)
+}
+
+fn is_shaded(layout: &Layout) -> bool {
+    layout.width.max(layout.height) > MAX_UNSHADED_SIDE || marks(layout).count() > MAX_MARKS
+}
+
+/// The tiles that wires do not just pass straight through.
+fn marks(layout: &Layout) -> impl Iterator<Item = (Spot, Tile)> {
+    layout.used().filter(|&(_, tile)| !is_plain(tile))
+}
+
+pub(super) fn keys(layout: &Layout) -> &'static [(&'static str, &'static str)] {
+    &KEYS[..KEYS.len() - usize::from(!is_shaded(layout))]
+}
+
 pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
     writeln!(out, r#"<defs><pattern id="clock" width="400" height="400" patternUnits="userSpaceOnUse">"#)?;
     for (x, y) in (0..16).map(|index| (index % 4, index / 4)) {
@@ -43,7 +64,7 @@ pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
             TILE * y
         )?;
     }
-    out.push_str("</pattern>\n");
+    writeln!(out, r#"</pattern><rect id="full" x="-10" y="-10" width="20" height="20" opacity="0.3"/>"#)?;
     for (zone, colour) in ZONE_COLOURS.iter().enumerate() {
         writeln!(
             out,
@@ -55,23 +76,28 @@ pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
     }
     writeln!(out, r#"<path id="crossing" d="M-10 0h20M0-10v20" stroke="{INK}" stroke-width="1.5"/></defs>"#)?;
     let (width, height) = (TILE * layout.width, TILE * layout.height);
-    writeln!(out, r##"<rect width="{width}" height="{height}" fill="url(#clock)" stroke="#999" stroke-width="4"/>"##)?;
-    let is_plain = |ports: u8| ports == NORTH | SOUTH || ports == WEST | EAST || ports == NORTH | SOUTH | WEST | EAST;
-    let marks = || layout.used().filter(|(_, tile)| tile.kind != Kind::Wire || !is_plain(tile.ports));
-    if marks().count() > MAX_MARKS {
-        return density(out, layout);
+    let frame = width.max(height) / 1400 + 1;
+    writeln!(
+        out,
+        r##"<rect width="{width}" height="{height}" fill="url(#clock)" stroke="#999" stroke-width="{frame}"/>"##
+    )?;
+    if is_shaded(layout) {
+        density(out, layout)?;
+    }
+    if marks(layout).count() > MAX_MARKS {
+        return Ok(());
     }
     // Wires are drawn from each mark to the next, a row of marks to a path.
     writeln!(out, r#"<g transform="scale(5)" stroke="{INK}"><g fill="none" stroke-width="1.5">"#)?;
     let mut outlines = BTreeMap::<usize, String>::new();
     let mut wires = BTreeMap::<usize, String>::new();
-    for ((x, y), tile) in marks() {
+    for ((x, y), tile) in marks(layout) {
         let (centre, path) = (format!("M{} {}", 20 * x + 10, 20 * y + 10), wires.entry(y).or_default());
         for (exit, (right, down), stroke) in
             [(EAST, (1, 0), 'h'), (SOUTH, (0, 1), 'v')].into_iter().filter(|way| tile.has(way.0))
         {
             let at = |step: usize| layout[(x + right * step, y + down * step)];
-            let steps = (1..).find(|&step| at(step).kind != Kind::Wire || !is_plain(at(step).ports)).unwrap_or(1);
+            let steps = (1..).find(|&step| !is_plain(at(step))).unwrap_or(1);
             // Two bends in one tile cut their corners, so that they do not look like a crossing.
             let length = 20 * steps - 10 * usize::from(at(steps).kind == Kind::Bends);
             match (tile.kind, exit) {
@@ -103,11 +129,12 @@ fn density(out: &mut String, layout: &Layout) -> fmt::Result {
     let (wide, high) = (layout.width.div_ceil(DENSITY_BLOCKS), layout.height.div_ceil(DENSITY_BLOCKS));
     let mut counts = BTreeMap::<_, usize>::new();
     layout.used().for_each(|((x, y), _)| *counts.entry((x / wide * wide, y / high * high)).or_default() += 1);
+    out.push_str("<g shape-rendering=\"crispEdges\">\n");
     for ((x, y), count) in counts {
         let (width, height) = (wide.min(layout.width - x), high.min(layout.height - y));
-        let share = 0.8 * count as f64 / (width * height) as f64;
+        let share = 0.3 * count as f64 / (width * height) as f64;
         let [x, y, width, height] = [x, y, width, height].map(|tiles| TILE * tiles);
-        writeln!(out, r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" opacity="{share:.2}"/>"#)?;
+        writeln!(out, r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill-opacity="{share:.2}"/>"#)?;
     }
-    Ok(())
+    out.write_str("</g>\n")
 }
