@@ -57,7 +57,7 @@ pub(super) struct Search<'a, const W: usize> {
 
 pub fn knob(i: usize) -> f32 {
     static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let d = [0.3, 0.3, 3.0, 2.0, 2.0, 0.5, 4.0, 30.0, 0.0, 0.0, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        let d = [0.3, 0.3, 3.0, 2.0, 2.0, 0.5, 4.0, 30.0, 2.0, 2.0, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
         (0..20).map(|i| std::env::var(format!("K{i}")).map_or(d[i], |v| v.parse().unwrap())).collect()
     });
     K[i]

@@ -1,7 +1,7 @@
 //! Proof that a move which simulation suggests holds for every input.
 
 use super::board::Board;
-use super::moves::{Move, knob};
+use super::moves::{Choice, Move, knob};
 use super::scope::Scope;
 use super::solver::{Answer, Solver};
 use crate::logic::word::majority;
@@ -39,7 +39,8 @@ impl Validator {
         Self { solver: Solver::default(), first_free, counterexamples: 0, copies: Vec::new() }
     }
 
-    pub fn validate<const W: usize>(&mut self, board: &mut Board<W>, scope: &Scope<W>, change: Move) -> Outcome {
+    pub fn validate<const W: usize>(&mut self, board: &mut Board<W>, scope: &Scope<W>, choice: Choice) -> Outcome {
+        let change = choice.change;
         let needs_dont_cares = board.outcome(change) != board.values[scope.gate as usize];
         let own_gates = board.fanins.len();
         let mut miter = Miter(&mut board.fanins);
@@ -57,7 +58,9 @@ impl Validator {
             let seen = self.observed(&mut miter, scope);
             wrong = miter.and(wrong, seen);
         }
-        let answer = self.solver.solve(&board.fanins, board.leaves, wrong, knob(7) as usize);
+        // A move that gains more is worth a longer proof.
+        let conflicts = knob(7) * (1.0 + knob(8) * (-choice.rise).clamp(0.0, 30.0));
+        let answer = self.solver.solve(&board.fanins, board.leaves, wrong, conflicts as usize);
         board.fanins.truncate(own_gates);
         match answer {
             Answer::Impossible => Outcome::Proved,

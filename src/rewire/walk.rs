@@ -68,7 +68,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             let heat = self.plan.heat * (1.0 - 1.25 * sweep as f32 / self.plan.sweeps as f32);
             gates.clone_from(&self.board.order);
             for &gate in &gates {
-                for _ in 0..=RETRIES {
+                for _ in 0..=knob(9) as usize {
                     if self.visit(gate, heat, window) != Outcome::Refuted {
                         break;
                     }
@@ -120,7 +120,7 @@ impl<'a, const W: usize> Walk<'a, W> {
         self.scope.restore(&mut self.board);
         let Some(choice) = choice else { return Outcome::Unknown };
         if let Some(validator) = &mut self.validator {
-            let outcome = validator.validate(&mut self.board, &self.scope, choice.change);
+            let outcome = validator.validate(&mut self.board, &self.scope, choice);
             if outcome != Outcome::Proved {
                 return outcome;
             }

@@ -57,7 +57,7 @@ fn hastened(mig: &Mig, job: &mut Job, floor: u32) -> Vec<Mig> {
     bounds.retain(|&bound| least < bound && bound < depth);
     bounds.dedup();
     rivals.extend(job.each(&bounds, |&bound, job| prefix(mig, &mut job.with_bound(Some(bound)))));
-    rivals.retain(|rival| rival.size() <= 3 * mig.size() + 100);
+    rivals.retain(|rival| rival.size() <= 5 * mig.size() + 100);
     rivals
 }
 
