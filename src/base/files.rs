@@ -3,10 +3,25 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
 use super::{Error, Result};
+
+/// The temporary files that have not taken their places yet.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished file, and lets no other begin or finish while `end` runs.
+pub fn abandon_writes(end: impl FnOnce()) {
+    let paths = unfinished();
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    end();
+}
 
 /// Writes several files. None is replaced until all stand complete on disk under temporary
 /// names. Devices and pipes are written through, and a link's target is replaced, not the link.
@@ -29,7 +44,9 @@ pub fn write_all<P: AsRef<Path>, B: AsRef<[u8]>>(files: &[(P, B)]) -> Result<()>
             _ => {}
         }
     }
+    let mut paths = unfinished();
     for (file, target) in staged {
+        paths.retain(|path| path != file.path());
         file.persist(&target).map_err(|error| failed(&target, error.error))?;
     }
     Ok(())
@@ -53,7 +70,10 @@ fn behind_links(path: &Path) -> PathBuf {
 fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Opened by hand, so that the mode is the usual one and errors do not name the temporary file.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let create = |path: &Path| {
+        let mut paths = unfinished();
+        OpenOptions::new().write(true).create_new(true).open(path).inspect(|_| paths.push(path.to_owned()))
+    };
     let mut file = tempfile::Builder::new().prefix(".majmap-").make_in(folder, create)?;
     if let Ok(old) = fs::metadata(target) {
         file.as_file().set_permissions(old.permissions())?;

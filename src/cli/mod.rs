@@ -3,6 +3,8 @@
 mod check;
 mod completions;
 mod convert;
+#[cfg(unix)]
+mod interrupt;
 mod map;
 mod opt;
 mod options;
@@ -81,6 +83,8 @@ enum Status {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    #[cfg(unix)]
+    interrupt::watch();
     let status = run(&cli).unwrap_or_else(|error| {
         output::note(format_args!("error: {error}"));
         if cli.global.json {

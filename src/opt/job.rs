@@ -68,7 +68,8 @@ impl<'a> Job<'a> {
     pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
         let timing = self.bound.map(|bound| Timing::levels(bound, self.arrivals));
         let Settings { basis, deadline, .. } = self.settings;
-        Plan { shape, sweeps, heat, prices: Prices::default(), timing, basis: *basis, deadline }
+        let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
+        Plan { shape, sweeps, heat, retries, reach, prices: Prices::default(), timing, basis: *basis, deadline }
     }
 
     /// Several rounds of `plan`, each on other windows.

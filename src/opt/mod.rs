@@ -35,7 +35,6 @@ pub(crate) use polarity::with_few_inverters;
 use crate::circuit::Circuit;
 use crate::majn::Network;
 use crate::mig::Mig;
-use crate::rewire::knob;
 
 /// What a graph is optimised for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

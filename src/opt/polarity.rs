@@ -29,7 +29,7 @@ pub(super) fn choose_polarities(
     let mut best = (cost(state.inverters(), delay), delay, state.dual.clone());
     for sweep in (0..sweeps).take_while(|_| !job.settings.deadline.expired()) {
         let progress = sweep as f32 / sweeps as f32;
-        let temperature = super::knob(10) * (1.0 - progress) + 0.03;
+        let temperature = 0.5 * (1.0 - progress) + 0.03;
         let timing = timing.map(|(timing, urgency)| {
             let bound = best.1 - timing.inverter * i32::from(sweep % 16 < 6);
             (Timing { bound, ..timing }, urgency * progress)
@@ -55,7 +55,7 @@ struct State<'a> {
 
 /// An inverter with few readers is nearer to going, which gives the search a slope.
 fn weight(readers: u32) -> f32 {
-    if readers == 0 { 0.0 } else { 1.0 + super::knob(11) * (1.0 - 1.0 / (readers as f32).sqrt()) }
+    if readers == 0 { 0.0 } else { 1.0 + (1.0 - 1.0 / (readers as f32).sqrt()) }
 }
 
 impl<'a> State<'a> {

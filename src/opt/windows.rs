@@ -18,7 +18,7 @@ pub(super) fn rewire_narrow(mig: &Mig, job: &mut Job) -> Mig {
 }
 
 pub(super) fn rewire_wide(mig: &Mig, job: &mut Job) -> Mig {
-    job.rewire(mig, &job.plan(wide(super::knob(14) as usize), super::knob(17) as usize, 0.0), 1)
+    job.rewire(mig, &job.plan(wide(500), 20, 0.0), 1)
 }
 
 pub(super) fn sat_sweep(mig: &Mig, job: &mut Job) -> Mig {

@@ -55,6 +55,9 @@ pub(crate) struct Plan<'a> {
     pub sweeps: usize,
     /// The chance, at first, that a move may add a gate. It falls to 0.
     pub heat: f32,
+    /// In a window that SAT serves: the tries after a counterexample, and how far up don't cares are followed.
+    pub retries: usize,
+    pub reach: u8,
     pub prices: Prices<'a>,
     pub timing: Option<Timing<'a>>,
     pub basis: Basis,
@@ -78,7 +81,7 @@ mod tests {
 
     fn plan(leaves: usize, deadline: &Deadline) -> Plan<'_> {
         let (shape, prices) = (Shape { leaves, gates: 60 }, Prices::default());
-        Plan { shape, sweeps: 6, heat: 0.2, prices, timing: None, basis: Basis::Maj, deadline }
+        Plan { shape, sweeps: 6, heat: 0.2, retries: 2, reach: 4, prices, timing: None, basis: Basis::Maj, deadline }
     }
 
     #[test]
@@ -122,4 +125,3 @@ mod tests {
         assert!(changed > 0);
     }
 }
-pub(crate) use moves::knob;

@@ -10,6 +10,14 @@ use super::scope::Scope;
 use crate::base::Basis;
 use crate::mig::{Node, Signal};
 
+/// Second operands tried for a single gate, and for each gate of a pair.
+const PARTNERS: usize = 3;
+const PAIR_PARTNERS: usize = 2;
+
+/// In gates: what chance, and what the readers of its operands, add to the rank of a move.
+const NOISE: f32 = 0.3;
+const LEANING: f32 = 0.3;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {
     Wire(Signal),
@@ -55,14 +63,6 @@ pub(super) struct Search<'a, const W: usize> {
     pub best: Option<Choice>,
 }
 
-pub fn knob(i: usize) -> f32 {
-    static K: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        let d = [0.3, 0.3, 3.0, 2.0, 2.0, 0.5, 4.0, 30.0, 2.0, 2.0, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        (0..20).map(|i| std::env::var(format!("K{i}")).map_or(d[i], |v| v.parse().unwrap())).collect()
-    });
-    K[i]
-}
-
 impl<const W: usize> Search<'_, W> {
     #[inline(always)]
     pub fn run(mut self, lists: &mut Lists) -> Option<Choice> {
@@ -73,7 +73,7 @@ impl<const W: usize> Search<'_, W> {
         }
         let is_late = self.board.times[scope.gate as usize] > scope.due_time(self.board);
         let may_add = !scope.doomed.is_empty() || self.allowance >= 0.5 || is_late;
-        let pairs = may_add && self.rng.f32() < knob(5);
+        let pairs = may_add && self.rng.bool();
         let pivot = self.pivot(&scope.care, pairs);
         let errors = self.errors(pivot, &scope.care);
         self.agreeing_divisors(&errors, &mut lists.outer);
@@ -84,14 +84,14 @@ impl<const W: usize> Search<'_, W> {
         if self.best.is_some() || lists.outer.is_empty() {
             return self.best;
         }
-        for attempt in 0..knob(2) as usize {
+        for attempt in 0..PARTNERS {
             let second = self.partner(&lists.outer, attempt == 0);
             self.agreeing(&lists.outer, &self.errors(second, &scope.care), &mut lists.third);
             for &third in &lists.third {
                 self.offer(Move::Gate([pivot, second, third]));
             }
         }
-        for _ in 0..if pairs { knob(3) as usize } else { 0 } {
+        for _ in 0..if pairs { PAIR_PARTNERS } else { 0 } {
             let near = self.rng.bool();
             let second = self.partner(&lists.outer, near);
             let mut care = self.errors(second, &scope.care);
@@ -106,7 +106,7 @@ impl<const W: usize> Search<'_, W> {
     fn inner_gates(&mut self, outer: [Signal; 2], care: &Words<W>, lists: &mut Lists) {
         let pivot = self.pivot(care, true);
         self.agreeing_divisors(&self.errors(pivot, care), &mut lists.inner);
-        for attempt in 0..lists.inner.len().min(knob(4) as usize) {
+        for attempt in 0..lists.inner.len().min(PAIR_PARTNERS) {
             let second = self.partner(&lists.inner, attempt == 0);
             self.agreeing(&lists.inner, &self.errors(second, care), &mut lists.third);
             for &third in &lists.third {
@@ -260,10 +260,10 @@ impl<const W: usize> Search<'_, W> {
             return;
         }
         // Leaning towards signals with many readers starves the others, until they can go.
-        let mut rank = rise + knob(0) * self.rng.f32();
+        let mut rank = rise + NOISE * self.rng.f32();
         for node in operands.map(Signal::node) {
             if board.is_gate(node) && !board.is_root(node) {
-                rank += knob(1) / (board.reader_count(node) + 1) as f32;
+                rank += LEANING / (board.reader_count(node) + 1) as f32;
             }
         }
         if self.best.is_none_or(|best| rank < best.rank) {

@@ -1,11 +1,14 @@
 //! Proof that a move which simulation suggests holds for every input.
 
 use super::board::Board;
-use super::moves::{Choice, Move, knob};
+use super::moves::{Choice, Move};
 use super::scope::Scope;
 use super::solver::{Answer, Solver};
 use crate::logic::word::majority;
 use crate::mig::{Gates, Node, Signal};
+
+/// What the proof of a move that gains nothing may take.
+const CONFLICTS: f32 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Outcome {
@@ -59,7 +62,7 @@ impl Validator {
             wrong = miter.and(wrong, seen);
         }
         // A move that gains more is worth a longer proof.
-        let conflicts = knob(7) * (1.0 + knob(8) * (-choice.rise).clamp(0.0, 30.0));
+        let conflicts = CONFLICTS * (1.0 + 2.0 * (-choice.rise).clamp(0.0, 30.0));
         let answer = self.solver.solve(&board.fanins, board.leaves, wrong, conflicts as usize);
         board.fanins.truncate(own_gates);
         match answer {

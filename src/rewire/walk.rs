@@ -2,16 +2,13 @@
 
 use super::Plan;
 use super::board::{Board, Words};
-use super::moves::{Lists, Move, Search, TYPICAL_ACTIVITY, activity, knob};
+use super::moves::{Lists, Move, Search, TYPICAL_ACTIVITY, activity};
 use super::partition::SAMPLE_WORDS;
 use super::scope::Scope;
 use super::validate::{Outcome, Validator};
 use super::window::Window;
 use crate::logic::word::variable_word;
 use crate::mig::{Node, Signal};
-
-/// After a counterexample a gate gets this many more tries.
-const RETRIES: usize = 2;
 
 pub(super) fn improve(window: &mut Window, plan: &Plan, seed: u64) {
     let rng = fastrand::Rng::with_seed(seed);
@@ -68,7 +65,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             let heat = self.plan.heat * (1.0 - 1.25 * sweep as f32 / self.plan.sweeps as f32);
             gates.clone_from(&self.board.order);
             for &gate in &gates {
-                for _ in 0..=knob(9) as usize {
+                for _ in 0..=self.plan.retries {
                     if self.visit(gate, heat, window) != Outcome::Refuted {
                         break;
                     }
@@ -112,7 +109,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             return Outcome::Unknown;
         }
         let position = self.board.order.iter().position(|&other| other == gate).unwrap_or_default();
-        let reach = if self.validator.is_some() { self.rng.u8(1..=knob(6) as u8) } else { 100 };
+        let reach = if self.validator.is_some() { self.rng.u8(1..=self.plan.reach) } else { 100 };
         self.scope.survey(&mut self.board, position, reach);
         let allowance = if heat > 0.0 { self.rng.f32().max(1e-9).ln() / heat.ln() } else { 0.0 };
         let (board, scope, plan) = (&self.board, &self.scope, self.plan);

@@ -8,7 +8,7 @@ use crate::opt::prefix::prefix;
 use crate::opt::remap::remap;
 use crate::opt::sop_balance::sop_balance;
 use crate::opt::windows::{NARROW, wide};
-use crate::opt::{Job, Pass, Settings, algebraic, knob};
+use crate::opt::{Job, Pass, Settings, algebraic};
 
 /// The graphs met on the way down, each with less `depth × size^weight` than the one before.
 /// The descent ends at the job's bound, if it has one.
@@ -31,9 +31,6 @@ pub(crate) fn trade_off(mig: &Mig, job: &mut Job, weight: f64) -> Vec<Mig> {
         let step = recovered.into_iter().min_by(|a, b| cost(a, weight).total_cmp(&cost(b, weight)));
         current = step.unwrap_or(current);
         let gain = cost(&current, weight) / cost(&path[path.len() - 1], weight);
-        if std::env::var("V").is_ok() {
-            eprint!("{}/{} ", current.size(), current.depth());
-        }
         if gain < 1.0 {
             path.push(current.clone());
         }
@@ -77,7 +74,7 @@ fn press(mig: &Mig, job: &mut Job, floor: u32) -> Mig {
         [NARROW, wide(300), NARROW].into_iter().take(job.by_effort([1, if mig.size() < 5000 { 3 } else { 1 }, 3]))
     {
         let mut plan = job.plan(shape, 4, 0.0);
-        plan.prices.lateness = knob(19);
+        plan.prices.lateness = 1.0;
         pressed = job.rewire(&pressed, &plan, 1);
     }
     if job.depth(&pressed) < depth || pressed.size() <= mig.size() { pressed } else { mig.clone() }

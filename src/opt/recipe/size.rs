@@ -11,7 +11,7 @@ use crate::opt::remap::remap;
 use crate::opt::resub::resub;
 use crate::opt::rewrite::rewrite;
 use crate::opt::windows::{NARROW, rewire_narrow, sat_sweep, wide};
-use crate::opt::{Job, Pass, knob};
+use crate::opt::{Job, Pass};
 use crate::rewire::{Shape, rewire_with_dont_cares};
 
 /// Large enough that seams cost little, small enough for the cache.
@@ -41,7 +41,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
     }
     keep_smaller(&mut best, open(mig, job), job);
     // Small graphs can afford more sweeps for each gate.
-    let sweeps = (knob(12) / (best.size() as f32 + 50.0).powf(knob(13))) as usize + 3;
+    let sweeps = (250.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
     let ceiling = job.bound.or(Some(job.depth(mig)));
     for round in 0..3 {
         if round > 0 {
@@ -50,7 +50,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
             let rival = under(ceiling, &restructured, job, rewire_narrow);
             keep_smaller(&mut best, rival, job);
         }
-        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps, knob(14) as usize));
+        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps, 500));
     }
     if job.settings.effort == Effort::High {
         best = search(best, job);
@@ -86,7 +86,7 @@ fn open(mig: &Mig, job: &mut Job) -> Mig {
 
 fn walk(mig: &Mig, job: &mut Job, sweeps: usize, window: usize) -> Mig {
     let narrow = job.rewire(mig, &job.plan(NARROW, 4, 0.0), 2);
-    let walked = job.rewire(&narrow, &job.plan(wide(window), sweeps / 2, knob(15)), 2);
+    let walked = job.rewire(&narrow, &job.plan(wide(window), sweeps / 2, 0.0), 2);
     let mut best = mig.clone();
     keep_smaller(&mut best, walked, job);
     best
@@ -106,17 +106,14 @@ fn level_out(mut best: Mig, job: &mut Job) -> Mig {
 
 /// Jumps to other structures and compresses each again, keeping what is no worse.
 fn search(mut best: Mig, job: &mut Job) -> Mig {
-    let rounds = (knob(16) / (best.size() as f32 + 30.0).powf(0.3)) as usize;
+    let rounds = (200.0 / (best.size() as f32 + 30.0).powf(0.3)) as usize;
     for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {
         let lanes = if best.size() < 2000 { 2 } else { 1 };
         let rivals = job.each(&[(); 2][..lanes], |(), job| {
             let jumped = in_parts(&best, job, 1000, jump);
-            walk(&jumped, job, knob(17) as usize, [300, 800, 2000][round % 3])
+            walk(&jumped, job, 20, [300, 800, 2000][round % 3])
         });
         rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
-        if std::env::var("V").is_ok() {
-            eprint!("{} ", best.size());
-        }
     }
     best
 }
@@ -134,7 +131,7 @@ fn jump(mig: &Mig, job: &mut Job) -> Mig {
     let jumped = job.run(fresh.as_ref().unwrap_or(mig), passes);
     let heat = [0.0, 0.02, 0.1, 0.3][job.rng.usize(..4)];
     let narrow = job.rewire(&jumped, &job.plan(NARROW, 8, heat), 4);
-    let walked = job.rewire(&narrow, &job.plan(wide(1000), knob(18) as usize, heat), 1);
+    let walked = job.rewire(&narrow, &job.plan(wide(1000), 40, heat), 1);
     let mut best = mig.clone();
     keep_smaller(&mut best, walked, job);
     best
