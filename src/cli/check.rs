@@ -7,7 +7,7 @@ use serde_json::json;
 use super::options::{Reading, TimeLimit};
 use super::output::{print, print_json, warn};
 use super::values::{json_bits, settings};
-use super::{Global, Status};
+use super::{Global, Status, sim_plim};
 use crate::base::{ErrorKind, Result};
 use crate::circuit::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
@@ -16,7 +16,7 @@ use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap check tt:E8 'expr:x0 & x1 | x2 & (x0 ^ x1)'")]
 pub struct Args {
-    /// A circuit
+    /// A circuit or a .plim program
     a: PathBuf,
     /// Another
     b: PathBuf,
@@ -26,21 +26,33 @@ pub struct Args {
     /// Give up after this many SAT conflicts [default: 20000000; no bound with --time-limit]
     #[arg(long, value_name = "N")]
     conflicts: Option<u64>,
+    /// Let a .plim program write to its input cells, though its file does not say that it does
+    #[arg(long)]
+    overwrite_inputs: bool,
     #[command(flatten)]
     time_limit: TimeLimit,
     #[command(flatten)]
     reading: Reading,
 }
 
-fn load(args: &Args, source: &Path) -> Result<Circuit> {
-    args.reading.load(source)
+fn load(args: &Args, source: &Path, budget: &Budget) -> Result<Circuit> {
+    if sim_plim::is_program(source) {
+        return sim_plim::circuit(source, args.overwrite_inputs, budget);
+    }
+    let circuit = args.reading.load(source)?;
+    if !sim_plim::is_program(&args.a) && !sim_plim::is_program(&args.b) {
+        return Ok(circuit);
+    }
+    // A program is the logic between the latches, with a port for each side of one.
+    let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
+    Ok(Circuit { inputs, outputs, port_is_output: Vec::new(), latches: Vec::new(), ..circuit })
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let deadline = args.time_limit.start();
-    let (a, b) = (load(args, &args.a)?, load(args, &args.b)?);
     let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
     let budget = Budget { conflicts, deadline, seed: global.seed };
+    let (a, b) = (load(args, &args.a, &budget)?, load(args, &args.b, &budget)?);
     let pairing = if args.by_position { Pairing::ByPosition } else { Pairing::ByName };
     let mut document = json!({ "verdict": Verdict::Different, "counterexample": null });
     let outcome = prove::check(&a, &b, pairing, &budget);

@@ -10,6 +10,7 @@ mod opt;
 mod options;
 mod output;
 mod sim;
+mod sim_plim;
 mod sim_qca;
 mod stats;
 mod tech;

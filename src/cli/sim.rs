@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use super::options::Reading;
 use super::output::{print, print_json, warn};
 use super::values::{assign, json_bits, settings};
-use super::{Global, Status, sim_qca};
-use crate::base::Result;
+use super::{Global, Status, sim_plim, sim_qca};
+use crate::base::{Error, Result};
 use crate::base::text::shown;
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
 
-/// Run a circuit or a .qca layout on one input pattern
+/// Run a circuit, a .plim program or a .qca layout on one input pattern
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F")]
 pub struct Args {
@@ -20,6 +20,9 @@ pub struct Args {
     /// The value of an input, a bus or a latch; other inputs are 0, and latches as they start
     #[arg(value_name = "NAME=VALUE")]
     values: Vec<String>,
+    /// Show each step of a .plim program
+    #[arg(long)]
+    trace: bool,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -27,8 +30,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    if args.trace && !sim_plim::is_program(&args.file) {
+        return Err(Error::input("--trace needs a .plim file"));
+    }
     if args.layout.applies_to(&args.file)? {
         return sim_qca::run(&args.file, &args.values, &args.layout, global);
+    }
+    if sim_plim::is_program(&args.file) {
+        return sim_plim::run(&args.file, &args.values, args.trace, global);
     }
     let circuit = args.reading.load(&args.file)?;
     let words: Vec<u64> = pattern(&circuit, &args.values)?.into_iter().map(mask).collect();

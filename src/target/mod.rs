@@ -5,6 +5,7 @@ pub(crate) mod majority;
 mod mapping;
 mod options;
 pub(crate) mod qca;
+pub(crate) mod rram;
 
 use std::time::Instant;
 
@@ -37,7 +38,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     let built = match &tech.model {
         Model::Majority(model) => majority::map(&job, model),
         Model::Qca(model) => qca::map(&job, model),
-        Model::Plim(_) => Err(Error::input("there is no back end for `plim` libraries")),
+        Model::Plim(model) => rram::map(&job, model),
     };
     let Built { area, delay, energy, mut devices, figures, mut notes, artefact } = built?;
     let (verdict, checks) =
