@@ -14,7 +14,9 @@ mod mig;
 mod opt;
 mod optimise;
 mod prove;
+mod report;
 mod rewire;
+mod study;
 mod target;
 mod tech;
 

@@ -49,6 +49,11 @@ impl Error {
         self
     }
 
+    /// For an error in a translation, whose lines the user never sees.
+    pub(crate) fn without_line(self) -> Self {
+        Self { line: None, ..self }
+    }
+
     /// Sets the file, unless a deeper caller already has.
     pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());

@@ -1,6 +1,7 @@
 //! The command line: the only code that prints or exits.
 
 mod check;
+mod compare;
 mod completions;
 mod convert;
 #[cfg(unix)]
@@ -9,6 +10,7 @@ mod map;
 mod opt;
 mod options;
 mod output;
+mod report;
 mod sim;
 mod sim_plim;
 mod sim_qca;
@@ -66,6 +68,8 @@ enum Command {
     Check(check::Args),
     Map(map::Args),
     Sim(sim::Args),
+    Compare(compare::Args),
+    Report(report::Args),
     Tech(tech::Args),
     Completions(completions::Args),
 }
@@ -108,6 +112,8 @@ fn run(Cli { command, global }: &Cli) -> Result<Status> {
         Command::Check(args) => check::run(args, global),
         Command::Map(args) => map::run(args, global),
         Command::Sim(args) => sim::run(args, global),
+        Command::Compare(args) => compare::run(args, global),
+        Command::Report(args) => report::run(args, global),
         Command::Tech(args) => tech::run(args, global),
         Command::Completions(args) => completions::run(args, global),
     }

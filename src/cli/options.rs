@@ -1,5 +1,6 @@
 //! Options that several commands share.
 
+use std::cell::OnceCell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,22 +11,35 @@ use crate::base::{Deadline, Error, Result};
 use crate::circuit::Circuit;
 use crate::generate;
 use crate::io::{CellTable, Format, ReadOptions};
+use crate::target::cells::cell_table;
+use crate::tech::{Model, Tech};
 
 #[derive(clap::Args)]
 pub struct Reading {
     /// The format of `-`, or of a file whose name doesn't tell
     #[arg(long, value_name = "F", ignore_case = true, hide_possible_values = true)]
     pub format: Option<Format>,
+    /// The cell library whose cells `.gate` lines and Verilog instances name
+    #[arg(long, value_name = "T")]
+    cells: Option<String>,
+    #[arg(skip)]
+    loaded: OnceCell<Result<CellTable>>,
 }
 
 impl Reading {
-    /// Reads CIRCUIT and prints the reader's warnings.
-    pub fn load(&self, source: &Path) -> Result<Circuit> {
-        self.load_with(source, None)
+    /// The cells of `--cells`, read once.
+    pub fn cell_table(&self) -> Result<Option<&CellTable>> {
+        let load = |library: &String| match Tech::load(library)?.model {
+            Model::Cells(model) => Ok(cell_table(&model)),
+            _ => Err(Error::input(format!("--cells: `{}` is not a cell library", shown(library)))),
+        };
+        let table = self.cells.as_ref().map(|library| self.loaded.get_or_init(|| load(library)).as_ref());
+        table.transpose().map_err(Error::clone)
     }
 
-    /// The same, with the cells that `.gate` lines and instances may name.
-    pub fn load_with(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
+    /// Reads CIRCUIT and prints the reader's warnings.
+    pub fn load(&self, source: &Path) -> Result<Circuit> {
+        let cells = self.cell_table()?;
         let mut warnings = Vec::new();
         let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
         let circuit = generate::load(source, ReadOptions { format, cells }, &mut warnings)?;

@@ -74,13 +74,18 @@ impl<'a> Engine<'a> {
 
     pub fn run(mut self) -> Vec<Instance> {
         let mut bound = f32::INFINITY;
-        if let Timing::Within(wanted) = self.options.timing {
+        let slack = match self.options.timing {
+            Timing::Unbounded => None,
+            Timing::Within(wanted) => Some((wanted, 1.0)),
+            Timing::Relaxed(factor) => Some((0.0, factor)),
+        };
+        if let Some((wanted, factor)) = slack {
             self.round(Round::Delay, true);
-            bound = self.output_slots().map(|slot| self.slots[slot].arrival).fold(wanted, f32::max);
+            bound = self.output_slots().map(|slot| self.slots[slot].arrival).fold(wanted, f32::max) * factor;
             self.trace_back(bound);
         }
         for round in 0..self.options.flow_rounds.max(1) {
-            self.round(Round::Flow, round == 0);
+            self.round(Round::Flow, round == 0 || self.options.fresh_cuts);
             self.trace_back(bound);
         }
         for _ in 0..self.options.exact_rounds {

@@ -45,6 +45,8 @@ pub(crate) enum Timing {
     Unbounded,
     /// This, or the least that can be reached if that is more.
     Within(f32),
+    /// The least that can be reached, times this.
+    Relaxed(f32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +57,8 @@ pub(crate) struct Options<'a> {
     pub arrivals: &'a [f32],
     /// Structural choices: for each node, an earlier signal of the same function. May be empty.
     pub alternatives: &'a [Option<Signal>],
+    /// Whether later rounds choose their cuts again, which pays where there are many to choose from.
+    pub fresh_cuts: bool,
     pub flow_rounds: usize,
     pub exact_rounds: usize,
 }
@@ -62,7 +66,15 @@ pub(crate) struct Options<'a> {
 impl Default for Options<'_> {
     fn default() -> Self {
         let timing = Timing::Unbounded;
-        Self { timing, cuts_per_node: 12, arrivals: &[], alternatives: &[], flow_rounds: 2, exact_rounds: 2 }
+        Self {
+            timing,
+            cuts_per_node: 12,
+            arrivals: &[],
+            alternatives: &[],
+            fresh_cuts: false,
+            flow_rounds: 2,
+            exact_rounds: 2,
+        }
     }
 }
 

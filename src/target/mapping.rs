@@ -14,6 +14,7 @@ use crate::tech::{MapGoal, TechKind, Units};
 pub fn extensions(kind: TechKind) -> &'static [&'static str] {
     match kind {
         TechKind::Majority => &["blif", "v", "svg"],
+        TechKind::Cells => &["blif", "v"],
         TechKind::Qca => &["svg", "qca", "fgl"],
         TechKind::Plim => &["plim", "csv", "svg"],
     }

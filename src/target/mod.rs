@@ -1,5 +1,6 @@
 //! Mapping: pick the library's back end, let it build, and check what it built.
 
+pub(crate) mod cells;
 mod job;
 pub(crate) mod majority;
 mod mapping;
@@ -37,6 +38,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     let job = Job::new(circuit, tech, options)?;
     let built = match &tech.model {
         Model::Majority(model) => majority::map(&job, model),
+        Model::Cells(model) => cells::map(&job, model),
         Model::Qca(model) => qca::map(&job, model),
         Model::Plim(model) => rram::map(&job, model),
     };

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::document::Document;
 use super::section::Section;
-use super::{MajorityModel, PlimModel, QcaModel, Units, majority, plim, qca, units};
+use super::{CellModel, MajorityModel, PlimModel, QcaModel, Units, cells, majority, plim, qca, units};
 use crate::base::text::read_text;
 use crate::base::{Error, Result, nearest};
 
@@ -22,10 +22,12 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("qca-gates", include_str!("../../techlibs/qca-gates.toml")),
     ("qca", include_str!("../../techlibs/qca.toml")),
     ("rram", include_str!("../../techlibs/rram.toml")),
+    ("cmos", include_str!("../../techlibs/cmos.toml")),
+    ("lut6", include_str!("../../techlibs/lut6.toml")),
 ];
 
 const KINDS: &[(&str, TechKind)] =
-    &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim)];
+    &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim), ("cells", TechKind::Cells)];
 
 const GOALS: &[(&str, MapGoal)] = &[
     ("area", MapGoal::Area),
@@ -46,6 +48,8 @@ pub enum TechKind {
     Qca,
     /// An RM3 program for a resistive memory.
     Plim,
+    /// A netlist of standard cells or look-up tables.
+    Cells,
 }
 
 /// What a mapping makes small.
@@ -87,6 +91,7 @@ pub(crate) enum Model {
     Majority(MajorityModel),
     Qca(QcaModel),
     Plim(PlimModel),
+    Cells(CellModel),
 }
 
 /// Another way to read a library's sources, as a set of overrides.
@@ -127,10 +132,15 @@ impl Tech {
         BUILT_IN.iter().map(|entry| entry.0)
     }
 
-    /// The built-in library of that name, or else the one in that file.
+    /// The built-in library of that name, or else the one in that TOML, genlib or Liberty file.
+    /// Several genlib or Liberty files may be joined by `+`.
     pub fn load(name_or_path: &str) -> Result<Self> {
         if let Some((name, text)) = BUILT_IN.iter().find(|entry| entry.0 == name_or_path) {
             return Self::from_toml(text, name);
+        }
+        if cells::is_foreign(name_or_path) {
+            let translated = Self::from_toml(&cells::to_toml(name_or_path)?, name_or_path);
+            return translated.map_err(Error::without_line);
         }
         let path = Path::new(name_or_path);
         if !path.is_file() && path.extension().is_none() && !name_or_path.contains('/') {
@@ -176,6 +186,7 @@ impl Tech {
             TechKind::Majority => (majority::TABLES, MapGoal::AreaDelay),
             TechKind::Qca => (qca::TABLES, MapGoal::Area),
             TechKind::Plim => (plim::TABLES, MapGoal::Delay),
+            TechKind::Cells => (cells::TABLES, MapGoal::AreaDelay),
         };
         root.allow(&[HEAD_KEYS, tables].concat())?;
         let name = root.require("name", Section::text)?.to_owned();
@@ -185,6 +196,7 @@ impl Tech {
         let (scales, mut units) = units::read(&root)?;
         let model = match kind {
             TechKind::Majority => Model::Majority(majority::read(&root, scales)?),
+            TechKind::Cells => Model::Cells(cells::read(&root, scales)?),
             TechKind::Qca => {
                 units = Units::new(Some("um^2"), "ns", units.energy.as_deref());
                 Model::Qca(qca::read(&root, scales)?)

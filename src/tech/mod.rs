@@ -1,5 +1,6 @@
 //! Tech libraries: the TOML schema, its units and its validation.
 
+mod cells;
 mod document;
 mod library;
 mod majority;
@@ -10,6 +11,7 @@ mod section;
 mod tests;
 mod units;
 
+pub(crate) use cells::{Cell, CellModel, Edges, Pin};
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, MajorityModel};

@@ -79,6 +79,12 @@ impl<'a> Section<'a> {
         self.get(key, "a list of texts in quotes", |value| value.as_array()?.iter().map(Value::as_str).collect())
     }
 
+    pub fn numbers(&self, key: &str) -> Result<Option<Vec<f64>>> {
+        let number = |value: &Value| value.as_float().or(value.as_integer().map(|whole| whole as f64));
+        let moderate = |value: &Value| number(value).filter(|number| number.abs() <= *MAGNITUDES.end());
+        self.get(key, "a list of finite numbers", |value| value.as_array()?.iter().map(moderate).collect())
+    }
+
     pub fn flag(&self, key: &str) -> Result<Option<bool>> {
         self.get(key, "true or false", Value::as_bool)
     }

@@ -10,8 +10,8 @@ mod syntax;
 mod write;
 
 pub(super) use lower::read;
-pub(crate) use write::identifier;
 pub(super) use write::write;
+pub(crate) use write::{identifier, write_around};
 
 use crate::base::Error;
 

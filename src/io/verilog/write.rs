@@ -116,7 +116,39 @@ fn write_ports(
 }
 
 pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mut Vec<String>) -> fmt::Result {
-    let names = Names::new(circuit, &blocks.outputs, &NameRules { legal: legal_name, shared_ports: false }, warnings);
+    write_around(out, circuit, blocks.nodes(), &blocks.outputs, warnings, |out, net| {
+        for node in blocks.nodes() {
+            write!(out, "  assign {} = ", net(Signal::new(node, false)))?;
+            match blocks.symbol(node) {
+                ("AND", &[a, b]) => write!(out, "{} & {}", net(a), net(b))?,
+                ("OR", &[a, b]) => write!(out, "{} | {}", net(a), net(b))?,
+                (symbol, &[only]) => write!(out, "{}", net(only ^ (symbol == "INV")))?,
+                (_, fanins) => {
+                    for (position, term) in majority_terms(fanins.len()).enumerate() {
+                        let mut before = if position == 0 { "(" } else { " | (" };
+                        for (_, &fanin) in fanins.iter().enumerate().filter(|(index, _)| term >> index & 1 == 1) {
+                            write!(out, "{}{}", std::mem::replace(&mut before, " & "), net(fanin))?;
+                        }
+                        out.push(')');
+                    }
+                }
+            }
+            out.push_str(if blocks.kind(node) == BlockKind::Splitter { "; // splitter\n" } else { ";\n" });
+        }
+        Ok(())
+    })
+}
+
+/// Writes the ports, the latches and a wire for each of `nodes`. `logic` drives those, and is told each signal's name.
+pub fn write_around(
+    out: &mut String,
+    circuit: &Circuit,
+    mut nodes: std::ops::Range<u32>,
+    sinks: &[Signal],
+    warnings: &mut Vec<String>,
+    logic: impl FnOnce(&mut String, &dyn Fn(Signal) -> String) -> fmt::Result,
+) -> fmt::Result {
+    let names = Names::new(circuit, sinks, &NameRules { legal: legal_name, shared_ports: false }, warnings);
     let clocks: Vec<_> =
         circuit.latches.iter().map(|latch| latch.clock.filter(|clock| clock.0 != Trigger::Asynchronous)).collect();
     let global_clock = clocks.contains(&None);
@@ -148,27 +180,10 @@ pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mu
             }
         })
     };
-    blocks.nodes().try_for_each(|node| writeln!(out, "  wire {prefix}{node};"))?;
+    nodes.try_for_each(|node| writeln!(out, "  wire {prefix}{node};"))?;
     (0..clocks.len()).try_for_each(|position| writeln!(out, "  wire {prefix}{position}_next;"))?;
-    for node in blocks.nodes() {
-        write!(out, "  assign {prefix}{node} = ")?;
-        match blocks.symbol(node) {
-            ("AND", &[a, b]) => write!(out, "{} & {}", net(a), net(b))?,
-            ("OR", &[a, b]) => write!(out, "{} | {}", net(a), net(b))?,
-            (symbol, &[only]) => write!(out, "{}", net(only ^ (symbol == "INV")))?,
-            (_, fanins) => {
-                for (position, term) in majority_terms(fanins.len()).enumerate() {
-                    let mut before = if position == 0 { "(" } else { " | (" };
-                    for (_, &fanin) in fanins.iter().enumerate().filter(|(index, _)| term >> index & 1 == 1) {
-                        write!(out, "{}{}", std::mem::replace(&mut before, " & "), net(fanin))?;
-                    }
-                    out.push(')');
-                }
-            }
-        }
-        out.push_str(if blocks.kind(node) == BlockKind::Splitter { "; // splitter\n" } else { ";\n" });
-    }
-    let (drivers, next_states) = blocks.outputs.split_at(outputs.len());
+    logic(out, &|signal| net(signal).to_string())?;
+    let (drivers, next_states) = sinks.split_at(outputs.len());
     outputs.iter().zip(drivers).try_for_each(|(name, &driver)| writeln!(out, "  assign {name} = {};", net(driver)))?;
     for (position, (latch, &next)) in circuit.latches.iter().zip(next_states).enumerate() {
         let state = &sources[circuit.inputs.len() + position];

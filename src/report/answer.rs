@@ -1,0 +1,109 @@
+//! What a study found, in sentences.
+
+use super::figure::Figure;
+use super::grid::{Grid, Pair};
+use super::sweep::{Curve, Sweep, sweeps};
+use super::text::{counted, rounded};
+use crate::study::Role;
+
+/// The figures that a verdict may rest on, the fullest first.
+const DECIDING: [Figure; 5] = [Figure::Ade, Figure::Edp, Figure::Energy, Figure::Area, Figure::Delay];
+
+pub(crate) struct Finding {
+    pub verdict: String,
+    pub detail: String,
+}
+
+fn factor(gain: f64) -> String {
+    rounded(gain.max(gain.recip()), 3)
+}
+
+fn is_tie(gain: f64) -> bool {
+    factor(gain) == "1"
+}
+
+fn finding(grid: &Grid, pair: Pair) -> Finding {
+    let (own, other) = (grid.manifest.label(pair.row), grid.manifest.label(pair.over));
+    let gain = |figure: Figure| Some((figure, grid.mean_gain(pair, figure)?));
+    let Some((figure, mean)) = DECIDING.into_iter().find_map(gain) else {
+        let has_unit = Figure::ALL.into_iter().any(|figure| grid.is_comparable(pair, figure));
+        let detail = if has_unit { "No circuit has a result in both." } else { "Their units differ." };
+        return Finding { verdict: format!("{own} is not compared with {other}."), detail: detail.into() };
+    };
+    let verdict = match mean.value {
+        gain if is_tie(gain) => format!("{own} ties with {other} in {}.", figure.name()),
+        gain => format!(
+            "{own} {} {other} by {}× in {}.",
+            if gain > 1.0 { "beats" } else { "loses to" },
+            factor(gain),
+            figure.name()
+        ),
+    };
+    let part = |(figure, better, worse): (Figure, &str, &str)| {
+        let gain = gain(figure)?.1.value;
+        let change = if is_tie(gain) {
+            "the same".into()
+        } else {
+            format!("{}× {}", factor(gain), if gain > 1.0 { better } else { worse })
+        };
+        Some(format!("{} is {change}", figure.name()))
+    };
+    let parts = [
+        (Figure::Area, "smaller", "larger"),
+        (Figure::Delay, "shorter", "longer"),
+        (Figure::Energy, "lower", "higher"),
+        (Figure::Adp, "lower", "higher"),
+    ];
+    let parts: Vec<String> = parts.into_iter().filter_map(part).collect();
+    let wins = grid.gains(pair, figure).into_iter().filter(|&gain| gain > 1.0 + 1e-9).count();
+    let mut detail = format!("It wins on {wins} of {}. Its {}.", counted(mean.circuits, "circuit"), parts.join(", "));
+    if let Role::Reading { description, .. } = grid.role(pair.row) {
+        detail += &format!(" {}.", description.trim_end_matches('.'));
+    }
+    Finding { verdict, detail }
+}
+
+/// Where a curve passes 1, or on which side it stays.
+pub fn break_even(curve: &Curve) -> String {
+    let crossings = curve.break_evens().into_iter().map(|found| {
+        format!(
+            "breaks even at {} and wins {} it",
+            rounded(found.value, 3),
+            if found.wins_below { "below" } else { "above" }
+        )
+    });
+    let (crossings, gains) = (crossings.collect::<Vec<_>>(), curve.at_points());
+    match gains.iter().filter(|gain| gain.value > 1.0).count() {
+        _ if !crossings.is_empty() => crossings.join("; "),
+        0 => "wins at no swept value".into(),
+        wins if wins == gains.len() => "wins at every swept value".into(),
+        _ => "wins at some swept values".into(),
+    }
+}
+
+fn sweep_finding(grid: &Grid, sweep: &Sweep) -> Finding {
+    let curves = sweep.curves(grid);
+    let shown = curves.iter().filter(|curve| DECIDING.contains(&curve.figure) || curve.figure == Figure::Adp);
+    let parts: Vec<String> =
+        shown.map(|curve| format!("In {} it {}.", curve.figure.name(), break_even(curve))).collect();
+    let detail = if parts.is_empty() { "No figure can be compared at every value.".into() } else { parts.join(" ") };
+    Finding { verdict: format!("Sweep of {}, {}:", sweep.parameter, sweep.subject), detail }
+}
+
+pub(crate) fn findings(grid: &Grid) -> Vec<Finding> {
+    let pairs = grid.pairs().into_iter().map(|pair| finding(grid, pair));
+    pairs.chain(sweeps(grid).iter().map(|sweep| sweep_finding(grid, sweep))).collect()
+}
+
+/// Why the means may not be the whole truth.
+pub(crate) fn caveats(grid: &Grid) -> Vec<String> {
+    let documents = grid.results().filter_map(|(circuit, row, _)| grid.document(row, circuit));
+    let unproved = documents.filter(|document| document.get("verdict").is_none_or(|verdict| verdict != "equivalent"));
+    let counts = [
+        (grid.missing, "Not made yet, and left out of the means"),
+        (grid.failures().count(), "Failed, and left out of the means"),
+        (unproved.count(), "Simulated but not proved, as the proof ran out of budget"),
+    ];
+    let all = counted(grid.manifest.entries.len(), "result");
+    counts.into_iter().filter(|entry| entry.0 > 0).map(|(count, state)| format!("{state}: {count} of {all}.")).collect()
+}

@@ -1,0 +1,30 @@
+//! A study: circuits × technologies × sweeps, kept as one file for each result.
+
+mod circuits;
+mod digest;
+mod manifest;
+mod merge;
+mod plan;
+mod reprice;
+mod run;
+mod store;
+
+pub(crate) use circuits::{Input, gather};
+pub(crate) use manifest::{Library, Manifest, Role, Row};
+pub(crate) use merge::merge;
+pub(crate) use plan::{Plan, Request, Shard};
+pub(crate) use run::{Event, run};
+pub(crate) use store::{Folder, Outcome, Record, Study};
+
+/// `name` or, if that is taken, the first of `name-2`, `name-3`… that is not.
+fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    std::iter::once(name.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+/// A user's name as part of a file name or a link.
+pub(crate) fn slug(name: &str) -> String {
+    let plain =
+        |(position, c): (usize, char)| if c.is_ascii_alphanumeric() || (c == '-' && position > 0) { c } else { '_' };
+    name.chars().take(60).enumerate().map(plain).collect()
+}

@@ -1,0 +1,142 @@
+//! A study on disk: `study.json`, a file for each result under `store/`, and the files under `mapped/`.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Manifest, digest};
+use crate::base::text::read_bytes;
+use crate::base::{Error, Result, files};
+
+const FORMAT: u64 = 1;
+const MANIFEST: &str = "study.json";
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub key: String,
+    /// The digest of the program that made it.
+    pub build: String,
+    pub outcome: Outcome,
+    pub files: Vec<MappedFile>,
+    /// The extension of each file that was asked for and is not kept, and why.
+    pub withheld: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Outcome {
+    /// What `map --json` prints.
+    Mapped(serde_json::Map<String, Value>),
+    Failed(String),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct MappedFile {
+    /// Within the folder.
+    pub path: String,
+    pub digest: String,
+}
+
+impl MappedFile {
+    pub fn extension(&self) -> &str {
+        self.path.rsplit('.').next().unwrap_or_default()
+    }
+
+    /// Whether the path is one that a study writes, and so stays in its folder and can be a link.
+    fn is_plain(&self) -> bool {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./".contains(c);
+        self.path.starts_with("mapped/") && !self.path.contains("..") && self.path.chars().all(is_plain)
+    }
+}
+
+/// A study with the results that have been made.
+pub(crate) struct Study {
+    pub manifest: Manifest,
+    /// One for each entry of the manifest.
+    pub records: Vec<Option<Record>>,
+}
+
+#[derive(Serialize)]
+struct Versioned<'a, T> {
+    format: u64,
+    #[serde(flatten)]
+    content: &'a T,
+}
+
+pub(crate) struct Folder(pub PathBuf);
+
+fn record_path(key: &str) -> String {
+    format!("store/{key}.json")
+}
+
+impl Folder {
+    /// Writes files atomically, with the folders that they need.
+    pub fn write<P: AsRef<Path>, B: AsRef<[u8]>>(&self, contents: &[(P, B)]) -> Result<()> {
+        let contents: Vec<_> = contents.iter().map(|(path, bytes)| (self.0.join(path), bytes)).collect();
+        for folder in contents.iter().filter_map(|(path, _)| path.parent()) {
+            std::fs::create_dir_all(folder).map_err(|error| {
+                Error::input(format!("the folder cannot be made: {error}")).in_file(folder.display())
+            })?;
+        }
+        files::write_all(&contents)
+    }
+
+    fn save(&self, path: &str, content: &impl Serialize) -> Result<()> {
+        let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, content });
+        self.write(&[(path, text.map_err(|error| Error::input(error.to_string()))? + "\n")])
+    }
+
+    fn load<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
+        let path = self.0.join(path);
+        let refuse = |cause: String| Error::input(cause).in_file(path.display());
+        let damaged = |error: serde_json::Error| refuse(format!("is damaged: {error}"));
+        let document: Value = serde_json::from_slice(&read_bytes(&path, MAX_FILE_BYTES)?).map_err(damaged)?;
+        if document["format"] != FORMAT {
+            return Err(refuse(format!("has format {}, but this version reads format {FORMAT}", document["format"])));
+        }
+        serde_json::from_value(document).map_err(damaged)
+    }
+
+    pub(super) fn save_manifest(&self, manifest: &Manifest) -> Result<()> {
+        self.save(MANIFEST, manifest)
+    }
+
+    pub(super) fn manifest(&self) -> Result<Manifest> {
+        if !self.0.join(MANIFEST).exists() {
+            let cause = format!("is not a folder that `compare` wrote: it has no {MANIFEST}");
+            return Err(Error::input(cause).in_file(self.0.display()));
+        }
+        let manifest = Some(self.load::<Manifest>(MANIFEST)?).filter(Manifest::is_sound);
+        manifest
+            .ok_or_else(|| Error::input("is damaged: its parts do not fit").in_file(self.0.join(MANIFEST).display()))
+    }
+
+    pub(super) fn save_record(&self, record: &Record) -> Result<()> {
+        self.save(&record_path(&record.key), record)
+    }
+
+    /// The stored result with only the files in `emit`, or `None` if it has not been made.
+    pub(super) fn record(&self, key: &str, emit: &[String]) -> Result<Option<Record>> {
+        let path = record_path(key);
+        if !self.0.join(&path).exists() {
+            return Ok(None);
+        }
+        let mut record: Record = self.load(&path)?;
+        if record.key != key || !record.files.iter().all(MappedFile::is_plain) {
+            return Err(
+                Error::input("is damaged: it names other files than its own").in_file(self.0.join(path).display())
+            );
+        }
+        record.files.retain(|file| emit.iter().any(|extension| extension == file.extension()));
+        record.withheld.retain(|(extension, _)| emit.contains(extension));
+        Ok(Some(record))
+    }
+
+    /// The contents of a mapped file, if it is still as it was written.
+    pub(super) fn intact(&self, file: &MappedFile) -> Option<Vec<u8>> {
+        read_bytes(&self.0.join(&file.path), MAX_FILE_BYTES).ok().filter(|bytes| digest::of_bytes(bytes) == file.digest)
+    }
+}

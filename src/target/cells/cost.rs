@@ -1,0 +1,89 @@
+//! What a netlist costs under a library.
+
+use super::netlist::Netlist;
+use super::timing::Timing;
+use crate::logic::word::{cofactor, mask};
+use crate::mig::activity::{self, Block};
+use crate::mig::{Gates, Mig, Signal};
+use crate::target::DeviceCost;
+use crate::tech::{CellModel, MapGoal};
+
+/// Among equals on the goal, the other figures decide, with this weight.
+const TIE: f64 = 1e-3;
+/// The goal `delay` gives up 1% of it to save 5% of the area.
+const AREA_IN_DELAY: f64 = 0.2;
+
+#[derive(Clone, Debug, Default)]
+pub struct Bill {
+    pub area: f64,
+    pub delay: f64,
+    /// The energy of one operation without leakage, in fJ.
+    pub switching: f64,
+    /// In uW.
+    pub leakage: f64,
+    pub devices: Vec<DeviceCost>,
+}
+
+fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
+    let Some((&top, rest)) = operands.split_last().filter(|_| table != 0 && table != !0) else {
+        return Signal::FALSE ^ (table == mask(true));
+    };
+    let [low, high] = [false, true].map(|value| expand(graph, cofactor(table, rest.len(), value), rest));
+    if low == high { low } else { graph.mux(top, high, low) }
+}
+
+/// How often each net toggles in one operation, from simulation.
+fn toggles(netlist: &Netlist, probabilities: &[f64]) -> Vec<f64> {
+    let mut graph = Mig::new(netlist.input_count);
+    let mut signals = [vec![Signal::FALSE], graph.inputs()].concat();
+    for gate in &netlist.gates {
+        let operands: Vec<Signal> = gate.inputs.iter().map(|&net| signals[net]).collect();
+        signals.push(expand(&mut graph, gate.table, &operands));
+    }
+    let simulate = |values: &mut [Block]| graph.simulate_blocks(values);
+    let ones = activity::estimate(netlist.input_count, graph.node_count(), probabilities, simulate);
+    signals.iter().map(|signal| activity::switching(ones[signal.index()]).max(0.0)).collect()
+}
+
+impl Bill {
+    /// Switching is simulated only if there are `probabilities` for the inputs.
+    pub fn new(netlist: &Netlist, model: &CellModel, probabilities: Option<&[f64]>) -> Self {
+        let timing = Timing::new(netlist, model);
+        let toggles = probabilities.map(|probabilities| toggles(netlist, probabilities));
+        let mut uses = vec![(0, 0.0); model.cells.len()];
+        for (net, gate) in netlist.driven() {
+            let each = timing.loads[net] * model.conditions.supply.powi(2) / 2.0 + model.cells[gate.cell].energy;
+            uses[gate.cell].0 += 1;
+            uses[gate.cell].1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
+        }
+        let mut bill = Self { delay: timing.delay, ..Self::default() };
+        for (cell, &(count, switching)) in model.cells.iter().zip(&uses).filter(|(_, used)| used.0 > 0) {
+            let (area, leakage) = (cell.area * count as f64, cell.leakage * count as f64);
+            bill.area += area;
+            bill.switching += switching;
+            bill.leakage += leakage;
+            let energy = Some(switching + leakage * bill.delay);
+            bill.devices.push(DeviceCost { name: cell.name.clone(), count, area: Some(area), energy });
+        }
+        bill.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
+        bill
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.switching + self.leakage * self.delay
+    }
+
+    pub fn measure(&self, goal: MapGoal) -> f64 {
+        match goal {
+            MapGoal::Energy => self.energy() * (1.0 + self.area).powf(TIE),
+            MapGoal::Adp => self.area * self.energy(),
+            MapGoal::Area => self.area * (1.0 + self.delay).powf(TIE),
+            MapGoal::Delay | MapGoal::AreaDelay => self.delay * self.area.powf(area_weight(goal)),
+        }
+    }
+}
+
+/// The share of delay that one share of area is worth.
+pub fn area_weight(goal: MapGoal) -> f64 {
+    if goal == MapGoal::Delay { AREA_IN_DELAY } else { 1.0 }
+}

@@ -1,0 +1,207 @@
+//! Boolean matching of cuts to cells or LUTs, and the netlist that a cover stands for.
+
+use rustc_hash::FxHashMap;
+
+use super::netlist::{Gate, Net, Netlist};
+use crate::cover::{self, Instance, Inverter, Match, Matcher, Options};
+use crate::logic::word::{VARIABLES, flip, majority, swap};
+use crate::mig::{MAX_LEAVES, Mig, Signal};
+use crate::tech::{Cell, CellModel};
+
+/// The gate of a cut whose function is just one of its leaves.
+const WIRE: u32 = u32::MAX;
+
+/// A cell, and the pin that each leaf of a cut goes to.
+#[derive(Clone, Copy)]
+struct Wiring {
+    cell: usize,
+    pins: [usize; MAX_LEAVES],
+}
+
+/// A library as the covering engine sees it.
+pub struct Palette<'a> {
+    pub model: &'a CellModel,
+    wirings: Vec<Wiring>,
+    by_table: FxHashMap<u64, Vec<Match>>,
+    inverter: (usize, Inverter),
+    widest: usize,
+}
+
+/// The table under every order of the pins.
+fn permutations(cell: &Cell) -> Vec<(u64, [usize; MAX_LEAVES])> {
+    let mut all = vec![(cell.table[0], std::array::from_fn(|pin| pin))];
+    for high in 1..cell.pins.len() {
+        for (table, pins) in all.clone() {
+            all.extend((0..high).map(|low| {
+                let mut pins: [usize; MAX_LEAVES] = pins;
+                pins.swap(low, high);
+                (swap(table, low, high), pins)
+            }));
+        }
+    }
+    all
+}
+
+/// The delay of each pin under a typical load, with what its own capacitance costs its driver.
+fn typical_delays(model: &CellModel) -> impl Fn(&Cell, usize) -> f32 {
+    let median = |figure: fn(&crate::tech::Pin) -> f64, share: usize| {
+        let mut all: Vec<f64> = model.cells.iter().flat_map(|cell| &cell.pins).map(figure).collect();
+        all.sort_by(f64::total_cmp);
+        all[all.len() * share / 4]
+    };
+    let load = 2.0 * (median(|pin| pin.capacitance, 2) + model.conditions.wire_load);
+    let drive = median(|pin| pin.slope, 3);
+    move |cell, pin| (cell.pins[pin].delay(load) + drive * cell.pins[pin].capacitance) as f32
+}
+
+impl<'a> Palette<'a> {
+    /// `price` is what the engine minimises as area. Unless `is_timed`, delay only breaks ties.
+    pub fn new(model: &'a CellModel, price: impl Fn(&Cell) -> f64, is_timed: bool) -> Self {
+        let inverter = (0, Inverter { area: f32::INFINITY, delay: 0.0 });
+        let mut palette = Self { model, wirings: Vec::new(), by_table: FxHashMap::default(), inverter, widest: 3 };
+        if model.is_lut {
+            palette.widest = model.cells.len() - 1;
+            return palette;
+        }
+        let delay = typical_delays(model);
+        for (index, cell) in model.cells.iter().enumerate().filter(|(_, cell)| cell.is_usable()) {
+            let area = price(cell) as f32;
+            if cell.computes(1, !VARIABLES[0]) {
+                let (rival, best) = (Inverter { area, delay: delay(cell, 0) }, palette.inverter.1);
+                if (rival.area, rival.delay) < (best.area, best.delay) {
+                    palette.inverter = (index, rival);
+                }
+            } else if cell.pins.len() != 1 {
+                palette.add(index, area, |pin| delay(cell, pin), is_timed);
+            }
+        }
+        palette
+    }
+
+    fn add(&mut self, index: usize, area: f32, delay: impl Fn(usize) -> f32, is_timed: bool) {
+        let cell = &self.model.cells[index];
+        let width = cell.pins.len();
+        self.widest = self.widest.max(width);
+        let mut orders = permutations(cell);
+        orders.sort_by_key(|order| order.0);
+        for same in orders.chunk_by(|a, b| a.0 == b.0) {
+            // Of the orders that give one table, it is enough to keep the fastest for each leaf.
+            for leaf in 0..if is_timed { width.max(1) } else { 1 } {
+                let time = |pins: &[usize; MAX_LEAVES]| if width == 0 { 0.0 } else { delay(pins[leaf]) };
+                let Some(&(table, pins)) = same.iter().min_by(|a, b| time(&a.1).total_cmp(&time(&b.1))) else { break };
+                let delays = std::array::from_fn(|leaf| if leaf < width { delay(pins[leaf]) } else { 0.0 });
+                self.wirings.push(Wiring { cell: index, pins });
+                for complemented in 0..1u8 << width {
+                    let table = (0..width).filter(|leaf| complemented >> leaf & 1 == 1).fold(table, flip);
+                    let offer = Match { gate: self.wirings.len() as u32 - 1, area, delays, complemented };
+                    keep_unless_beaten(self.by_table.entry(table).or_default(), offer, is_timed);
+                }
+            }
+        }
+    }
+
+    /// Whether a majority gate can be covered as it stands.
+    pub fn has_majority(&self) -> bool {
+        let table = majority(VARIABLES[0], VARIABLES[1], VARIABLES[2]);
+        if self.model.is_lut { self.widest >= 3 } else { self.by_table.contains_key(&table) }
+    }
+
+    pub fn cover(&self, mig: &Mig, options: &Options) -> Netlist {
+        let instances = cover::cover(mig, &mut &*self, options);
+        let mut netlist = Netlist { input_count: mig.input_count(), gates: Vec::new(), outputs: Vec::new() };
+        let mut nets: Vec<Net> = vec![0; 2 * mig.node_count()];
+        (1..=mig.input_count()).for_each(|input| nets[2 * input] = input);
+        match self.model.is_lut {
+            true => add_luts(&mut netlist, &mut nets, &instances, mig.outputs()),
+            false => self.add_cells(&mut netlist, &mut nets, &instances),
+        }
+        for &output in mig.outputs() {
+            if output.is_constant() {
+                let table = output.mask();
+                let cell = self.by_table.get(&table).map_or(0, |found| self.wirings[found[0].gate as usize].cell);
+                nets[output.code() as usize] = netlist.add(Gate { cell, table, inputs: Vec::new() });
+            }
+            netlist.outputs.push(nets[output.code() as usize]);
+        }
+        netlist.sorted()
+    }
+
+    fn add_cells(&self, netlist: &mut Netlist, nets: &mut [Net], instances: &[Instance]) {
+        let gate = |cell: usize, inputs| Gate { cell, table: self.model.cells[cell].table[0], inputs };
+        for instance in instances {
+            let slot = instance.output.code() as usize;
+            let Some((cut, found)) = &instance.gate else {
+                nets[slot] = netlist.add(gate(self.inverter.0, vec![nets[slot ^ 1]]));
+                continue;
+            };
+            let operand =
+                |leaf: usize| nets[2 * cut.leaves()[leaf] as usize + usize::from(found.complemented >> leaf & 1)];
+            nets[slot] = match self.wirings.get(found.gate as usize) {
+                None => operand(0),
+                Some(wiring) => {
+                    let mut inputs = vec![0; cut.leaves().len()];
+                    (0..inputs.len()).for_each(|leaf| inputs[wiring.pins[leaf]] = operand(leaf));
+                    netlist.add(gate(wiring.cell, inputs))
+                }
+            };
+        }
+    }
+}
+
+fn keep_unless_beaten(kept: &mut Vec<Match>, offer: Match, is_timed: bool) {
+    let beats = |a: &Match, b: &Match| {
+        let is_as_fast = a.delays.iter().zip(b.delays).all(|(a, b)| *a <= b);
+        a.complemented == b.complemented && a.area <= b.area && (is_as_fast || (!is_timed && a.area < b.area))
+    };
+    if !kept.iter().any(|rival| beats(rival, &offer)) {
+        kept.retain(|rival| !beats(&offer, rival));
+        kept.push(offer);
+    }
+}
+
+/// Builds each node in the polarity that its first output wants, and again if another wants the other.
+fn add_luts(netlist: &mut Netlist, nets: &mut [Net], instances: &[Instance], outputs: &[Signal]) {
+    let mut is_wanted = vec![false; nets.len()];
+    outputs.iter().for_each(|output| is_wanted[output.code() as usize] = true);
+    for input in (1..=netlist.input_count).filter(|input| is_wanted[2 * input + 1]) {
+        nets[2 * input + 1] = netlist.add(Gate { cell: 1, table: !VARIABLES[0], inputs: vec![input] });
+    }
+    for (instance, (cut, _)) in instances.iter().filter_map(|instance| Some((instance, instance.gate?))) {
+        let (mut table, mut inputs) = (cut.table, Vec::new());
+        for (position, &leaf) in cut.leaves().iter().enumerate() {
+            let is_complemented = nets[2 * leaf as usize] == 0;
+            table = if is_complemented { flip(table, position) } else { table };
+            inputs.push(nets[2 * leaf as usize + usize::from(is_complemented)]);
+        }
+        let slot = instance.output.code() as usize;
+        for (slot, table, is_built) in
+            [(slot, table, is_wanted[slot] || !is_wanted[slot ^ 1]), (slot ^ 1, !table, is_wanted[slot ^ 1])]
+        {
+            if is_built && inputs.len() == 1 && table == VARIABLES[0] {
+                nets[slot] = inputs[0];
+            } else if is_built {
+                nets[slot] = netlist.add(Gate { cell: inputs.len(), table, inputs: inputs.clone() });
+            }
+        }
+    }
+}
+
+impl Matcher for &Palette<'_> {
+    fn cut_size(&self) -> usize {
+        self.widest
+    }
+
+    fn inverter(&self) -> Option<Inverter> {
+        (!self.model.is_lut).then_some(self.inverter.1)
+    }
+
+    fn matches(&mut self, table: u64, leaves: usize, found: &mut Vec<Match>) {
+        if self.model.is_lut {
+            found.push(Match { area: leaves.min(1) as f32, delays: [1.0; MAX_LEAVES], ..Match::default() });
+        } else if leaves == 1 {
+            found.push(Match { gate: WIRE, complemented: (table & 1) as u8, ..Match::default() });
+        } else {
+            found.extend(self.by_table.get(&table).into_iter().flatten());
+        }
+    }
+}

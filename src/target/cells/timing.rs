@@ -1,0 +1,74 @@
+//! Static timing of a netlist.
+
+use super::netlist::{Net, Netlist, Sink};
+use crate::tech::{CellModel, Edges};
+
+pub struct Timing {
+    pub loads: Vec<f64>,
+    pub edges: Vec<Edges>,
+    /// The longest path from each net to an output.
+    pub remaining: Vec<f64>,
+    pub delay: f64,
+}
+
+pub fn sink_load(netlist: &Netlist, model: &CellModel, sink: Sink) -> f64 {
+    match sink {
+        Sink::Output(_) => model.conditions.output_load,
+        Sink::Pin(net, pin) => {
+            let own = netlist.driver(net).map_or(0.0, |gate| model.cells[gate.cell].pins[pin].capacitance);
+            own + model.conditions.wire_load
+        }
+    }
+}
+
+impl Timing {
+    pub fn new(netlist: &Netlist, model: &CellModel) -> Self {
+        let mut loads = vec![0.0; netlist.net_count()];
+        for gate in &netlist.gates {
+            for (&input, pin) in gate.inputs.iter().zip(&model.cells[gate.cell].pins) {
+                loads[input] += pin.capacitance + model.conditions.wire_load;
+            }
+        }
+        netlist.outputs.iter().for_each(|&net| loads[net] += model.conditions.output_load);
+        let mut edges: Vec<Edges> = loads[..=netlist.input_count].iter().map(|&load| model.input_edges(load)).collect();
+        let mut arcs = Vec::new();
+        for (net, gate) in netlist.driven() {
+            let mut worst = Edges::default();
+            for (&input, pin) in gate.inputs.iter().zip(&model.cells[gate.cell].pins) {
+                let caused = pin.pass(&edges[input], loads[net]);
+                arcs.push((input, net, caused.latest() - edges[input].latest()));
+                worst = worst.worst(caused);
+            }
+            edges.push(worst);
+        }
+        let mut remaining = vec![0.0_f64; loads.len()];
+        for &(input, net, delay) in arcs.iter().rev() {
+            remaining[input] = remaining[input].max(delay + remaining[net]);
+        }
+        let delay = netlist.outputs.iter().map(|&net| edges[net].latest()).fold(0.0, f64::max);
+        Self { loads, edges, remaining, delay }
+    }
+
+    pub fn slack(&self, net: Net) -> f64 {
+        self.delay - self.edges[net].latest() - self.remaining[net]
+    }
+
+    /// The longest path from `sink`, a sink of `net`, to an output.
+    pub fn remaining_from(&self, netlist: &Netlist, model: &CellModel, net: Net, sink: Sink) -> f64 {
+        let Sink::Pin(reader, pin) = sink else { return 0.0 };
+        let Some(gate) = netlist.driver(reader) else { return 0.0 };
+        let caused = model.cells[gate.cell].pins[pin].pass(&self.edges[net], self.loads[reader]);
+        caused.latest() - self.edges[net].latest() + self.remaining[reader]
+    }
+}
+
+/// How much later the readers of `net` switch for each further fF on it.
+pub fn drive(netlist: &Netlist, model: &CellModel, net: Net) -> f64 {
+    let Some(gate) = netlist.driver(net) else { return model.conditions.input_slope };
+    model.cells[gate.cell].pins.iter().map(felt_slope).fold(0.0, f64::max)
+}
+
+/// Where slews are tracked, a load also slows the next gate, by about half as much again.
+pub fn felt_slope(pin: &crate::tech::Pin) -> f64 {
+    if pin.grids.is_some() { 1.5 * pin.slope } else { pin.slope }
+}

@@ -1,0 +1,165 @@
+//! Libraries of kind `cells`: standard cells or look-up tables.
+//!
+//! Genlib and Liberty files are translated into the TOML form, so there is one model and one validation.
+
+mod function;
+mod genlib;
+mod import;
+mod liberty;
+mod liberty_syntax;
+mod schema;
+#[cfg(test)]
+mod tests;
+
+pub(super) use import::{is_foreign, to_toml};
+pub(super) use schema::{TABLES, read};
+
+use crate::mig::{MAX_LEAVES, Mig};
+
+/// Figures against input slew (rows) and output load (columns).
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Grid {
+    pub slews: Vec<f64>,
+    pub loads: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+impl Grid {
+    /// Interpolates, and past the edges extrapolates.
+    pub fn at(&self, slew: f64, load: f64) -> f64 {
+        let locate = |axis: &[f64], value: f64| {
+            let high = axis.partition_point(|&point| point < value).max(1).min(axis.len() - 1);
+            let low = high.saturating_sub(1);
+            (low, high, if low == high { 0.0 } else { (value - axis[low]) / (axis[high] - axis[low]) })
+        };
+        let ((above, below, down), (left, right, across)) = (locate(&self.slews, slew), locate(&self.loads, load));
+        let in_row = |row: usize| {
+            let row = &self.values[row * self.loads.len()..];
+            row[left] + across * (row[right] - row[left])
+        };
+        in_row(above) + down * (in_row(below) - in_row(above))
+    }
+}
+
+/// When a net rises and falls, and how slowly.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Edges {
+    pub times: [f64; 2],
+    pub slews: [f64; 2],
+}
+
+impl Edges {
+    pub fn latest(&self) -> f64 {
+        self.times[0].max(self.times[1])
+    }
+
+    pub fn worst(self, other: Self) -> Self {
+        let max = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].max(b[1])];
+        Self { times: max(self.times, other.times), slews: max(self.slews, other.slews) }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Pin {
+    pub name: String,
+    /// In fF.
+    pub capacitance: f64,
+    /// The delay to the output is `intrinsic + slope × load`, unless there are grids.
+    pub intrinsic: f64,
+    pub slope: f64,
+    /// The delay to a rising and a falling output, then the slews of those.
+    pub grids: Option<Box<[Grid; 4]>>,
+    /// Whether the output can move with this pin, and whether against it.
+    pub senses: [bool; 2],
+}
+
+impl Pin {
+    pub fn delay(&self, load: f64) -> f64 {
+        self.intrinsic + self.slope * load
+    }
+
+    /// The edges that `input` causes at the cell's output.
+    pub fn pass(&self, input: &Edges, load: f64) -> Edges {
+        let Some(grids) = &self.grids else {
+            return Edges { times: [input.latest() + self.delay(load); 2], slews: input.slews };
+        };
+        let mut output = Edges::default();
+        for edge in 0..2 {
+            for cause in (0..2).filter(|cause| self.senses[cause ^ edge]) {
+                let (time, slew) = (input.times[cause], input.slews[cause]);
+                output.times[edge] = output.times[edge].max(time + grids[edge].at(slew, load).max(0.0));
+                output.slews[edge] = output.slews[edge].max(grids[2 + edge].at(slew, load));
+            }
+        }
+        output
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Cell {
+    pub name: String,
+    pub output: String,
+    pub pins: Vec<Pin>,
+    /// Over `pins`, low word first; a short table repeats to fill its word.
+    pub table: Vec<u64>,
+    pub function: String,
+    pub area: f64,
+    /// For each toggle of the output, without the load; in fJ.
+    pub energy: f64,
+    /// In uW.
+    pub leakage: f64,
+}
+
+impl Cell {
+    /// Whether a cut can match it. Other cells can still be read in a netlist.
+    pub fn is_usable(&self) -> bool {
+        self.pins.len() <= MAX_LEAVES && self.pins.iter().all(|pin| pin.senses != [false; 2])
+    }
+
+    pub fn computes(&self, inputs: usize, table: u64) -> bool {
+        self.pins.len() == inputs && self.table[0] == table
+    }
+
+    pub fn logic(&self) -> Mig {
+        let names: Vec<String> = self.pins.iter().map(|pin| pin.name.clone()).collect();
+        function::parse(&self.function, &names).map_or_else(|_| Mig::new(names.len()), |parsed| parsed.logic)
+    }
+}
+
+/// What surrounds a netlist. Loads are in fF, times in the library's reported unit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Conditions {
+    /// In volts.
+    pub supply: f64,
+    /// The load at which a cell's `delay` is stated.
+    pub nominal_load: f64,
+    pub output_load: f64,
+    /// Added for each pin that a net drives.
+    pub wire_load: f64,
+    pub input_slew: f64,
+    /// How much later a primary input arrives for each fF on it.
+    pub input_slope: f64,
+    /// The most pins and ports that one net may drive.
+    pub max_fanout: Option<usize>,
+    pub clock_mhz: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CellModel {
+    /// With `is_lut`, cell `n` stands for every table of `n` inputs.
+    pub cells: Vec<Cell>,
+    pub is_lut: bool,
+    pub conditions: Conditions,
+    /// One line on the cells that mapping leaves out.
+    pub skipped: Option<String>,
+}
+
+impl CellModel {
+    pub fn delay_grows_with_load(&self) -> bool {
+        self.cells.iter().flat_map(|cell| &cell.pins).any(|pin| pin.slope > 0.0 || pin.grids.is_some())
+    }
+
+    pub fn input_edges(&self, load: f64) -> Edges {
+        Edges { times: [self.conditions.input_slope * load; 2], slews: [self.conditions.input_slew; 2] }
+    }
+}

@@ -1,0 +1,170 @@
+//! The TOML form of a cell library.
+
+use super::function::{self, is_name_character};
+use super::{Cell, CellModel, Conditions, Grid, Pin};
+use crate::base::Result;
+use crate::logic::word::{VARIABLES, cofactor};
+use crate::mig::MAX_LEAVES;
+use crate::tech::section::Section;
+use crate::tech::units::{Scales, demand, scaled};
+
+pub const TABLES: &[&str] = &["cells", "lut", "conditions", "skipped"];
+pub const GRID_KEYS: [&str; 4] = ["rise", "fall", "rise_slew", "fall_slew"];
+const PIN_KEYS: &[&str] = &["delay", "slope", "capacitance"];
+const CELL_KEYS: &[&str] = &["function", "output", "area", "energy", "leakage", "slews", "loads", "pins"];
+const CONDITION_KEYS: &[&str] =
+    &["supply", "nominal_load", "output_load", "wire_load", "input_slew", "input_slope", "max_fanout", "clock_mhz"];
+
+pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
+    let (area, time) = (demand(root, "area", scales.area)?, demand(root, "delay", scales.delay)?);
+    if scales.is_abstract && scales.energy.is_some() {
+        return Err(root.error("units", "is abstract, but the energy of cells needs physical units"));
+    }
+    let conditions = match root.table("conditions", CONDITION_KEYS)? {
+        Some(table) => conditions(&table, scales, time)?,
+        None if scales.energy.is_some() => {
+            return Err(root.error("conditions", "is missing: energy needs its `supply`"));
+        }
+        None => Conditions::default(),
+    };
+    if let Some(lut) = root.table("lut", &["inputs", "area", "delay"])? {
+        if root.open_table("cells")?.is_some() || scales.energy.is_some() || conditions != Conditions::default() {
+            return Err(root.error("lut", "cannot go with `cells`, `conditions` or a unit of energy"));
+        }
+        let pin = Pin { intrinsic: lut.require("delay", Section::figure)? * time, ..Pin::default() };
+        let area = lut.require("area", Section::figure)? * area;
+        let cell = |inputs: usize| Cell {
+            name: format!("lut{inputs}"),
+            pins: vec![pin.clone(); inputs],
+            area: if inputs == 0 { 0.0 } else { area },
+            table: vec![0],
+            ..Cell::default()
+        };
+        let cells = (0..=lut.required_count("inputs", 2, MAX_LEAVES as u32)? as usize).map(cell).collect();
+        return Ok(CellModel { cells, is_lut: true, conditions, skipped: None });
+    }
+    let all = root.require("cells", Section::open_table)?;
+    let mut cells: Vec<Cell> = all.keys().map(|name| cell(&all, name, scales, &conditions)).collect::<Result<_>>()?;
+    for (name, function, table) in [("_const0_", "0", 0), ("_const1_", "1", !0)] {
+        if !cells.iter().any(|cell| cell.computes(0, table) || cell.name == name) {
+            let (name, output, function) = (name.into(), "z".into(), function.into());
+            cells.push(Cell { name, output, function, table: vec![table], ..Cell::default() });
+        }
+    }
+    let has = |inputs, table| cells.iter().any(|cell| cell.computes(inputs, table));
+    let is_and = |cell: &Cell| cell.pins.len() == 2 && cell.table[0].count_ones() % 32 == 16;
+    for (is_there, what) in [
+        (has(1, !VARIABLES[0]), "an inverter"),
+        (cells.iter().any(is_and), "a two-input NAND, NOR, AND or OR"),
+        (has(0, 0) && has(0, !0), "a constant"),
+        (has(1, VARIABLES[0]) || conditions.max_fanout.is_none(), "a buffer, which `conditions.max_fanout` needs"),
+    ] {
+        if !is_there {
+            return Err(root.error("cells", &format!("lacks {what}")));
+        }
+    }
+    let skipped = summary(root.texts("skipped")?.unwrap_or_default(), &cells);
+    Ok(CellModel { cells, is_lut: false, conditions, skipped })
+}
+
+fn summary(listed: Vec<&str>, cells: &[Cell]) -> Option<String> {
+    let unusable = cells.iter().filter(|cell| !cell.is_usable()).map(|cell| {
+        let reason = if cell.pins.len() > MAX_LEAVES { "more than 6 inputs" } else { "an idle input" };
+        format!("{} ({reason})", cell.name)
+    });
+    let all: Vec<String> = listed.into_iter().map(str::to_owned).chain(unusable).collect();
+    let more = if all.len() > 3 { format!(" and {} more", all.len() - 3) } else { String::new() };
+    (!all.is_empty()).then(|| format!("skipped {} cell(s): {}{more}", all.len(), all[..all.len().min(3)].join(", ")))
+}
+
+fn conditions(table: &Section, scales: Scales, time: f64) -> Result<Conditions> {
+    let figure = |key| table.figure(key).map(Option::unwrap_or_default);
+    Ok(Conditions {
+        supply: if scales.energy.is_some() { table.require("supply", Section::positive)? } else { figure("supply")? },
+        nominal_load: figure("nominal_load")?,
+        output_load: figure("output_load")?,
+        wire_load: figure("wire_load")?,
+        input_slew: figure("input_slew")? * time,
+        input_slope: figure("input_slope")? * time,
+        max_fanout: table.count("max_fanout", 2, 1_000_000)?.map(|count| count as usize),
+        clock_mhz: table.positive("clock_mhz")?,
+    })
+}
+
+pub fn is_name(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|c| is_name_character(c) || "-:/".contains(c))
+}
+
+fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Conditions) -> Result<Cell> {
+    let table = all.required_table(name, &[CELL_KEYS, PIN_KEYS].concat())?;
+    let (text, output) = (table.require("function", Section::text)?, table.text("output")?.unwrap_or("Y"));
+    let parsed = function::parse(text, &[]).map_err(|complaint| table.error("function", &complaint))?;
+    if !is_name(name) || !is_name(output) || parsed.pins.iter().any(|pin| pin == output) {
+        return Err(all.error(name, "needs plain names for itself and its output, and an output that is no input"));
+    }
+    let names: Vec<&str> = parsed.pins.iter().map(String::as_str).collect();
+    let listed = table.table("pins", &names)?;
+    let words = parsed.logic.truth_tables().swap_remove(0);
+    let time = scales.delay.unwrap_or(1.0);
+    let mut pins = Vec::new();
+    for (position, name) in names.iter().enumerate() {
+        let own = listed.as_ref().and_then(|pins| Some((pins, pins.keys().find(|key| key == name)?)));
+        let own = own.map(|(pins, key)| pins.required_table(key, &[PIN_KEYS, &GRID_KEYS].concat())).transpose()?;
+        let figure = |key| -> Result<Option<f64>> {
+            Ok(own.as_ref().map_or(Ok(None), |own| own.figure(key))?.or(table.figure(key)?))
+        };
+        let delay = figure("delay")?.ok_or_else(|| table.error("delay", "is missing"))? * time;
+        let slope = figure("slope")?.unwrap_or(0.0) * time;
+        let grids = own.as_ref().map_or(Ok(None), |own| grids(&table, own, time))?;
+        let intrinsic = delay - slope * conditions.nominal_load;
+        if intrinsic < 0.0 && grids.is_none() {
+            return Err(table.error("slope", "is so steep that the delay without a load is negative"));
+        }
+        pins.push(Pin {
+            name: (*name).to_owned(),
+            capacitance: figure("capacitance")?.unwrap_or(0.0),
+            intrinsic: intrinsic.max(0.0),
+            slope,
+            grids,
+            senses: if position < MAX_LEAVES { senses(words[0], position) } else { [true; 2] },
+        });
+    }
+    let energy_scale = scales.energy.filter(|_| !pins.is_empty() || table.keys().any(|key| key == "energy"));
+    Ok(Cell {
+        name: name.to_owned(),
+        output: output.to_owned(),
+        pins,
+        table: words,
+        function: text.to_owned(),
+        area: table.require("area", Section::figure)? * scales.area.unwrap_or(1.0),
+        energy: scaled(&table, "energy", "energy", energy_scale)?.unwrap_or(0.0),
+        leakage: table.figure("leakage")?.unwrap_or(0.0) * 1e-3,
+    })
+}
+
+fn senses(table: u64, variable: usize) -> [bool; 2] {
+    let [low, high] = [false, true].map(|value| cofactor(table, variable, value));
+    [high & !low != 0, low & !high != 0]
+}
+
+fn grids(cell: &Section, pin: &Section, time: f64) -> Result<Option<Box<[Grid; 4]>>> {
+    if !pin.keys().any(|key| GRID_KEYS.contains(&key)) {
+        return Ok(None);
+    }
+    let axis = |key, scale: f64| {
+        let points = cell.require(key, Section::numbers)?;
+        if points.is_empty() || !points.is_sorted_by(|a, b| a < b) {
+            return Err(cell.error(key, "must be a rising list of numbers"));
+        }
+        Ok(points.iter().map(|point| point * scale).collect::<Vec<f64>>())
+    };
+    let (slews, loads) = (axis("slews", time)?, axis("loads", 1.0)?);
+    let [a, b, c, d] = GRID_KEYS.map(|key| {
+        let values: Vec<f64> = pin.require(key, Section::numbers)?.iter().map(|value| value * time).collect();
+        if values.len() != slews.len() * loads.len() {
+            return Err(pin.error(key, "must have one number for each of `slews` and each of `loads`"));
+        }
+        Ok(Grid { slews: slews.clone(), loads: loads.clone(), values })
+    });
+    Ok(Some(Box::new([a?, b?, c?, d?])))
+}
