@@ -11,6 +11,23 @@ use crate::logic::word::variable_word;
 use crate::mig::{Node, Signal};
 
 pub(super) fn improve(window: &mut Window, plan: &Plan, seed: u64) {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+        // SAFETY: the processor has both features.
+        return unsafe { walk_with_avx2(window, plan, seed) };
+    }
+    walk(window, plan, seed);
+}
+
+/// The same code on wider registers; all that it calls in its inner loops is inlined into it.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,popcnt")]
+fn walk_with_avx2(window: &mut Window, plan: &Plan, seed: u64) {
+    walk(window, plan, seed);
+}
+
+#[inline(always)]
+fn walk(window: &mut Window, plan: &Plan, seed: u64) {
     let rng = fastrand::Rng::with_seed(seed);
     match (window.leaves.len(), plan.prices.probabilities) {
         (_, Some(_)) => Walk::<32>::new(window, plan, rng).run(window),
@@ -56,6 +73,7 @@ impl<'a, const W: usize> Walk<'a, W> {
         walk
     }
 
+    #[inline(always)]
     fn run(mut self, window: &mut Window) {
         let mut gates: Vec<Node> = Vec::new();
         for sweep in 0..self.plan.sweeps {
