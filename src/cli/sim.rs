@@ -6,8 +6,8 @@ use super::options::Reading;
 use super::output::{print, print_json, warn};
 use super::values::{assign, json_bits, settings};
 use super::{Global, Status, sim_plim, sim_qca};
-use crate::base::{Error, Result};
 use crate::base::text::shown;
+use crate::base::{Error, Result};
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
 

@@ -40,7 +40,10 @@ pub fn run(path: &Path, given: &[String], trace: bool, global: &Global) -> Resul
     }
     if let Some(first) = values.iter().position(Option::is_none) {
         let unset = values.iter().filter(|value| value.is_none()).count();
-        warn(format_args!("{unset} input(s) have no value and are taken as 0, the first being `{}`", shown(&inputs[first])));
+        warn(format_args!(
+            "{unset} input(s) have no value and are taken as 0, the first being `{}`",
+            shown(&inputs[first])
+        ));
     }
     let pattern: Vec<bool> = values.into_iter().map(|value| value == Some(true)).collect();
     let words: Vec<u64> = pattern.iter().copied().map(mask).collect();

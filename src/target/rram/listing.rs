@@ -144,7 +144,11 @@ impl Reader {
         let port = self.port(text, false)?;
         let inputs = &mut self.listing.program.inputs;
         if let Some(other) = self.input_in.insert(port.cell, inputs.len()) {
-            return Err(Error::input(format!("cell {} already holds input `{}`", port.cell, shown(&inputs[other].name))));
+            return Err(Error::input(format!(
+                "cell {} already holds input `{}`",
+                port.cell,
+                shown(&inputs[other].name)
+            )));
         }
         inputs.push(port);
         Ok(())

@@ -1,6 +1,7 @@
 //! A plan under change: edits are tried, priced from what they touch, and kept or undone.
 
 use super::plan::{Plan, copy_of, operands, simplified};
+use super::rent::Rent;
 use super::roles::{Kind, Roles};
 use crate::mig::{Node, Signal};
 
@@ -58,6 +59,7 @@ pub(super) struct Board {
     pub prices: Prices,
     /// Without those of constant outputs.
     pub instructions: usize,
+    rent: Rent,
     kept: Vec<bool>,
     outputs: Vec<Node>,
     vacant: Vec<Node>,
@@ -75,6 +77,7 @@ impl Board {
             readers: vec![Vec::new(); plan.fanins.len()],
             prices,
             instructions: 0,
+            rent: Rent::default(),
             kept: plan.kept.clone(),
             outputs: Vec::new(),
             vacant: Vec::new(),
@@ -139,19 +142,37 @@ impl Board {
         gates
     }
 
-    /// Spaces the times evenly again, and returns the gates in order.
-    pub fn respace(&mut self) -> Vec<Node> {
+    /// Spaces the times evenly again, and returns the gates in order. The rent may follow the new peak.
+    pub fn respace(&mut self, follows_peak: bool) -> Vec<Node> {
         let gates = self.gates_in_order();
         (1..).zip(&gates).for_each(|(time, &gate)| self.slots[gate as usize].time = f64::from(time));
         let end = gates.len() as f64 + 1.0;
         self.slots.iter_mut().filter(|slot| slot.role == Role::Output).for_each(|slot| slot.time = end);
+        if follows_peak {
+            self.rent.follow(&self.live_values(gates.len() + 1));
+        }
         (0..self.slots.len() as Node).for_each(|node| self.reprice(node));
         gates
     }
 
+    /// How many values are held just after each whole time before `end`.
+    fn live_values(&self, end: usize) -> Vec<u32> {
+        let mut changes = vec![0; end + 1];
+        for slot in self.slots.iter().filter(|slot| slot.last_reader != 0) {
+            changes[slot.time as usize] += 1;
+            changes[self.time(slot.last_reader) as usize] -= 1;
+        }
+        let sums = changes[..end].iter().scan(0u32, |live, &change| {
+            *live = live.wrapping_add_signed(change);
+            Some(*live)
+        });
+        sums.collect()
+    }
+
     pub fn to_plan(&self) -> Plan {
         let mut plan = Plan::empty(self.kept.clone());
-        let mut images: Vec<Signal> = (0..).zip(&self.slots).map(|(node, slot)| Signal::new(node, slot.is_flipped)).collect();
+        let mut images: Vec<Signal> =
+            (0..).zip(&self.slots).map(|(node, slot)| Signal::new(node, slot.is_flipped)).collect();
         for gate in self.gates_in_order() {
             images[gate as usize] = plan.push(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
         }
@@ -276,9 +297,12 @@ impl Board {
     pub fn instructions_with(&self, reader: Node, fanins: [Signal; 3]) -> u8 {
         match self.slot(reader).role {
             Role::Gate | Role::Frozen => {
-                Roles::of(fanins.map(|fanin| Kind::of(fanin, self.slot(fanin.node()).last_reader == reader))).instructions
+                Roles::of(fanins.map(|fanin| Kind::of(fanin, self.slot(fanin.node()).last_reader == reader)))
+                    .instructions
             }
-            Role::Output if !self.prices.free_polarity => 2 * u8::from(Kind::of(fanins[0], false) == Kind::Complemented),
+            Role::Output if !self.prices.free_polarity => {
+                2 * u8::from(Kind::of(fanins[0], false) == Kind::Complemented)
+            }
             _ => 0,
         }
     }
@@ -287,10 +311,14 @@ impl Board {
     fn reprice(&mut self, node: Node) {
         let slot = self.slot(node);
         let instructions = self.instructions_with(node, slot.fanins);
-        let held = (self.time(slot.last_reader) - slot.time).max(0.0);
+        let held = match self.prices.holding > 0.0 && slot.last_reader != 0 {
+            true => self.rent.until(self.time(slot.last_reader)) - self.rent.until(slot.time),
+            false => 0.0,
+        };
         let slot = &mut self.slots[node as usize];
         self.instructions = self.instructions + usize::from(instructions) - usize::from(slot.instructions);
-        (slot.instructions, slot.energy) = (instructions, f32::from(instructions) + (held * self.prices.holding) as f32);
+        (slot.instructions, slot.energy) =
+            (instructions, f32::from(instructions) + (held * self.prices.holding) as f32);
     }
 
     /// Keeps the open edit if it raises the cost by no more than `allowance`, and else undoes it.

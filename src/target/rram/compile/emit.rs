@@ -56,7 +56,11 @@ impl Emitter {
     fn load(&mut self, signal: Signal) -> Cell {
         let (cell, source) = (self.take(), Operand::Cell(self.cell_of[signal.index()]));
         let (zero, one) = (Operand::Constant(false), Operand::Constant(true));
-        if signal == Signal::TRUE { self.run(one, zero, cell) } else { self.run(zero, one, cell) }
+        if signal == Signal::TRUE {
+            self.run(one, zero, cell)
+        } else {
+            self.run(zero, one, cell)
+        }
         match (signal.is_constant(), signal.is_complemented()) {
             (true, _) => {}
             (false, false) => self.run(source, zero, cell),
@@ -101,12 +105,16 @@ impl Emitter {
             .filter(|output| !output.is_constant() && !output.is_complemented())
             .map(|&output| (output, self.cell_of[output.index()]))
             .collect();
-        let mut missing: Vec<Signal> = plan.outputs.iter().copied().filter(|output| !cells.contains_key(output)).collect();
+        let mut missing: Vec<Signal> =
+            plan.outputs.iter().copied().filter(|output| !cells.contains_key(output)).collect();
         missing.sort_unstable_by_key(|&output| Reverse(output));
         missing.dedup();
         for output in missing {
             cells.insert(output, self.load(output));
-            if !output.is_constant() && !cells.contains_key(&!output) && plan.kept.get(output.index() - 1) != Some(&true) {
+            if !output.is_constant()
+                && !cells.contains_key(&!output)
+                && plan.kept.get(output.index() - 1) != Some(&true)
+            {
                 self.release(self.cell_of[output.index()]);
             }
         }

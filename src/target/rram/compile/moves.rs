@@ -21,7 +21,13 @@ pub(super) struct Walk {
 
 impl Walk {
     pub fn new(board: Board, seed: u64) -> Self {
-        Self { board, rng: fastrand::Rng::with_seed(seed), temperature: 0.0, pending: Vec::new(), inverters: Vec::new() }
+        Self {
+            board,
+            rng: fastrand::Rng::with_seed(seed),
+            temperature: 0.0,
+            pending: Vec::new(),
+            inverters: Vec::new(),
+        }
     }
 
     /// Keeps or undoes the open edit by the Metropolis rule.

@@ -27,7 +27,8 @@ struct Precedence<'a> {
 pub(super) fn schedule(plan: &Plan, stays_last: impl Fn(Node, usize) -> bool, reaches: &[usize]) -> Vec<Node> {
     let precedence = Precedence::new(plan, stays_last);
     let lists = precedence.target_lists();
-    let tries: Vec<(&Vec<Node>, usize)> = lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
+    let tries: Vec<(&Vec<Node>, usize)> =
+        lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
     let runs = tries.into_par_iter().map(|(targets, reach)| Run::new(&precedence, reach).finish(targets));
     let runs: Vec<_> = runs.collect();
     if std::env::var("V").is_ok() {
@@ -43,7 +44,9 @@ impl<'a> Precedence<'a> {
         let mut levels = vec![0; count];
         for gate in plan.gates() {
             let mut awaited: Vec<Node> = Vec::new();
-            for (position, fanin) in plan.fanins[gate as usize].iter().enumerate().filter(|(_, fanin)| !fanin.is_constant()) {
+            for (position, fanin) in
+                plan.fanins[gate as usize].iter().enumerate().filter(|(_, fanin)| !fanin.is_constant())
+            {
                 awaited.extend(plan.gates().contains(&fanin.node()).then_some(fanin.node()));
                 if last[fanin.index()] == gate && stays_last(gate, position) {
                     awaited.extend(&readers[fanin.index()]);
@@ -66,7 +69,8 @@ impl<'a> Precedence<'a> {
         let outputs: Vec<Node> = self.plan.outputs.iter().map(|output| output.node()).collect();
         let mut heights = vec![0; self.levels.len()];
         for &gate in gates.iter().rev() {
-            heights[gate as usize] = self.after[gate as usize].iter().map(|&later| heights[later as usize] + 1).max().unwrap_or(0);
+            heights[gate as usize] =
+                self.after[gate as usize].iter().map(|&later| heights[later as usize] + 1).max().unwrap_or(0);
         }
         let sorted = |nodes: &[Node], key: &dyn Fn(usize) -> i64| {
             let mut nodes = nodes.to_vec();
@@ -210,7 +214,9 @@ impl<'a> Run<'a> {
         let is_found = 'search: loop {
             let readers = &graph.readers[retiring as usize];
             if (1..=self.reach).contains(&(self.unread[retiring as usize] as usize)) {
-                self.stack.extend(readers.iter().filter(|&&reader| !self.is_done[reader as usize]).map(|&reader| (reader, 0)));
+                self.stack.extend(
+                    readers.iter().filter(|&&reader| !self.is_done[reader as usize]).map(|&reader| (reader, 0)),
+                );
             }
             while self.stack.len() > outer {
                 let Some((gate, position)) = self.stack.pop().filter(|_| steps > 0 && group.len() < self.reach) else {

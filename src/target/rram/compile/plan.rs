@@ -24,6 +24,13 @@ pub(super) struct Size {
     pub cells: usize,
 }
 
+impl Size {
+    /// Less is better, where a program should fit in `limit` cells.
+    pub fn rank(self, limit: usize) -> (usize, usize) {
+        (self.cells.saturating_sub(limit), self.instructions)
+    }
+}
+
 /// The nodes that `fanins` read, without the constant.
 pub(super) fn operands(fanins: [Signal; 3]) -> impl Iterator<Item = Node> {
     fanins.into_iter().filter(|fanin| !fanin.is_constant()).map(Signal::node)
@@ -104,6 +111,10 @@ impl Plan {
 
     pub fn kinds(&self, gate: Node, last_readers: &[Node]) -> [Kind; 3] {
         self.fanins[gate as usize].map(|fanin| Kind::of(fanin, last_readers[fanin.index()] == gate))
+    }
+
+    pub fn peak(&self) -> usize {
+        self.pressure().into_iter().max().unwrap_or(0)
     }
 
     /// The cells in use while each gate runs.

@@ -68,7 +68,8 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         let Some(position) = self.window.position(gate) else { return false };
         let (care, due) = (self.window.care(&walk.board, position), walk.board.due_time(gate));
         let target = self.window.tables[position];
-        let usable = position + self.window.members[position..].partition_point(|other| walk.board.time(other.node) < due);
+        let usable =
+            position + self.window.members[position..].partition_point(|other| walk.board.time(other.node) < due);
         self.misses.clear();
         for table in &self.window.tables[..usable] {
             let miss: Table<WORDS> = std::array::from_fn(|i| (table[i] ^ target[i]) & care[i]);
@@ -80,7 +81,8 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         if equal.is_some_and(|literal| replace(walk, gate, self.signal(literal))) {
             return true;
         }
-        let literal = |fanin: Signal| 2 * self.window.position(fanin.node()).unwrap_or(0) + usize::from(fanin.is_complemented());
+        let literal =
+            |fanin: Signal| 2 * self.window.position(fanin.node()).unwrap_or(0) + usize::from(fanin.is_complemented());
         let current = walk.board.slot(gate).fanins.map(literal);
         (0..3).any(|_| {
             let first = self.first_literal(walk, &current);
@@ -109,14 +111,25 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         let needed: Table<WORDS> = std::array::from_fn(|i| self.misses[first][i] & scope[i]);
         self.partners.clear();
         for (literal, miss) in self.misses.iter().enumerate() {
-            if are_disjoint(miss, &needed) && (literal / 2 != first / 2 || first < 2) && literal != first && literal / 2 != gate {
+            if are_disjoint(miss, &needed)
+                && (literal / 2 != first / 2 || first < 2)
+                && literal != first
+                && literal / 2 != gate
+            {
                 self.partners.push(literal);
             }
         }
     }
 
     /// A random majority with `first` in it, other than `current`, that is right on the patterns in `scope`.
-    fn complete(&mut self, walk: &mut Walk, first: Literal, scope: &Table<WORDS>, gate: usize, current: Option<&[Literal; 3]>) -> Option<[Signal; 3]> {
+    fn complete(
+        &mut self,
+        walk: &mut Walk,
+        first: Literal,
+        scope: &Table<WORDS>,
+        gate: usize,
+        current: Option<&[Literal; 3]>,
+    ) -> Option<[Signal; 3]> {
         self.find_partners(first, scope, gate);
         while self.partners.len() > MAX_PARTNERS {
             self.partners.swap_remove(walk.rng.usize(..self.partners.len()));

@@ -71,7 +71,8 @@ impl<const WORDS: usize> Window<WORDS> {
         self.add(root, Some(0));
         let mut leaves = 1;
         while self.members.len() < MAX_CONE + Self::LEAVES {
-            let outside = |node: Node| operands(board.slot(node).fanins).filter(|&fanin| self.position(fanin).is_none());
+            let outside =
+                |node: Node| operands(board.slot(node).fanins).filter(|&fanin| self.position(fanin).is_none());
             let open = self.members.iter().filter(|member| member.variable.is_some() && board.is_gate(member.node));
             let growth = open.map(|member| (outside(member.node).count(), member.node));
             let fitting = growth.filter(|(added, _)| leaves + added - 1 <= Self::LEAVES);
@@ -147,7 +148,8 @@ impl<const WORDS: usize> Window<WORDS> {
         let mut care = [0; WORDS];
         for (later, member) in self.members.iter().enumerate().skip(position + 1) {
             if member.variable.is_none() {
-                let (table, old) = (gate_table(&self.changed, &self.positions, board.slot(member.node).fanins), &self.tables[later]);
+                let (table, old) =
+                    (gate_table(&self.changed, &self.positions, board.slot(member.node).fanins), &self.tables[later]);
                 self.changed[later] = table;
                 if table != *old && self.is_read_outside(board, member.node) {
                     care = std::array::from_fn(|i| care[i] | table[i] ^ old[i]);
