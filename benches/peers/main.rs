@@ -1,6 +1,7 @@
 //! Tables that set majmap beside other tools: `cargo bench --bench peers -- TABLE FOLDER`.
 //! FOLDER holds `mcnc/`, `epfl/` and `iwls05/`.
 
+mod cells;
 mod checking;
 mod qca;
 mod runner;
@@ -13,6 +14,8 @@ type Table = fn(&Path);
 
 const TABLES: &[(&str, Table)] = &[
     ("cec", checking::table),
+    ("cells", cells::quality),
+    ("cells-speed", cells::speed),
     ("chain", scale::chain),
     ("read", scale::read),
     ("qca-small", qca::small),

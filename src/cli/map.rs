@@ -69,7 +69,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         check_extension(tech.kind(), &extension(path)).map_err(|error| error.in_file(path.display()))?;
         check_folder(path)?;
     }
-    let circuit = args.reading.load(&args.circuit)?;
+    let circuit = args.reading.load_for(&args.circuit, &tech)?;
     let options = MapOptions {
         goal: args.goal,
         effort: args.effort,

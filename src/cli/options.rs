@@ -39,7 +39,18 @@ impl Reading {
 
     /// Reads CIRCUIT and prints the reader's warnings.
     pub fn load(&self, source: &Path) -> Result<Circuit> {
-        let cells = self.cell_table()?;
+        self.load_with(source, self.cell_table()?)
+    }
+
+    /// The same, but without `--cells` a netlist may name the cells of `tech`.
+    pub fn load_for(&self, source: &Path, tech: &Tech) -> Result<Circuit> {
+        match &tech.model {
+            Model::Cells(model) if self.cells.is_none() => self.load_with(source, Some(&cell_table(model))),
+            _ => self.load(source),
+        }
+    }
+
+    fn load_with(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
         let mut warnings = Vec::new();
         let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
         let circuit = generate::load(source, ReadOptions { format, cells }, &mut warnings)?;

@@ -120,7 +120,7 @@ impl Engine<'_> {
         for phase in 0..2 {
             let required = self.slots[2 * gate as usize + phase].required;
             for position in self.table.span(function, phase) {
-                let (arrival, flow) = self.arrival_and_flow(cut, &self.table.matches[position as usize]);
+                let (arrival, flow) = self.arrival_and_flow(gate, cut, &self.table.matches[position as usize]);
                 // Of two equal cuts, the one with fewer leaves merges into more.
                 let flow = flow * (1.0 + 0.001 * cut.leaves().len() as f32);
                 let key = match round {

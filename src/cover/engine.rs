@@ -2,7 +2,7 @@
 
 use super::cuts::{CutStore, MatchTable};
 use super::{Instance, Inverter, Match, Matcher, Options, Timing};
-use crate::mig::{Cut, Mig, Signal};
+use crate::mig::{Cut, Mig, Node, Signal};
 
 /// What a round minimises, within the required times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,8 @@ pub(super) struct Engine<'a> {
     pub drivers: Vec<Driver>,
     /// For each node, how many readers it is likely to have in the final cover.
     pub expected_readers: Vec<f32>,
+    /// For each node, the readers beyond the second that its delay is reckoned with.
+    pub loads: Vec<f32>,
     /// The slots that the exact-area count in progress has marked.
     pub counted: Vec<usize>,
 }
@@ -69,7 +71,8 @@ impl<'a> Engine<'a> {
             }
         }
         let (table, store) = Default::default();
-        Self { mig, matcher, options, inverter, table, store, slots, drivers, expected_readers, counted: Vec::new() }
+        let (loads, counted) = (vec![0.0; mig.node_count()], Vec::new());
+        Self { mig, matcher, options, inverter, table, store, slots, drivers, expected_readers, loads, counted }
     }
 
     pub fn run(mut self) -> Vec<Instance> {
@@ -80,6 +83,13 @@ impl<'a> Engine<'a> {
             Timing::Relaxed(factor) => Some((0.0, factor)),
         };
         if let Some((wanted, factor)) = slack {
+            if self.options.most_readers > 0.0 {
+                // A first cover tells how many readers each node will have.
+                self.expect_loads();
+                self.round(Round::Flow, true);
+                self.trace_back(bound);
+                self.expect_loads();
+            }
             self.round(Round::Delay, true);
             bound = self.output_slots().map(|slot| self.slots[slot].arrival).fold(wanted, f32::max) * factor;
             self.trace_back(bound);
@@ -93,6 +103,12 @@ impl<'a> Engine<'a> {
             self.trace_back(bound);
         }
         self.instances()
+    }
+
+    fn expect_loads(&mut self) {
+        for (load, readers) in self.loads.iter_mut().zip(&self.expected_readers) {
+            *load = readers.min(self.options.most_readers) - 2.0;
+        }
     }
 
     fn round(&mut self, round: Round, new_cuts: bool) {
@@ -113,14 +129,14 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    pub fn arrival_and_flow(&self, cut: &Cut, found: &Match) -> (f32, f32) {
+    pub fn arrival_and_flow(&self, gate: Node, cut: &Cut, found: &Match) -> (f32, f32) {
         let (mut arrival, mut flow) = (0.0, found.area);
         for (slot, delay) in operands(cut, found.complemented).zip(found.delays) {
             let through = self.slots[slot].arrival + delay;
             arrival = if through > arrival { through } else { arrival };
             flow += self.slots[slot].flow;
         }
-        (arrival, flow)
+        (arrival + found.per_reader * self.loads[gate as usize], flow)
     }
 
     /// Counts readers and sets required times, from the outputs down.
@@ -144,6 +160,7 @@ impl<'a> Engine<'a> {
                 }
                 if let (Driver::Gate(cut, position), 1..) = (&self.drivers[slot], self.slots[slot].readers) {
                     let found = &self.table.matches[*position as usize];
+                    required -= found.per_reader * self.loads[node];
                     for (operand, delay) in operands(cut, found.complemented).zip(found.delays) {
                         self.slots[operand].readers += 1;
                         self.slots[operand].required = self.slots[operand].required.min(required - delay);

@@ -16,6 +16,8 @@ pub(crate) struct Match {
     pub area: f32,
     /// From each leaf to the output.
     pub delays: [f32; MAX_LEAVES],
+    /// What each reader beyond the second adds to every delay.
+    pub per_reader: f32,
     /// Bit `i` is set if leaf `i` is read through an inverter.
     pub complemented: u8,
 }
@@ -59,6 +61,8 @@ pub(crate) struct Options<'a> {
     pub alternatives: &'a [Option<Signal>],
     /// Whether later rounds choose their cuts again, which pays where there are many to choose from.
     pub fresh_cuts: bool,
+    /// Past this many readers a net is taken to be buffered; 0 if loads cost no time.
+    pub most_readers: f32,
     pub flow_rounds: usize,
     pub exact_rounds: usize,
 }
@@ -72,6 +76,7 @@ impl Default for Options<'_> {
             arrivals: &[],
             alternatives: &[],
             fresh_cuts: false,
+            most_readers: 0.0,
             flow_rounds: 2,
             exact_rounds: 2,
         }

@@ -108,21 +108,21 @@ impl Engine<'_> {
         let mut best = [Pick::NONE; 2];
         // New cuts may not hold the last choice, which is the one known to be in time.
         if let Driver::Gate(cut, position) = self.drivers[2 * gate as usize + phase] {
-            self.offer(&cut, position, required, round, &mut best);
+            self.offer(gate, &cut, position, required, round, &mut best);
         }
         for index in self.store.of(gate) {
             let cut = self.store.cuts[index];
             for position in self.table.span(self.store.functions[index], phase) {
-                self.offer(&cut, position, required, round, &mut best);
+                self.offer(gate, &cut, position, required, round, &mut best);
             }
         }
         best
     }
 
     #[inline]
-    fn offer(&mut self, cut: &Cut, position: u32, required: [f32; 2], round: Round, best: &mut [Pick; 2]) {
+    fn offer(&mut self, gate: Node, cut: &Cut, position: u32, required: [f32; 2], round: Round, best: &mut [Pick; 2]) {
         let found = &self.table.matches[position as usize];
-        let (arrival, flow) = self.arrival_and_flow(cut, found);
+        let (arrival, flow) = self.arrival_and_flow(gate, cut, found);
         let mut cost = flow;
         if round == Round::Exact {
             let (area, complemented) = (found.area, found.complemented);

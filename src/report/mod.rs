@@ -8,8 +8,6 @@ mod page;
 mod plots;
 mod sweep;
 mod tables;
-#[cfg(test)]
-mod tests;
 mod text;
 
 pub(crate) use answer::{caveats, findings};

@@ -15,7 +15,7 @@ use crate::base::{Error, Result};
 const WIDTH: u32 = 480;
 const FONT: (&str, u32) = ("sans-serif", 17);
 const LEGEND_LINE: u32 = 19;
-/// Okabe and Ito's colours, which colour-blind readers can tell apart.
+/// Mostly Okabe and Ito's colours, which colour-blind readers can tell apart; black is kept for break-even.
 const COLOURS: [RGBColor; 8] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -23,7 +23,7 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
+    RGBColor(90, 40, 130),
     RGBColor(130, 130, 130),
 ];
 
@@ -60,7 +60,8 @@ fn colour(series: usize) -> RGBColor {
 fn log_ticks(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let (low, high) =
         values.fold((f64::MAX, f64::MIN_POSITIVE), |(low, high), value| (low.min(value), high.max(value)));
-    let (low, high) = (low.max(1e-280) / 1.05, high.min(1e280) * 1.05);
+    let (low, high) = (low.clamp(1e-280, 1e280), high.clamp(1e-280, 1e280));
+    let high = if high < 1.01 * low { 1.01 * low } else { high };
     let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
     let (step, leads) =
         if high / low < 60.0 { (1, &[1.0, 2.0, 5.0][..]) } else { ((last - first) / 6 + 1, &[1.0][..]) };
@@ -110,6 +111,7 @@ fn draw_gains(area: &Area, grid: &Grid, pair: Pair, figures: &[Figure]) -> Drawn
     let ticks = log_ticks(figures.iter().flat_map(|&figure| grid.gains(pair, figure)).chain([1.0]));
     let (top, bottom) = (0.6, 0.4 - figures.len() as f64);
     let mut chart = ChartBuilder::on(area)
+        .caption(shown(&grid.describe(pair)), FONT)
         .margin(8)
         .margin_right(28)
         .x_label_area_size(44)
@@ -228,7 +230,7 @@ impl Plots {
             let caption = format!("The gain of {}: a dot for each circuit, a bar for their mean.", grid.describe(pair));
             let draw = |area: &Area| draw_gains(area, grid, pair, &figures);
             if !figures.is_empty() {
-                overview.push(plot(format!("gain-{}", position + 1), caption, 70 + 28 * figures.len() as u32, draw)?);
+                overview.push(plot(format!("gain-{}", position + 1), caption, 95 + 28 * figures.len() as u32, draw)?);
             }
         }
         overview.extend(scatter(grid, Figure::Area, Figure::Delay)?);

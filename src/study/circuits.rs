@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::store::{MANIFEST, MAPPED};
 use super::unused;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
@@ -21,18 +22,31 @@ fn is_spelled_out(source: &Path) -> bool {
     source == "-" || source.to_str().is_some_and(is_inline)
 }
 
-/// The circuit files that lie directly in `folder`, sorted.
+/// The circuit files in and below `folder`, sorted. Hidden names, links to folders and a study's own files are left out.
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let refuse = |cause: String| Error::input(cause).in_file(folder.display());
-    let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> = entries.map_err(|error| refuse(format!("cannot be read: {error}")))?;
-    files.retain(|file| {
-        let is_hidden = file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        !is_hidden && !file.is_dir() && Format::of_path(file).is_some_and(Format::is_readable)
-    });
+    let (mut files, mut open) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(inner) = open.pop() {
+        let unreadable = |error| Error::input(format!("cannot be read: {error}")).in_file(inner.display());
+        for entry in inner.read_dir().map_err(unreadable)? {
+            let path = entry.map_err(unreadable)?.path();
+            if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
+                continue;
+            }
+            if !path.is_dir() {
+                files.extend(Format::of_path(&path).is_some_and(Format::is_readable).then_some(path));
+            } else if !path.is_symlink() {
+                open.push(path);
+            }
+        }
+        if inner.join(MANIFEST).exists() {
+            open.retain(|path| *path != inner.join(MAPPED));
+        }
+    }
     files.sort();
     if files.is_empty() {
-        return Err(refuse("the folder holds no .blif, .aig, .aag, .v, .pla or .bench file".into()));
+        return Err(
+            Error::input("the folder holds no .blif, .aig, .aag, .v, .pla or .bench file").in_file(folder.display())
+        );
     }
     Ok(files)
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde_json::Value;
 
 use super::manifest::Entry;
-use super::store::MappedFile;
+use super::store::{MAPPED, MappedFile};
 use super::{Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
 use crate::base::{Error, Result};
 use crate::target::{MapOptions, Mapping, map};
@@ -88,7 +88,7 @@ impl Runner<'_> {
             match mapping.render(extension) {
                 Ok(bytes) if bytes.len() <= MAX_MAPPED_BYTES => {
                     let path = format!(
-                        "mapped/{}/{}-{}.{extension}",
+                        "{MAPPED}/{}/{}-{}.{extension}",
                         slug(&label.replace(' ', "-")),
                         slug(name),
                         &entry.key[..12]

@@ -11,7 +11,8 @@ use crate::base::text::read_bytes;
 use crate::base::{Error, Result, files};
 
 const FORMAT: u64 = 1;
-const MANIFEST: &str = "study.json";
+pub const MANIFEST: &str = "study.json";
+pub const MAPPED: &str = "mapped";
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,7 +49,7 @@ impl MappedFile {
     /// Whether the path is one that a study writes, and so stays in its folder and can be a link.
     fn is_plain(&self) -> bool {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./".contains(c);
-        self.path.starts_with("mapped/") && !self.path.contains("..") && self.path.chars().all(is_plain)
+        Path::new(&self.path).starts_with(MAPPED) && !self.path.contains("..") && self.path.chars().all(is_plain)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Tests that need benchmark data (the folder in `MAJMAP_DATA`) or another tool. They fail without them.
 
+mod cells;
 mod conformance;
 mod interchange;
 mod qca;
+mod study;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -222,7 +222,9 @@ impl<'a> Reader<'a> {
                 let model = shown(call.model);
                 if !by_name.contains_key(call.model) {
                     let cell = yosys_cells::find_with(call.model, cells).ok_or_else(|| {
-                        refuse(format!("`{model}` is neither a model in this file nor a cell of a given library"))
+                        refuse(format!(
+                            "`{model}` is neither a model in this file nor a cell of a library given by --cells"
+                        ))
                     })?;
                     by_name.insert(call.model.to_owned(), design.modules.len());
                     design.modules.push(cell);

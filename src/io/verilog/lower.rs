@@ -138,7 +138,10 @@ impl<'a> Catalogue<'a> {
             return Ok(index);
         }
         let cell = yosys_cells::find_with(name, self.library).ok_or_else(|| {
-            Error::input(format!("`{}` is neither a module in this file nor a cell of a given library", shown(name)))
+            Error::input(format!(
+                "`{}` is neither a module in this file nor a cell of a library given by --cells",
+                shown(name)
+            ))
         })?;
         let pins = cell.outputs.iter().map(|pin| (pin.0, true)).chain(cell.inputs.iter().map(|pin| (pin.0, false)));
         let port = |(net, is_output): (Signal, bool)| Port {

@@ -4,7 +4,7 @@ use super::netlist::{Gate, Net, Netlist, Sink};
 use super::timing::{Timing, drive, felt_slope, sink_load};
 use crate::circuit::Circuit;
 use crate::logic::word::VARIABLES;
-use crate::tech::{Cell, CellModel};
+use crate::tech::{Cell, CellModel, Pin};
 
 /// The cells with that one-input function, the smallest first.
 fn repeaters(model: &CellModel, table: u64) -> Vec<(usize, &Cell)> {
@@ -61,13 +61,15 @@ fn by_urgency(netlist: &Netlist, model: &CellModel, timing: &Timing, net: Net, s
 }
 
 /// Puts the least urgent sinks of each crowded net behind buffers, until the library's limit holds.
-pub fn limit_fanout(netlist: &Netlist, model: &CellModel) -> Netlist {
-    let mut result = netlist.clone();
-    let (Some(limit), Some(&(buffer, _))) = (model.conditions.max_fanout, repeaters(model, VARIABLES[0]).first())
-    else {
-        return result;
+pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
+    let is_exceeded = |limit: &usize| {
+        let mut readers = vec![0; netlist.net_count()];
+        netlist.gates.iter().flat_map(|gate| &gate.inputs).chain(&netlist.outputs).for_each(|&net| readers[net] += 1);
+        readers.iter().any(|count| count > limit)
     };
-    let timing = Timing::new(netlist, model);
+    let Some(limit) = model.conditions.max_fanout.filter(is_exceeded) else { return netlist };
+    let Some(&(buffer, _)) = repeaters(model, VARIABLES[0]).first() else { return netlist };
+    let (netlist, mut result, timing) = (&netlist, netlist.clone(), Timing::new(&netlist, model));
     for (net, sinks) in netlist.sinks().iter().enumerate().filter(|(_, sinks)| sinks.len() > limit) {
         // Taking the least urgent first and queueing each buffer last gives a tree of least height.
         let urgent = by_urgency(netlist, model, &timing, net, sinks);
@@ -82,8 +84,8 @@ pub fn limit_fanout(netlist: &Netlist, model: &CellModel) -> Netlist {
     result.sorted()
 }
 
-/// On each net with less slack than `window`, moves sinks behind buffers if that saves more time than
-/// `price` for each unit of area.
+/// On each net with less slack than `window`, moves sinks behind buffers, or to a copy of the driver, if
+/// that saves more time than `price` for each unit of area.
 pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> Netlist {
     let (timing, mut result) = (Timing::new(netlist, model), netlist.clone());
     let buffers = repeaters(model, VARIABLES[0]);
@@ -92,10 +94,27 @@ pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> 
             continue;
         }
         let (sinks, drive) = (by_urgency(netlist, model, &timing, net, sinks), drive(netlist, model, net));
+        let total_load: f64 = sinks.iter().map(|sink| sink_load(netlist, model, sink.1)).sum();
+        let copy_cost = netlist.driver(net).map(|gate| {
+            let cell = &model.cells[gate.cell];
+            let burden = |(&input, pin): (&Net, &Pin)| {
+                let added =
+                    super::timing::drive(netlist, model, input) * (pin.capacitance + model.conditions.wire_load);
+                added - (timing.slack(input) - timing.slack(net)).max(0.0) / 2.0
+            };
+            gate.inputs.iter().zip(&cell.pins).map(burden).fold(0.0, f64::max) + price * cell.area
+        });
         let mut moved_load = 0.0;
         let mut best = (0.0, None);
         for kept in (0..sinks.len()).rev() {
             moved_load += sink_load(netlist, model, sinks[kept].1);
+            if let Some(cost) = copy_cost.filter(|_| kept > 0) {
+                let of_moved = drive * (total_load - moved_load) + sinks[0].0 - sinks[kept].0;
+                let gain = (drive * moved_load).min(of_moved) - cost;
+                if gain > best.0 {
+                    best = (gain, Some((kept, None, 1)));
+                }
+            }
             for &(index, cell) in buffers.iter().take(4) {
                 let pin = &cell.pins[0];
                 for count in [1, 2, 3, 4, 8, 16].into_iter().take_while(|&count| count <= sinks.len() - kept) {
@@ -103,14 +122,17 @@ pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> 
                     let behind = sinks[kept].0 + pin.intrinsic + felt_slope(pin) * moved_load / count as f64;
                     let gain = relief - (behind - sinks[0].0).max(0.0) - price * cell.area * count as f64;
                     if gain > best.0 {
-                        best = (gain, Some((kept, index, count)));
+                        best = (gain, Some((kept, Some(index), count)));
                     }
                 }
             }
         }
         let Some((kept, cell, count)) = best.1 else { continue };
         for group in sinks[kept..].chunks((sinks.len() - kept).div_ceil(count)) {
-            let buffered = add_buffer(&mut result, cell, net);
+            let buffered = match cell {
+                Some(cell) => add_buffer(&mut result, cell, net),
+                None => result.add_copy(net),
+            };
             group.iter().for_each(|&(_, sink)| result.connect(sink, buffered));
         }
     }

@@ -2,9 +2,7 @@
 
 use super::netlist::Netlist;
 use super::timing::Timing;
-use crate::logic::word::{cofactor, mask};
 use crate::mig::activity::{self, Block};
-use crate::mig::{Gates, Mig, Signal};
 use crate::target::DeviceCost;
 use crate::tech::{CellModel, MapGoal};
 
@@ -24,22 +22,9 @@ pub struct Bill {
     pub devices: Vec<DeviceCost>,
 }
 
-fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
-    let Some((&top, rest)) = operands.split_last().filter(|_| table != 0 && table != !0) else {
-        return Signal::FALSE ^ (table == mask(true));
-    };
-    let [low, high] = [false, true].map(|value| expand(graph, cofactor(table, rest.len(), value), rest));
-    if low == high { low } else { graph.mux(top, high, low) }
-}
-
 /// How often each net toggles in one operation, from simulation.
-fn toggles(netlist: &Netlist, probabilities: &[f64]) -> Vec<f64> {
-    let mut graph = Mig::new(netlist.input_count);
-    let mut signals = [vec![Signal::FALSE], graph.inputs()].concat();
-    for gate in &netlist.gates {
-        let operands: Vec<Signal> = gate.inputs.iter().map(|&net| signals[net]).collect();
-        signals.push(expand(&mut graph, gate.table, &operands));
-    }
+fn toggles(netlist: &Netlist, model: &CellModel, probabilities: &[f64]) -> Vec<f64> {
+    let (graph, signals) = netlist.logic(model);
     let simulate = |values: &mut [Block]| graph.simulate_blocks(values);
     let ones = activity::estimate(netlist.input_count, graph.node_count(), probabilities, simulate);
     signals.iter().map(|signal| activity::switching(ones[signal.index()]).max(0.0)).collect()
@@ -49,7 +34,7 @@ impl Bill {
     /// Switching is simulated only if there are `probabilities` for the inputs.
     pub fn new(netlist: &Netlist, model: &CellModel, probabilities: Option<&[f64]>) -> Self {
         let timing = Timing::new(netlist, model);
-        let toggles = probabilities.map(|probabilities| toggles(netlist, probabilities));
+        let toggles = probabilities.map(|probabilities| toggles(netlist, model, probabilities));
         let mut uses = vec![(0, 0.0); model.cells.len()];
         for (net, gate) in netlist.driven() {
             let each = timing.loads[net] * model.conditions.supply.powi(2) / 2.0 + model.cells[gate.cell].energy;

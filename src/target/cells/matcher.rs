@@ -6,7 +6,7 @@ use super::netlist::{Gate, Net, Netlist};
 use crate::cover::{self, Instance, Inverter, Match, Matcher, Options};
 use crate::logic::word::{VARIABLES, flip, majority, swap};
 use crate::mig::{MAX_LEAVES, Mig, Signal};
-use crate::tech::{Cell, CellModel};
+use crate::tech::{Cell, CellModel, Pin};
 
 /// The gate of a cut whose function is just one of its leaves.
 const WIRE: u32 = u32::MAX;
@@ -42,15 +42,20 @@ fn permutations(cell: &Cell) -> Vec<(u64, [usize; MAX_LEAVES])> {
     all
 }
 
-/// The delay of each pin under a typical load, with what its own capacitance costs its driver.
+/// The value of a figure that `quarters` of all pins stay below.
+fn quartile(model: &CellModel, figure: fn(&Pin) -> f64, quarters: usize) -> f64 {
+    let mut all: Vec<f64> = model.cells.iter().flat_map(|cell| &cell.pins).map(figure).collect();
+    let rank = all.len() * quarters / 4;
+    *all.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+fn reader_load(model: &CellModel) -> f64 {
+    quartile(model, |pin| pin.capacitance, 2) + model.conditions.wire_load
+}
+
+/// The delay of each pin with two readers, with what its own capacitance costs its driver.
 fn typical_delays(model: &CellModel) -> impl Fn(&Cell, usize) -> f32 {
-    let median = |figure: fn(&crate::tech::Pin) -> f64, share: usize| {
-        let mut all: Vec<f64> = model.cells.iter().flat_map(|cell| &cell.pins).map(figure).collect();
-        all.sort_by(f64::total_cmp);
-        all[all.len() * share / 4]
-    };
-    let load = 2.0 * (median(|pin| pin.capacitance, 2) + model.conditions.wire_load);
-    let drive = median(|pin| pin.slope, 3);
+    let (load, drive) = (2.0 * reader_load(model), quartile(model, |pin| pin.slope, 3));
     move |cell, pin| (cell.pins[pin].delay(load) + drive * cell.pins[pin].capacitance) as f32
 }
 
@@ -82,6 +87,8 @@ impl<'a> Palette<'a> {
         let cell = &self.model.cells[index];
         let width = cell.pins.len();
         self.widest = self.widest.max(width);
+        let slope = cell.pins.iter().map(|pin| pin.slope).fold(0.0, f64::max);
+        let per_reader = (slope * reader_load(self.model)) as f32;
         let mut orders = permutations(cell);
         orders.sort_by_key(|order| order.0);
         for same in orders.chunk_by(|a, b| a.0 == b.0) {
@@ -93,7 +100,7 @@ impl<'a> Palette<'a> {
                 self.wirings.push(Wiring { cell: index, pins });
                 for complemented in 0..1u8 << width {
                     let table = (0..width).filter(|leaf| complemented >> leaf & 1 == 1).fold(table, flip);
-                    let offer = Match { gate: self.wirings.len() as u32 - 1, area, delays, complemented };
+                    let offer = Match { gate: self.wirings.len() as u32 - 1, area, delays, per_reader, complemented };
                     keep_unless_beaten(self.by_table.entry(table).or_default(), offer, is_timed);
                 }
             }
@@ -150,7 +157,7 @@ impl<'a> Palette<'a> {
 
 fn keep_unless_beaten(kept: &mut Vec<Match>, offer: Match, is_timed: bool) {
     let beats = |a: &Match, b: &Match| {
-        let is_as_fast = a.delays.iter().zip(b.delays).all(|(a, b)| *a <= b);
+        let is_as_fast = a.delays.iter().zip(b.delays).all(|(a, b)| *a <= b) && a.per_reader <= b.per_reader;
         a.complemented == b.complemented && a.area <= b.area && (is_as_fast || (!is_timed && a.area < b.area))
     };
     if !kept.iter().any(|rival| beats(rival, &offer)) {

@@ -8,6 +8,7 @@ mod matcher;
 mod netlist;
 mod search;
 mod sizing;
+mod snapshots;
 #[cfg(test)]
 mod tests;
 mod timing;

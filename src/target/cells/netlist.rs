@@ -1,6 +1,8 @@
 //! Cells and the nets between them.
 
-use crate::mig::MAX_LEAVES;
+use crate::logic::word::{cofactor, mask};
+use crate::mig::{Gates, MAX_LEAVES, Mig, Signal};
+use crate::tech::CellModel;
 
 /// Numbered as the nodes of a graph: 0 is unused, then come the inputs, then one net for each gate.
 pub type Net = usize;
@@ -30,7 +32,32 @@ pub struct Netlist {
     pub outputs: Vec<Net>,
 }
 
+fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
+    let Some((&top, rest)) = operands.split_last().filter(|_| table != 0 && table != !0) else {
+        return Signal::FALSE ^ (table == mask(true));
+    };
+    let [low, high] = [false, true].map(|value| expand(graph, cofactor(table, rest.len(), value), rest));
+    if low == high { low } else { graph.mux(top, high, low) }
+}
+
 impl Netlist {
+    /// The logic, with each cell in the form that its library writes it, and the signal of each net.
+    pub fn logic(&self, model: &CellModel) -> (Mig, Vec<Signal>) {
+        let (mut graph, mut forms) = (Mig::new(self.input_count), vec![None; model.cells.len()]);
+        let mut signals = [vec![Signal::FALSE], graph.inputs()].concat();
+        for gate in &self.gates {
+            let operands: Vec<Signal> = gate.inputs.iter().map(|&net| signals[net]).collect();
+            signals.push(if model.is_lut {
+                expand(&mut graph, gate.table, &operands)
+            } else {
+                forms[gate.cell].get_or_insert_with(|| model.cells[gate.cell].logic()).copy_into(&mut graph, &operands)
+                    [0]
+            });
+        }
+        graph.set_outputs(self.outputs.iter().map(|&net| signals[net]).collect());
+        (graph, signals)
+    }
+
     pub fn net_count(&self) -> usize {
         1 + self.input_count + self.gates.len()
     }
@@ -39,6 +66,12 @@ impl Netlist {
         debug_assert!(gate.inputs.len() <= MAX_LEAVES);
         self.gates.push(gate);
         self.net_count() - 1
+    }
+
+    /// A second gate like the one that drives `net`.
+    pub fn add_copy(&mut self, net: Net) -> Net {
+        let gate = self.driver_mut(net).clone();
+        self.add(gate)
     }
 
     pub fn driver(&self, net: Net) -> Option<&Gate> {

@@ -1,18 +1,17 @@
 //! Speeding up a netlist whose delay depends on its loads: drive strengths, and rounds of buffering.
 
-use super::buffering::shield;
+use super::buffering::{limit_fanout, shield};
 use super::cost::{Bill, area_weight};
 use super::netlist::Netlist;
 use super::timing::{Timing, drive, felt_slope};
 use crate::base::Deadline;
-use crate::tech::{CellModel, MapGoal};
+use crate::tech::{Cell, CellModel, MapGoal};
 
 /// For each cell, those with the same function of the same pins.
 fn families(model: &CellModel) -> Vec<Vec<usize>> {
     let cells = &model.cells;
-    let family = |cell: &crate::tech::Cell| {
-        (0..cells.len()).filter(|&other| cells[other].computes(cell.pins.len(), cell.table[0])).collect()
-    };
+    let family =
+        |cell: &Cell| (0..cells.len()).filter(|&other| cells[other].computes(cell.pins.len(), cell.table[0])).collect();
     cells.iter().map(family).collect()
 }
 
@@ -43,17 +42,19 @@ fn resize(netlist: &Netlist, model: &CellModel, families: &[Vec<usize>], window:
 }
 
 /// The best netlist for `goal` that rounds of buffering and sizing meet.
-pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, rounds: usize, deadline: &Deadline) -> Netlist {
+pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, deadline: &Deadline) -> Netlist {
     let families = families(model);
     let mut best = (Bill::new(&netlist, model, None), netlist.clone());
     let mut current = netlist;
-    for round in (0..rounds).take_while(|_| !deadline.expired()) {
+    for round in (0..15).take_while(|_| !deadline.expired()) {
         let Bill { area, delay, .. } = best.0;
         let window = delay * [0.2, 0.1, 0.05, 0.02, 0.01][round % 5];
         // A gain counts only once it is made on every critical path, and a larger netlist has more of those.
         let paths = (current.gates.len() as f64 / f64::from(current.depth().max(1))).sqrt();
         let price = area_weight(goal) * delay / area.max(f64::MIN_POSITIVE) * paths * [2.0, 1.0, 0.5][round / 5 % 3];
         current = resize(&shield(&current, model, window, price), model, &families, window, price);
+        // A copy of a gate is one more reader of its inputs.
+        current = limit_fanout(current, model);
         let bill = Bill::new(&current, model, None);
         if bill.measure(goal) < best.0.measure(goal) {
             best = (bill, current.clone());

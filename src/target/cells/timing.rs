@@ -1,7 +1,7 @@
 //! Static timing of a netlist.
 
 use super::netlist::{Net, Netlist, Sink};
-use crate::tech::{CellModel, Edges};
+use crate::tech::{CellModel, Edges, Pin};
 
 pub struct Timing {
     pub loads: Vec<f64>,
@@ -69,6 +69,6 @@ pub fn drive(netlist: &Netlist, model: &CellModel, net: Net) -> f64 {
 }
 
 /// Where slews are tracked, a load also slows the next gate, by about half as much again.
-pub fn felt_slope(pin: &crate::tech::Pin) -> f64 {
+pub fn felt_slope(pin: &Pin) -> f64 {
     if pin.grids.is_some() { 1.5 * pin.slope } else { pin.slope }
 }

@@ -60,7 +60,10 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         (has(1, VARIABLES[0]) || conditions.max_fanout.is_none(), "a buffer, which `conditions.max_fanout` needs"),
     ] {
         if !is_there {
-            return Err(root.error("cells", &format!("lacks {what}")));
+            return Err(root.error(
+                "cells",
+                &format!("lacks {what}; if that is in another genlib or Liberty file, join them by `+`"),
+            ));
         }
     }
     let skipped = summary(root.texts("skipped")?.unwrap_or_default(), &cells);
