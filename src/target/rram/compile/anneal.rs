@@ -1,7 +1,6 @@
 //! Simulated annealing of a program of any size, gate by gate and window by window.
 
 use super::board::{Board, Role};
-use super::knob;
 use super::moves::Walk;
 use super::plan::Plan;
 use super::resub::Rebuilder;

@@ -25,19 +25,13 @@ use crate::tech::MapGoal;
 use emit::Code;
 use recipe::Compiler;
 
-fn knob(index: usize, default: f32) -> f32 {
-    static KNOBS: std::sync::LazyLock<Vec<Option<f32>>> = std::sync::LazyLock::new(|| {
-        (0..20).map(|i| std::env::var(format!("R{i}")).ok().and_then(|v| v.parse().ok())).collect()
-    });
-    KNOBS[index].unwrap_or(default)
-}
-
 pub(super) fn compile(job: &Job) -> Result<Code> {
     let (settings, options, inputs) = (&job.settings, job.options, job.circuit.network.input_count());
-    let cell_weight = match job.goal {
-        MapGoal::Delay | MapGoal::Energy => knob(7, 0.25).into(),
-        MapGoal::AreaDelay | MapGoal::Adp => 1.0,
-        MapGoal::Area => 8.0,
+    // Even for speed a few instructions are given for many cells; the spare ones keep a small program from doing so.
+    let (cell_weight, spare_cells) = match job.goal {
+        MapGoal::Delay | MapGoal::Energy => (0.25, 50.0),
+        MapGoal::AreaDelay | MapGoal::Adp => (1.0, 0.0),
+        MapGoal::Area => (8.0, 0.0),
     };
     let compiler = Compiler {
         settings,

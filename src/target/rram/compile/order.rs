@@ -31,9 +31,6 @@ pub(super) fn schedule(plan: &Plan, stays_last: impl Fn(Node, usize) -> bool, re
         lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
     let runs = tries.into_par_iter().map(|(targets, reach)| Run::new(&precedence, reach).finish(targets));
     let runs: Vec<_> = runs.collect();
-    if std::env::var("V").is_ok() {
-        eprintln!("{:?}", runs.iter().map(|b| b.0.0).collect::<Vec<_>>());
-    }
     runs.into_iter().min_by_key(|run| run.0).map_or_else(|| plan.gates().collect(), |run| run.1)
 }
 

@@ -4,7 +4,6 @@ use super::anneal::{Cooling, anneal};
 use super::blocks::find_blocks;
 use super::board::{Board, Prices, Role};
 use super::classes::{Class, classify};
-use super::knob;
 use super::order::schedule;
 use super::plan::{Plan, Size};
 use super::recompute::drop_values;
@@ -57,9 +56,6 @@ impl Compiler<'_> {
     }
 
     fn better(&self, plan: Plan, rival: Plan) -> Plan {
-        if std::env::var("V").is_ok() {
-            eprintln!("{} {:?} {} {:?}", plan.gates().len(), plan.size(), rival.gates().len(), rival.size());
-        }
         if self.score(&rival) < self.score(&plan) { rival } else { plan }
     }
 
@@ -93,16 +89,6 @@ impl Compiler<'_> {
         let mut classes = classify(mig, find_blocks(mig));
         classes.truncate(MAX_CLASSES);
         let covered: usize = classes.iter().map(Class::covered_gates).sum();
-        if std::env::var("V").is_ok() {
-            eprintln!(
-                "{:?} of {}",
-                classes
-                    .iter()
-                    .map(|c| (c.function.input_count(), c.function.size(), c.instances.len()))
-                    .collect::<Vec<_>>(),
-                mig.size()
-            );
-        }
         if 3 * covered <= mig.size() {
             return None;
         }

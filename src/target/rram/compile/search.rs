@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::board::{Board, Prices};
-use super::knob;
 use super::moves::Walk;
 use super::plan::Plan;
 use super::resub::Rebuilder;
@@ -42,9 +41,6 @@ impl Search<'_> {
             let walks: Vec<Walk> = lanes.into_iter().map(|(_, board)| Walk::new(board, rng.u64(..))).collect();
             lanes = walks.into_par_iter().with_max_len(1).map(|walk| cool(self, walk, heat)).collect();
             lanes.sort_by_key(|lane| lane.0);
-            if std::env::var("V").is_ok() {
-                eprintln!("{:?}", lanes.iter().map(|b| b.0.1).collect::<Vec<_>>());
-            }
             if lanes[0].0 <= best.0 {
                 best = lanes[0].clone();
             }
