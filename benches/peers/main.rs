@@ -4,6 +4,7 @@
 mod cells;
 mod checking;
 mod qca;
+mod rram;
 mod runner;
 mod scale;
 
@@ -21,6 +22,8 @@ const TABLES: &[(&str, Table)] = &[
     ("qca-small", qca::small),
     ("qca-small-high", qca::small_high),
     ("qca-large", qca::large),
+    ("rram", rram::epfl),
+    ("rram-ciphers", rram::ciphers),
 ];
 
 fn main() -> ExitCode {

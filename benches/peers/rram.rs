@@ -24,7 +24,9 @@ fn compile(circuit: &str, options: &[&str]) -> (u64, u64, f64) {
 }
 
 pub fn epfl(folder: &Path) {
-    println!("| circuit | instructions | cells | DAC 2016 | cells | DATE 2017 | cells | s |\n|---|--:|--:|--:|--:|--:|--:|--:|");
+    println!(
+        "| circuit | instructions | cells | DAC 2016 | cells | DATE 2017 | cells | s |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+    );
     let mut reference = csv::Reader::from_path(folder.join("../reference/plim.csv")).unwrap();
     let mut totals = (0, 0, 0.0);
     for row in reference.deserialize::<HashMap<String, String>>().map(Result::unwrap) {
@@ -34,7 +36,8 @@ pub fn epfl(folder: &Path) {
             _ => compile(&folder.join(format!("epfl/{name}.aig")).display().to_string(), &["--overwrite-inputs"]),
         };
         totals = (totals.0 + instructions, totals.1 + cells, totals.2 + seconds);
-        let peers = ["dac16_instructions", "dac16_cells", "date17_instructions", "date17_cells"].map(|key| row[key].as_str());
+        let peers =
+            ["dac16_instructions", "dac16_cells", "date17_instructions", "date17_cells"].map(|key| row[key].as_str());
         println!("| {name} | {instructions} | {cells} | {} | {seconds:.1} |", peers.join(" | "));
     }
 }
@@ -42,10 +45,14 @@ pub fn epfl(folder: &Path) {
 pub fn ciphers(_: &Path) {
     println!("| circuit | inputs | instructions | cells | s |\n|---|---|--:|--:|--:|");
     let sboxes = SBOXES.map(|(cipher, entries)| (format!("{cipher} S-box"), format!("gen:sbox:{entries}"), false));
-    let overwriting = ["gen:present-sbox", "gen:present80", "gen:present128"].map(|name| (name.into(), name.into(), true));
+    let overwriting =
+        ["gen:present-sbox", "gen:present80", "gen:present128"].map(|name| (name.into(), name.into(), true));
     for (name, circuit, overwrites) in sboxes.into_iter().chain(overwriting) {
         let options = ["--effort", "high", "--overwrite-inputs"];
         let (instructions, cells, seconds) = compile(&circuit, &options[..2 + usize::from(overwrites)]);
-        println!("| {name} | {} | {instructions} | {cells} | {seconds:.1} |", if overwrites { "overwritten" } else { "kept" });
+        println!(
+            "| {name} | {} | {instructions} | {cells} | {seconds:.1} |",
+            if overwrites { "overwritten" } else { "kept" }
+        );
     }
 }

@@ -7,5 +7,6 @@ mod libraries;
 mod limits;
 mod qca;
 mod study;
+mod rram;
 #[path = "../support/mod.rs"]
 mod support;

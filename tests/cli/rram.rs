@@ -55,7 +55,8 @@ fn a_program_of_the_first_format_still_runs() {
 #[test]
 fn the_cipher_gives_its_published_vectors() {
     let scratch = Scratch::new();
-    let result = compile(&scratch, "gen:present80", &["--overwrite-inputs", "--effort", "fast", "-o", "p.plim", "-o", "p.svg"]);
+    let result =
+        compile(&scratch, "gen:present80", &["--overwrite-inputs", "--effort", "fast", "-o", "p.plim", "-o", "p.svg"]);
     assert!(count(&result, "instructions") < 30_000 && scratch.read("p.svg").len() < 200_000, "{result}");
     scratch.run(&["sim", "p.plim", "key=0", "plain=0"]).says("cipher=0x5579C1387B228445");
     scratch.run(&["sim", "p.plim", "key=0xFFFFFFFFFFFFFFFFFFFF", "plain=0"]).says("cipher=0xE72C46C0F5945049");
@@ -105,7 +106,8 @@ fn cells_and_wear_are_traded_for_instructions() {
     assert!(count(&levelled, "max_writes") < count(&plain, "max_writes"));
     assert!(count(&levelled, "cells") <= count(&plain, "cells"));
     assert!(count(&with(&["--wear-levelling", "--max-cells", "100"]), "max_writes") < count(&levelled, "max_writes"));
-    let refused = scratch.run(&["map", "gen:adder:4", "--tech", "rram", "--effort", "fast", "--max-cells", "9", "-o", "no.plim"]);
+    let refused =
+        scratch.run(&["map", "gen:adder:4", "--tech", "rram", "--effort", "fast", "--max-cells", "9", "-o", "no.plim"]);
     refused.exits(1).says("the least reached is");
     assert!(!scratch.path("no.plim").exists());
 }

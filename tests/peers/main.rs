@@ -5,6 +5,7 @@ mod conformance;
 mod interchange;
 mod qca;
 mod study;
+mod rram;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -15,7 +15,8 @@ fn compiled_ciphers_give_every_reference_ciphertext() {
     }
     let mut vectors = csv::Reader::from_path(data("reference/present.csv")).unwrap();
     for row in vectors.records().map(Result::unwrap) {
-        let (program, key, plain) = (format!("{}.plim", &row[0]), format!("key=0x{}", &row[1]), format!("plain=0x{}", &row[2]));
+        let (program, key, plain) =
+            (format!("{}.plim", &row[0]), format!("key=0x{}", &row[1]), format!("plain=0x{}", &row[2]));
         scratch.run(&["sim", &program, &key, &plain]).exits(0).says(&format!("cipher=0x{}", &row[3]));
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use maud::{Markup, html};
 
-use super::program::{Port, Program};
+use super::program::{Operand, Port, Program};
 use crate::base::text::shown;
 
 const HOLDS: &str = "#d5dde6";
@@ -178,7 +178,7 @@ fn marks(program: &Program, grid: &Grid, inputs: &[String], outputs: &[String]) 
                     path d={"M" (x) " " (y) "V" (middle(cell))} stroke=(READ) stroke-opacity="0.5" {}
                 }
                 @for cell in instruction.sources() {
-                    @let is_q = instruction.q == super::program::Operand::Cell(cell);
+                    @let is_q = instruction.q == Operand::Cell(cell);
                     circle cx=(x) cy=(middle(cell)) r="3.5" fill=(if is_q { "white" } else { READ }) stroke=(READ) stroke-width="1.5" {}
                 }
                 rect x=(x - 4.0) y=(y - 4.0) width="8" height="8" stroke=(WRITE) stroke-width="1.5"
@@ -231,7 +231,7 @@ fn wear(program: &Program, grid: &Grid, left: f64) -> Markup {
         let _ = write!(path, "M{left} {}h{length:.1}", TOP + (row as f64 + 0.5) * grid.pitch.1);
     }
     html! {
-        text x=(left) y=(TOP - 8.0) { "writes, to " (most) }
+        text x=(left) y=(TOP - 8.0) { "writes ≤ " (most) }
         path d=(path) stroke="#777" stroke-width=(grid.pitch.1.min(10.0)) {}
         path d={"M" (left) " " (TOP) "V" (grid.bottom())} stroke=(INK) {}
     }

@@ -65,7 +65,8 @@ fn a_cell_limit_is_met_or_refused() {
     let (tech, mut met) = (Tech::load("rram").unwrap(), 0);
     for seed in 0..60 {
         let circuit = circuit_of(&random_mig(seed, 14, 300));
-        let free = MapOptions { overwrite_inputs: seed % 2 == 0, wear_levelling: seed % 3 == 0, no_opt: true, ..fast() };
+        let free =
+            MapOptions { overwrite_inputs: seed % 2 == 0, wear_levelling: seed % 3 == 0, no_opt: true, ..fast() };
         let limit = compiled(&circuit, &free).program.cells * 7 / 8;
         match map(&circuit, &tech, &MapOptions { max_cells: Some(limit), ..free }) {
             Ok(mapping) => {

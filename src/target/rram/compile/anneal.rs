@@ -4,7 +4,6 @@ use super::board::{Board, Role};
 use super::moves::Walk;
 use super::plan::Plan;
 use super::resub::Rebuilder;
-use crate::mig::Node;
 use crate::opt::Settings;
 
 /// One cooling.
@@ -36,12 +35,11 @@ pub(super) fn anneal(board: Board, cooling: Cooling, settings: &Settings) -> Pla
             walk.reroute(gate);
             if cooling.restructures && walk.rng.u8(..8) == 0 && walk.board.is_gate(gate) {
                 rebuilder.window.surround(&walk.board, gate, &mut walk.rng);
-                rebuilder.stir(&mut walk, knob(1, 2.0) as usize * rebuilder.window.members.len(), |_| ());
+                rebuilder.stir(&mut walk, 2 * rebuilder.window.members.len(), |_| ());
             }
         }
-        let outputs = (0..walk.board.slots.len() as Node).filter(|&node| walk.board.slot(node).role == Role::Output);
-        for output in outputs.collect::<Vec<_>>() {
-            walk.reroute(output);
+        for output in 0..walk.board.outputs.len() {
+            walk.reroute(walk.board.outputs[output]);
         }
     }
     walk.board.to_plan()

@@ -56,12 +56,13 @@ pub(super) struct Prices {
 pub(super) struct Board {
     pub slots: Vec<Slot>,
     pub readers: Vec<Vec<Node>>,
+    /// The slot that reads each output.
+    pub outputs: Vec<Node>,
     pub prices: Prices,
     /// Without those of constant outputs.
     pub instructions: usize,
     rent: Rent,
     kept: Vec<bool>,
-    outputs: Vec<Node>,
     vacant: Vec<Node>,
     /// The slots that the open edit has touched, as they were.
     saved: Vec<(Node, Slot)>,

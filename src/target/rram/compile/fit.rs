@@ -21,10 +21,10 @@ struct Best {
 }
 
 impl Best {
-    fn offer(&mut self, plan: &Plan) {
+    fn offer(&mut self, plan: Plan) {
         let size = plan.size();
         if size.rank(self.limit) < self.size.rank(self.limit) {
-            (self.plan, self.size) = (plan.clone(), size);
+            (self.plan, self.size) = (plan, size);
         }
     }
 
@@ -50,6 +50,10 @@ pub(super) fn fit(compiler: &Compiler, plan: Plan, limit: usize) -> Result<Plan>
         if best.fits() && factor > 1.0 {
             break;
         }
+    }
+    if !best.fits() && start.kept.contains(&false) {
+        // A value cannot be made again from inputs that are gone.
+        recompute(compiler, Plan { kept: vec![true; start.kept.len()], ..start.clone() }, &mut best);
     }
     for restructures in [false, compiler.restructures] {
         let thrifty = Compiler { cell_weight: 8.0 * compiler.cell_weight, ..compiler.clone() };
@@ -78,7 +82,7 @@ fn recompute(compiler: &Compiler, mut plan: Plan, best: &mut Best) {
     let max_gates = MAX_GROWTH.0 * plan.gates().len() + MAX_GROWTH.1;
     let (mut least, mut idle) = (usize::MAX, 0);
     loop {
-        best.offer(&plan);
+        best.offer(Plan { kept: compiler.kept.clone(), ..plan.clone() });
         let (cells, peak) = (plan.size().cells, plan.peak());
         (least, idle) = if cells < least { (cells, 0) } else { (least, idle + 1) };
         if cells <= best.limit

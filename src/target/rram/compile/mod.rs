@@ -38,6 +38,7 @@ pub(super) fn compile(job: &Job) -> Result<Code> {
         kept: vec![!options.overwrite_inputs; inputs],
         restructures: !options.no_opt,
         cell_weight,
+        spare_cells,
     };
     let mig = match options.no_opt {
         true => opt::in_basis(&job.circuit.network.to_mig(), settings.basis),

@@ -8,6 +8,8 @@ use crate::mig::{Node, Signal};
 const MAX_PUSHED: usize = 12;
 /// Moves that visit every reader are rare for a value with more readers than this.
 const MANY_READERS: usize = 12;
+/// The most readers that a new inverter takes over at once.
+const MAX_SHARERS: usize = 512;
 
 /// A random walk on a board.
 pub(super) struct Walk {
@@ -158,7 +160,7 @@ impl Walk {
         };
         self.pending.clear();
         let gainers = board.readers[value as usize].iter().copied().filter(gains);
-        self.pending.extend(gainers.map(|other| (other, board.time(other))));
+        self.pending.extend(gainers.take(MAX_SHARERS).map(|other| (other, board.time(other))));
         let Some(due) = self.pending.iter().map(|gainer| gainer.1).reduce(f64::min) else { return false };
         let Some(time) = self.between(self.board.time(value).max(due - 1.0), due) else { return false };
         let inverter = self.board.add_gate(copy_of(Signal::new(value, true)), time);

@@ -14,8 +14,6 @@ use crate::base::Effort;
 use crate::mig::Mig;
 use crate::opt::{self, Aim, Settings};
 
-/// Added to the cells in the score, so that a small program gives no instruction for one cell.
-const SPARE_CELLS: f64 = 50.0;
 /// The most functions that are searched for in one circuit.
 const MAX_CLASSES: usize = 16;
 
@@ -27,6 +25,8 @@ pub(super) struct Compiler<'a> {
     pub restructures: bool,
     /// The share of instructions that is given for an equal share of cells.
     pub cell_weight: f64,
+    /// Added to the cells before that share is taken.
+    pub spare_cells: f64,
 }
 
 impl Compiler<'_> {
@@ -52,7 +52,7 @@ impl Compiler<'_> {
 
     fn score(&self, plan: &Plan) -> f64 {
         let Size { instructions, cells } = plan.size();
-        instructions as f64 * (cells as f64 + SPARE_CELLS).powf(self.cell_weight)
+        instructions as f64 * (cells as f64 + self.spare_cells).powf(self.cell_weight)
     }
 
     fn better(&self, plan: Plan, rival: Plan) -> Plan {
@@ -80,7 +80,7 @@ impl Compiler<'_> {
     /// A search with `share` of the work that one function gets.
     pub fn search(&self, plan: &Plan, share: f64) -> Search<'_> {
         let gates = plan.gates().len().min(16) as f64;
-        let moves = (share * self.by_effort([20.0, 8e3, 2e5]) * gates * gates) as usize;
+        let moves = (share * self.by_effort([300.0, 8e3, 1.4e5]) * gates * gates) as usize;
         Search { settings: self.settings, moves, prices: Prices::default(), max_cells: None }
     }
 
@@ -106,10 +106,9 @@ impl Compiler<'_> {
         for (gate, _) in plan.gates().zip(order).filter(|&(_, old)| is_searched[old as usize]) {
             board.slots[gate as usize].role = Role::Frozen;
         }
-        let cooling =
-            Cooling { sweeps: knob(12, 3.0) as usize * self.sweeps(&plan), heat: knob(13, 0.4), restructures: true };
+        let cooling = Cooling { sweeps: 3 * self.sweeps(&plan), heat: 0.4, restructures: true };
         let joined = self.rescheduled(anneal(board, cooling, self.settings).cleaned());
-        Some(self.cooled(joined, knob(14, 0.15)))
+        Some(self.cooled(joined, 0.15))
     }
 
     fn reaches(&self) -> &'static [usize] {
@@ -124,18 +123,17 @@ impl Compiler<'_> {
     /// Small plans can afford more sweeps for each gate.
     pub fn sweeps(&self, plan: &Plan) -> usize {
         let factor = (20_000.0 / (plan.gates().len() as f32 + 100.0)).powf(0.4).max(1.0);
-        (self.by_effort([4.0, knob(8, 30.0), 200.0]) * factor) as usize
+        (self.by_effort([4.0, 30.0, 200.0]) * factor) as usize
     }
 
     /// Priced so that a cell at the peak costs as many instructions as in the score.
     pub fn board(&self, plan: &Plan) -> Board {
-        let holding = 1.6 * self.cell_weight / (plan.size().cells as f64 + SPARE_CELLS);
+        let holding = 1.6 * self.cell_weight / (plan.size().cells.max(20) as f64 + self.spare_cells);
         Board::new(plan, Prices { holding, free_polarity: false })
     }
 
     fn refined(&self, plan: Plan) -> Plan {
-        let heats: &[f32] = &[knob(9, 0.4), knob(10, 0.3)];
-        heats.iter().take(self.by_effort([1, 2, 2])).fold(plan, |plan, &heat| self.cooled(plan, heat))
+        [0.5, 0.33].iter().take(self.by_effort([1, 2, 2])).fold(plan, |plan, &heat| self.cooled(plan, heat))
     }
 
     pub fn cooled(&self, plan: Plan, heat: f32) -> Plan {

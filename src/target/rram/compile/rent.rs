@@ -2,6 +2,8 @@
 
 /// The part of the price that is the same at all times.
 const EVEN_SHARE: f64 = 0.25;
+/// The price falls by a factor of e for each such share of the peak that is not in use.
+const PEAK_WIDTH: f64 = 0.06;
 /// How fast the price follows the pressure; slowly, so that the peak does not just move elsewhere.
 const RESPONSE: f64 = 0.3;
 
@@ -23,7 +25,7 @@ impl Rent {
     /// Moves the prices towards those for `live`, the number of values that are held at each time.
     pub fn follow(&mut self, live: &[u32]) {
         let peak = f64::from(live.iter().copied().max().unwrap_or(0));
-        let width = 1.0 + peak * f64::from(super::knob(15, 0.03));
+        let width = 1.0 + peak * PEAK_WIDTH;
         let weights: Vec<f64> = live.iter().map(|&held| ((f64::from(held) - peak) / width).exp()).collect();
         let mean = weights.iter().sum::<f64>() / weights.len() as f64;
         let mut sum = 0.0;

@@ -5,6 +5,7 @@
 
 use super::board::Role;
 use super::moves::Walk;
+use super::plan::simplified;
 use super::window::{Table, Window};
 use crate::base::Basis;
 use crate::mig::{Node, Signal};
@@ -32,7 +33,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         Self { window: Window::default(), basis, misses: Vec::new(), partners: Vec::new() }
     }
 
-    /// Makes `count` random moves in the window, and calls `on_change` after each that rebuilds a gate.
+    /// Makes `count` random moves in the window, and calls `on_change` after each that is kept.
     pub fn stir(&mut self, walk: &mut Walk, count: usize, mut on_change: impl FnMut(&Walk)) {
         let mut is_stale = true;
         for _ in 0..count {
@@ -89,7 +90,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
             if first / 2 == position {
                 return false;
             }
-            if walk.rng.u8(..8) < super::knob(0, 3.0) as u8 {
+            if walk.rng.u8(..8) < 5 {
                 return self.with_new_gate(walk, gate, first, &current, due);
             }
             let triple = self.complete(walk, first, &[!0; WORDS], position, Some(&current));
@@ -146,7 +147,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
                 }
             }
         }
-        chosen.map(|triple| super::plan::simplified(triple.map(|literal| self.signal(literal))))
+        chosen.map(|triple| simplified(triple.map(|literal| self.signal(literal))))
     }
 
     /// Rebuilds `gate` as a majority of `first`, a partner, and a new gate that is right where either misses.

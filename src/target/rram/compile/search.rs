@@ -12,6 +12,8 @@ use crate::opt::Settings;
 const MAX_GATES: usize = 100;
 const LANES: usize = 8;
 const ROUNDS: usize = 8;
+/// In instructions. A program this small still visits its minima at such a heat, and freezes below it.
+const LAST_HEAT: f32 = 0.36;
 const MOVES_A_SWEEP: usize = 400;
 
 pub(super) fn is_searchable(plan: &Plan) -> bool {
@@ -37,7 +39,7 @@ impl Search<'_> {
         let mut lanes = vec![best.clone(); LANES];
         let mut rng = fastrand::Rng::with_seed(self.settings.seed);
         for round in 0..ROUNDS {
-            let heat = if round == 0 { knob(4, 0.7) } else { knob(5, 0.5) };
+            let heat = if round == 0 { 0.7 } else { 0.52 };
             let walks: Vec<Walk> = lanes.into_iter().map(|(_, board)| Walk::new(board, rng.u64(..))).collect();
             lanes = walks.into_par_iter().with_max_len(1).map(|walk| cool(self, walk, heat)).collect();
             lanes.sort_by_key(|lane| lane.0);
@@ -62,7 +64,7 @@ impl Search<'_> {
         let (start, mut best) = (walk.board.clone(), None::<(Rank, Board)>);
         let ceiling = start.instructions + start.instructions / 2 + 8;
         for sweep in (0..sweeps).take_while(|_| !self.settings.deadline.expired()) {
-            let cooled = heat + (knob(6, 0.25) - heat) * (sweep + 1) as f32 / sweeps as f32;
+            let cooled = heat + (LAST_HEAT - heat) * (sweep + 1) as f32 / sweeps as f32;
             // Left hot, a program would grow without end.
             walk.temperature = if walk.board.instructions > ceiling { cooled / 2.0 } else { cooled };
             let gates = walk.board.respace(false);
