@@ -98,7 +98,7 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     if let Some(bound) = options.max_depth {
         within_bound(&network.to_mig(), bound, &job)?;
     }
-    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &settings)? };
+    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
     let (circuit, time_limit_hit) = (circuit.with_network(network), settings.deadline.was_hit());
     Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64() })
 }
@@ -146,8 +146,11 @@ fn within_bound(mig: &Mig, bound: u32, job: &Job) -> Result<()> {
     }
 }
 
-fn verify(circuit: &Circuit, result: &Network, settings: &Settings) -> Result<Verdict> {
-    let budget = Budget { seed: settings.seed, ..Budget::until(&settings.deadline) };
+fn verify(circuit: &Circuit, result: &Network, job: &Job) -> Result<Verdict> {
+    // In step with the optimiser's own work, so that the proof never takes much longer.
+    let (least, per_gate) = job.by_effort([(60_000, 4), (300_000, 15), (2_000_000, 200)]);
+    let conflicts = least + per_gate * circuit.network.size() as u64;
+    let budget = Budget { conflicts, seed: job.settings.seed, deadline: job.settings.deadline.clone() };
     match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
         Outcome::Different { output, .. } => {
             let name = shown(&circuit.logic_outputs()[output]);

@@ -64,12 +64,15 @@ impl<'a> Job<'a> {
         self.settings.basis == Basis::Maj || offer.added.iter().all(has_constant)
     }
 
+    pub fn timing(&self) -> Option<Timing<'a>> {
+        self.bound.map(|bound| Timing::levels(bound, self.arrivals))
+    }
+
     /// A round of rewiring for size, within the bound.
     pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
-        let timing = self.bound.map(|bound| Timing::levels(bound, self.arrivals));
         let Settings { basis, deadline, .. } = self.settings;
         let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
-        Plan { shape, sweeps, heat, retries, reach, prices: Prices::default(), timing, basis: *basis, deadline }
+        Plan { shape, sweeps, heat, retries, reach, prices: Prices::default(), timing: self.timing(), basis: *basis, deadline }
     }
 
     /// Several rounds of `plan`, each on other windows.

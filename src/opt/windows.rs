@@ -8,6 +8,9 @@ use crate::rewire::Shape;
 /// Simulated on all patterns, so moves are cheap.
 pub(super) const NARROW: Shape = Shape { leaves: 12, gates: 200 };
 
+/// A quarter of the patterns, and still most of the gain.
+pub(super) const SMALL: Shape = Shape { leaves: 10, gates: 100 };
+
 /// Simulated on samples, with each move proved by SAT.
 pub(super) const fn wide(gates: usize) -> Shape {
     Shape { leaves: usize::MAX / 2, gates }

@@ -99,6 +99,11 @@ impl HardSolver {
         self.variables[1..=mig.input_count()].iter().map(value).collect()
     }
 
+    /// What one conflict counts for in a budget; it takes longer in a larger formula.
+    pub fn conflict_weight(&self) -> u64 {
+        1 + self.variable_count as u64 / 1500
+    }
+
     pub fn conflicts(&mut self) -> u64 {
         self.solver.get_callbacks().map_or(0, |watch| watch.conflicts)
     }

@@ -12,6 +12,7 @@ use crate::mig::{Mig, Node, Signal};
 const KEPT_LITERALS: usize = 20_000;
 const KEPT_NODES: usize = 3_000;
 const RESTART_CONFLICTS: u64 = 100;
+const VISITS_PER_CONFLICT: u64 = 800;
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -64,12 +65,13 @@ pub struct LightSolver {
     learnt: Vec<Signal>,
     marked: Vec<Node>,
     conflicts: u64,
+    gate_visits: u64,
 }
 
 impl LightSolver {
-    /// Conflicts in all queries so far.
-    pub fn conflicts(&self) -> u64 {
-        self.conflicts
+    /// The work of all queries so far, in the units of a budget.
+    pub fn work(&self) -> u64 {
+        self.conflicts + self.gate_visits / VISITS_PER_CONFLICT
     }
 
     /// After a satisfiable query, the input literals that it made true. Any values do for the rest.
@@ -195,6 +197,7 @@ impl LightSolver {
 
     #[inline]
     fn visit_gate(&mut self, mig: &Mig, gate: Node) -> Option<(Signal, Reason)> {
+        self.gate_visits += 1;
         let [a, b, c] = mig.fanins(gate);
         let (x, y, z) = (self.value(a), self.value(b), self.value(c));
         let own = self.value(Signal::new(gate, false));

@@ -71,7 +71,7 @@ impl Outcome {
 /// How long a proof may try.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
-    /// SAT conflicts in all.
+    /// SAT conflicts in all. Long propagations and simulations count too, by the time that they take.
     pub conflicts: u64,
     pub deadline: Deadline,
     pub seed: u64,

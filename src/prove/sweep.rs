@@ -10,6 +10,8 @@ use crate::mig::{Gates, Mig, Node, Signal};
 /// The light solver never gets more; it has no clause deletion.
 const LIGHT_CONFLICTS: u64 = 1000;
 const HARD_QUERIES: usize = 100;
+/// A counterexample is simulated on this many gates in the time of one conflict.
+const GATES_PER_CONFLICT: u64 = 10_000;
 
 /// Both solvers over one growing graph, and the budget that they share.
 pub struct Solvers<'a> {
@@ -17,7 +19,7 @@ pub struct Solvers<'a> {
     light: LightSolver,
     hard: Option<HardSolver>,
     hard_queries: usize,
-    /// Conflicts so far, those of earlier rounds included.
+    /// Work so far, that of earlier rounds included.
     pub spent: u64,
     /// After a satisfiable query, input literals that make it so.
     pub witness: Vec<Signal>,
@@ -42,9 +44,9 @@ impl<'a> Solvers<'a> {
 
     fn solve(&mut self, mig: &Mig, goals: &[Signal], max_conflicts: u64) -> Answer {
         let max_conflicts = max_conflicts.min(self.budget.conflicts.saturating_sub(self.spent));
-        let before = self.light.conflicts();
+        let before = self.light.work();
         let answer = self.light.solve(mig, goals, max_conflicts.min(LIGHT_CONFLICTS));
-        self.spent += self.light.conflicts() - before;
+        self.spent += self.light.work() - before;
         self.witness.clear();
         if answer == Answer::Satisfiable {
             self.witness.extend(self.light.needed_inputs(mig));
@@ -58,8 +60,9 @@ impl<'a> Solvers<'a> {
         }
         let hard = self.hard.get_or_insert_with(|| HardSolver::new(&self.budget.deadline));
         let before = hard.conflicts();
-        let answer = hard.solve(mig, goals, max_conflicts);
-        self.spent += hard.conflicts() - before;
+        let left = self.budget.conflicts.saturating_sub(self.spent) / hard.conflict_weight();
+        let answer = hard.solve(mig, goals, max_conflicts.min(left + 1));
+        self.spent += (hard.conflicts() - before) * hard.conflict_weight();
         if answer == Answer::Satisfiable {
             self.witness.extend(mig.inputs().into_iter().zip(hard.inputs(mig)).map(|(input, value)| input ^ !value));
         }
@@ -116,6 +119,7 @@ pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
             match solvers.refute(&graph, [built, other, Signal::FALSE], max_conflicts >> (2 * doubt.min(3))) {
                 Answer::Satisfiable => {
                     classes.add_counterexample(&solvers.witness, node);
+                    solvers.spent += source.size() as u64 / GATES_PER_CONFLICT;
                     continue;
                 }
                 Answer::Impossible => equal = Some(other),

@@ -3,8 +3,8 @@
 use super::shrink;
 use crate::mig::Mig;
 use crate::opt::Job;
-use crate::opt::windows::wide;
-use crate::rewire::{Prices, Shape};
+use crate::opt::windows::{SMALL, wide};
+use crate::rewire::Prices;
 
 /// A graph whose activity is no higher.
 pub(crate) fn lower_activity(mig: &Mig, job: &mut Job) -> Mig {
@@ -16,7 +16,7 @@ pub(crate) fn lower_activity(mig: &Mig, job: &mut Job) -> Mig {
         if activity < best.0 {
             best = (activity, current.clone());
         }
-        let mut plan = job.plan(if round % 2 == 0 { Shape { leaves: 10, gates: 100 } } else { wide(400) }, 8, 0.0);
+        let mut plan = job.plan(if round % 2 == 0 { SMALL } else { wide(400) }, 8, 0.0);
         // A gate that never switches is still not free.
         plan.prices = Prices { gate: 0.05, probabilities: Some(job.probabilities), ..Prices::default() };
         current = job.rewire(&current, &plan, 1);

@@ -59,7 +59,7 @@ pub(crate) fn lower_cost(mig: &Mig, job: &mut Job, cost: &NetworkCost) -> Networ
 /// Rewires with inverters priced, by turns pressing on the delay and recovering area.
 fn polish(mut current: Network, job: &mut Job, cost: &NetworkCost) -> Network {
     let mut best = ((cost.exact)(&current), current.clone());
-    let rounds = job.by_effort([2, if current.size() < 5000 { 12 } else { 4 }, 80]);
+    let rounds = job.by_effort([2, if current.size() < 5000 { 8 } else { 4 }, 80]);
     for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {
         let presses = cost.exponents[1] >= 0.01 && round % 2 == 0;
         let mut timing = cost.timing(job);

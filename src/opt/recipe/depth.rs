@@ -10,6 +10,10 @@ use crate::opt::sop_balance::sop_balance;
 use crate::opt::windows::{NARROW, wide};
 use crate::opt::{Job, Pass, Settings, algebraic};
 
+/// Below the first size more rivals are tried; above the second, fewer windows.
+const TINY: usize = 300;
+const LARGE: usize = 5000;
+
 /// The graphs met on the way down, each with less `depth × size^weight` than the one before.
 /// The descent ends at the job's bound, if it has one.
 pub(crate) fn trade_off(mig: &Mig, job: &mut Job, weight: f64) -> Vec<Mig> {
@@ -26,7 +30,7 @@ pub(crate) fn trade_off(mig: &Mig, job: &mut Job, weight: f64) -> Vec<Mig> {
         let mut rivals = hastened(&current, job, floor);
         // Fresh speed-ups carry fat that recovery takes off, so their size counts for less.
         rivals.sort_by(|a, b| cost(a, weight * 0.7).total_cmp(&cost(b, weight * 0.7)));
-        rivals.truncate(job.by_effort([1, if mig.size() < 5000 { 4 } else { 2 }, 4]));
+        rivals.truncate(job.by_effort([1, if mig.size() < TINY { 4 } else { 2 }, 4]));
         let recovered = job.each(&rivals, |rival, job| press(&recover(rival, job), job, floor));
         let step = recovered.into_iter().min_by(|a, b| cost(a, weight).total_cmp(&cost(b, weight)));
         current = step.unwrap_or(current);
@@ -71,7 +75,7 @@ fn press(mig: &Mig, job: &mut Job, floor: u32) -> Mig {
     let job = &mut job.with_bound(Some(floor.max((depth - depth / 32).saturating_sub(1))));
     let mut pressed = mig.clone();
     for shape in
-        [NARROW, wide(300), NARROW].into_iter().take(job.by_effort([1, if mig.size() < 5000 { 3 } else { 1 }, 3]))
+        [NARROW, wide(300), NARROW].into_iter().take(job.by_effort([1, if mig.size() < LARGE { 3 } else { 1 }, 3]))
     {
         let mut plan = job.plan(shape, 4, 0.0);
         plan.prices.lateness = 1.0;
@@ -82,15 +86,16 @@ fn press(mig: &Mig, job: &mut Job, floor: u32) -> Mig {
 
 /// A graph that is no deeper, with little `depth × size^weight`.
 pub(crate) fn flatten(mig: &Mig, job: &mut Job, weight: f64) -> Mig {
-    let (bound, effort) = (job.bound, job.settings.effort);
+    let bound = job.bound;
+    let is_thorough = mig.size() < job.by_effort([0, TINY, LARGE]);
     let quick = Settings { effort: Effort::Fast, ..job.settings.clone() };
-    let first = if effort == Effort::Fast || mig.size() > 5000 { &quick } else { job.settings };
+    let first = if is_thorough { job.settings } else { &quick };
     // The smallest graph is not always the best start: the source may have a faster structure.
     let mut starts = vec![
         job.with_bound(Some(0)).run(mig, &[carry_save, remap]),
         shrink(mig, &mut Job { settings: first, bound: None, ..job.fork() }),
     ];
-    if mig.size() > 5000 {
+    if !is_thorough {
         starts.sort_by_key(|start| job.depth(start) as usize * start.size());
         starts.truncate(1);
     }

@@ -3,6 +3,7 @@
 mod activity;
 mod cost;
 mod depth;
+mod search;
 mod size;
 
 pub(crate) use activity::lower_activity;

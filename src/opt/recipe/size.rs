@@ -1,21 +1,25 @@
 //! Fewest gates.
 
+use super::search::search;
 use crate::base::Effort;
 use crate::mig::Mig;
 use crate::opt::balance::balance;
-use crate::opt::collapse::collapse;
 use crate::opt::diagram::diagram;
 use crate::opt::parts::in_parts;
 use crate::opt::refactor::refactor;
 use crate::opt::remap::remap;
 use crate::opt::resub::resub;
 use crate::opt::rewrite::rewrite;
-use crate::opt::windows::{NARROW, rewire_narrow, sat_sweep, wide};
+use crate::opt::windows::{NARROW, SMALL, rewire_narrow, sat_sweep, wide};
 use crate::opt::{Job, Pass};
-use crate::rewire::{Shape, rewire_with_dont_cares};
+use crate::rewire::{Plan, rewire_with_dont_cares};
 
 /// Large enough that seams cost little, small enough for the cache.
 const PART: usize = 12_000;
+
+/// The gates in a window that SAT serves, and in the largest graph that is walked as one window.
+const WINDOW: usize = 500;
+const WHOLE: usize = 7000;
 
 /// Ways to open, since no one of them suits both control logic and arithmetic.
 const OPENINGS: [&[Pass]; 3] = [
@@ -25,7 +29,7 @@ const OPENINGS: [&[Pass]; 3] = [
 ];
 
 /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
-fn keep_smaller(best: &mut Mig, rival: Mig, job: &Job) {
+pub(super) fn keep_smaller(best: &mut Mig, rival: Mig, job: &Job) {
     let key = |mig: &Mig| (job.bound.map(|bound| job.depth(mig).max(bound)), mig.size());
     if key(&rival) <= key(best) {
         *best = rival;
@@ -41,7 +45,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
     }
     keep_smaller(&mut best, open(mig, job), job);
     // Small graphs can afford more sweeps for each gate.
-    let sweeps = (250.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
+    let sweeps = (100.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
     let ceiling = job.bound.or(Some(job.depth(mig)));
     for round in 0..3 {
         if round > 0 {
@@ -49,8 +53,14 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
             let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
             let rival = under(ceiling, &restructured, job, rewire_narrow);
             keep_smaller(&mut best, rival, job);
-        }
-        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps, 500));
+        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps));
+    }
+    if (4 * WINDOW..=WHOLE).contains(&best.size()) {
+        // Only a window that holds all of a graph sees what its far ends know of each other.
+        let mut plan = job.plan(wide(WHOLE), 1, 0.0);
+        (plan.retries, plan.reach) = (6, 10);
+        let rival = under(ceiling, &best, job, |mig, job| job.rewire(mig, &Plan { timing: job.timing(), ..plan }, 1));
+        keep_smaller(&mut best, rival, job);
     }
     if job.settings.effort == Effort::High {
         best = search(best, job);
@@ -66,7 +76,7 @@ fn under(ceiling: Option<u32>, mig: &Mig, job: &mut Job, work: impl Fn(&Mig, &mu
 
 fn quick(mig: &Mig, job: &mut Job) -> Mig {
     let opened = job.run(mig, &[refactor, rewrite, remap]);
-    under(None, &opened, job, |mig, job| job.rewire(mig, &job.plan(Shape { leaves: 10, gates: 100 }, 3, 0.0), 3))
+    under(None, &opened, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 3))
 }
 
 fn open(mig: &Mig, job: &mut Job) -> Mig {
@@ -77,16 +87,16 @@ fn open(mig: &Mig, job: &mut Job) -> Mig {
     let ceiling = Some(job.depth(mig));
     let opened = job.each(&starts, |(start, passes), job| {
         let restructured = in_parts(start, job, PART, |part, job| job.run(part, passes));
-        under(ceiling, &restructured, job, |mig, job| job.rewire(mig, &job.plan(NARROW, 4, 0.0), 3))
+        under(ceiling, &restructured, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 1))
     });
     let mut best = swept.clone();
     opened.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
     best
 }
 
-fn walk(mig: &Mig, job: &mut Job, sweeps: usize, window: usize) -> Mig {
+fn walk(mig: &Mig, job: &mut Job, sweeps: usize) -> Mig {
     let narrow = job.rewire(mig, &job.plan(NARROW, 4, 0.0), 2);
-    let walked = job.rewire(&narrow, &job.plan(wide(window), sweeps / 2, 0.0), 2);
+    let walked = job.rewire(&narrow, &job.plan(wide(WINDOW), sweeps / 2, 0.0), 2);
     let mut best = mig.clone();
     keep_smaller(&mut best, walked, job);
     best
@@ -101,39 +111,6 @@ fn level_out(mut best: Mig, job: &mut Job) -> Mig {
     if rival.size() <= best.size() {
         best = rival;
     }
-    best
-}
-
-/// Jumps to other structures and compresses each again, keeping what is no worse.
-fn search(mut best: Mig, job: &mut Job) -> Mig {
-    let rounds = (200.0 / (best.size() as f32 + 30.0).powf(0.3)) as usize;
-    for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {
-        let lanes = if best.size() < 2000 { 2 } else { 1 };
-        let rivals = job.each(&[(); 2][..lanes], |(), job| {
-            let jumped = in_parts(&best, job, 1000, jump);
-            walk(&jumped, job, 20, [300, 800, 2000][round % 3])
-        });
-        rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
-    }
-    best
-}
-
-fn jump(mig: &Mig, job: &mut Job) -> Mig {
-    const JUMPS: [&[Pass]; 5] = [
-        &[collapse, rewrite, remap],
-        &[collapse, balance, refactor, resub, remap],
-        &[balance, refactor, rewrite, remap],
-        &[remap],
-        &[],
-    ];
-    let fresh = (job.rng.u8(..8) == 0).then(|| diagram(mig, job)).flatten();
-    let passes = JUMPS[job.rng.usize(..JUMPS.len())];
-    let jumped = job.run(fresh.as_ref().unwrap_or(mig), passes);
-    let heat = [0.0, 0.02, 0.1, 0.3][job.rng.usize(..4)];
-    let narrow = job.rewire(&jumped, &job.plan(NARROW, 8, heat), 4);
-    let walked = job.rewire(&narrow, &job.plan(wide(1000), 40, heat), 1);
-    let mut best = mig.clone();
-    keep_smaller(&mut best, walked, job);
     best
 }
 
