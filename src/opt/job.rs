@@ -72,7 +72,17 @@ impl<'a> Job<'a> {
     pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
         let Settings { basis, deadline, .. } = self.settings;
         let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
-        Plan { shape, sweeps, heat, retries, reach, prices: Prices::default(), timing: self.timing(), basis: *basis, deadline }
+        Plan {
+            shape,
+            sweeps,
+            heat,
+            retries,
+            reach,
+            prices: Prices::default(),
+            timing: self.timing(),
+            basis: *basis,
+            deadline,
+        }
     }
 
     /// Several rounds of `plan`, each on other windows.

@@ -53,6 +53,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
             let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
             let rival = under(ceiling, &restructured, job, rewire_narrow);
             keep_smaller(&mut best, rival, job);
+        }
         best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps));
     }
     if (4 * WINDOW..=WHOLE).contains(&best.size()) {
