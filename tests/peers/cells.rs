@@ -66,13 +66,19 @@ fn the_slopes_of_cmos_are_those_of_the_liberty_files() {
     };
     let shipped = cells(&["simple", "invbuf"].map(|part| data(&format!("cells/asap7_{part}_rvt_tt.lib"))).join("+"));
     for (name, own) in cells("cmos").as_table().unwrap() {
-        let Some(pins) = shipped.get(name).map(|cell| cell["pins"].as_table().unwrap()) else {
+        let Some(cell) = shipped.get(name) else {
             assert!(own.get("assumption").is_some(), "{name}");
             continue;
         };
-        for key in ["delay", "slope"] {
-            let worst = pins.values().map(|pin| pin[key].as_float().unwrap()).fold(0.0, f64::max);
-            assert!((own[key].as_float().unwrap() / worst - 1.0).abs() < 0.05, "{name}: the {key} is {worst}");
+        let axis = |key: &str| cell[key].as_array().unwrap();
+        let place = |key: &str, value: f64| axis(key).iter().position(|point| point.as_float() == Some(value)).unwrap();
+        let worst = |load: f64| {
+            let position = place("slews", 20.0) * axis("loads").len() + place("loads", load);
+            let tables = cell["pins"].as_table().unwrap().values().flat_map(|pin| [&pin["rise"], &pin["fall"]]);
+            tables.map(|table| table[position].as_float().unwrap()).fold(0.0, f64::max)
+        };
+        for (key, expected) in [("delay", worst(1.44)), ("slope", (worst(5.76) - worst(1.44)) / 4.32)] {
+            assert!((own[key].as_float().unwrap() - expected).abs() < 0.006, "{name}: the {key} is {expected}");
         }
     }
 }
