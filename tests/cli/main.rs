@@ -6,7 +6,7 @@ mod formats;
 mod libraries;
 mod limits;
 mod qca;
-mod study;
 mod rram;
+mod study;
 #[path = "../support/mod.rs"]
 mod support;

@@ -4,8 +4,8 @@ mod cells;
 mod conformance;
 mod interchange;
 mod qca;
-mod study;
 mod rram;
+mod study;
 #[path = "../support/mod.rs"]
 mod support;
 

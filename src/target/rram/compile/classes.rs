@@ -36,7 +36,9 @@ impl Class {
 /// The position of a block's leaf or output, and whether it is complemented.
 type Pick = (usize, bool);
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+/// The number of inputs, and a truth table for each output.
+type Function = (usize, Vec<u64>);
+
 struct NormalForm {
     tables: Vec<u64>,
     inputs: Vec<Pick>,
@@ -91,8 +93,8 @@ fn normal_form(mut tables: Vec<u64>, width: usize) -> NormalForm {
 /// The functions that repeat among `blocks`, those that cover most gates first.
 pub(super) fn classify(mig: &Mig, blocks: Vec<Block>) -> Vec<Class> {
     let plain = |nodes: &[Node]| nodes.iter().map(|&node| Signal::new(node, false)).collect::<Vec<_>>();
-    let mut forms: FxHashMap<(usize, Vec<u64>), NormalForm> = FxHashMap::default();
-    let mut members: FxHashMap<(usize, Vec<u64>), Vec<(Instance, Vec<bool>)>> = FxHashMap::default();
+    let mut forms: FxHashMap<Function, NormalForm> = FxHashMap::default();
+    let mut members: FxHashMap<Function, Vec<(Instance, Vec<bool>)>> = FxHashMap::default();
     let mut tries = 0;
     for Block { leaves, gates, outputs, is_shared } in blocks {
         let width = leaves.len();

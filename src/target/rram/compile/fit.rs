@@ -12,6 +12,8 @@ use crate::base::{Error, Result};
 const MAX_GROWTH: (usize, usize) = (8, 20_000);
 /// It also stops after this many rounds in a row that save no cell.
 const PATIENCE: usize = 12;
+/// Far below the peak most tries to drop a value fail, so they may be this many gates apart.
+const MAX_PAUSE: u32 = 64;
 
 /// The best plan so far: the shortest that fits, or else the one in fewest cells.
 struct Best {
@@ -31,6 +33,11 @@ impl Best {
     fn fits(&self) -> bool {
         self.size.cells <= self.limit
     }
+
+    /// Whether more annealing could close the gap.
+    fn is_near(&self) -> bool {
+        self.size.cells - self.size.cells / 3 <= self.limit
+    }
 }
 
 /// A plan for the same function in at most `limit` cells.
@@ -47,7 +54,7 @@ pub(super) fn fit(compiler: &Compiler, plan: Plan, limit: usize) -> Result<Plan>
             start = thrifty.cooled(start, 0.3);
         }
         recompute(compiler, start.clone(), &mut best);
-        if best.fits() && factor > 1.0 {
+        if best.fits() && factor > 1.0 || !best.is_near() {
             break;
         }
     }
@@ -56,6 +63,9 @@ pub(super) fn fit(compiler: &Compiler, plan: Plan, limit: usize) -> Result<Plan>
         recompute(compiler, Plan { kept: vec![true; start.kept.len()], ..start.clone() }, &mut best);
     }
     for restructures in [false, compiler.restructures] {
+        if !best.is_near() {
+            break;
+        }
         let thrifty = Compiler { cell_weight: 8.0 * compiler.cell_weight, ..compiler.clone() };
         let cooling = Cooling { sweeps: compiler.sweeps(&best.plan) / 2, heat: 0.15, restructures };
         recompute(compiler, anneal(thrifty.board(&best.plan), cooling, compiler.settings), &mut best);
@@ -81,6 +91,8 @@ fn recompute(compiler: &Compiler, mut plan: Plan, best: &mut Best) {
     let mut rng = fastrand::Rng::with_seed(compiler.settings.seed);
     let max_gates = MAX_GROWTH.0 * plan.gates().len() + MAX_GROWTH.1;
     let (mut least, mut idle) = (usize::MAX, 0);
+    let mut work =
+        compiler.by_effort([20, 60, 300]) * plan.gates().len() + compiler.by_effort([200_000, 500_000, 3_000_000]);
     loop {
         best.offer(Plan { kept: compiler.kept.clone(), ..plan.clone() });
         let (cells, peak) = (plan.size().cells, plan.peak());
@@ -92,8 +104,10 @@ fn recompute(compiler: &Compiler, mut plan: Plan, best: &mut Best) {
         {
             return;
         }
+        let Some(left) = work.checked_sub(plan.gates().len()) else { return };
+        work = left;
         let target = least.min(peak).saturating_sub((least - best.limit).div_ceil(4).min(least.div_ceil(16)));
-        match drop_values(&plan, target, &mut rng) {
+        match drop_values(&plan, target, MAX_PAUSE, &mut rng) {
             Some(thinner) => plan = thinner,
             None => return,
         }

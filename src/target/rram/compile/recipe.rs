@@ -158,7 +158,7 @@ impl Compiler<'_> {
         let (mut rng, mut share) = (fastrand::Rng::with_seed(self.settings.seed), 8);
         for _ in (0..self.by_effort([0, 24, 60])).take_while(|_| !self.settings.deadline.expired()) {
             let peak = plan.peak();
-            let rival = drop_values(&plan, peak - peak.div_ceil(share), &mut rng);
+            let rival = drop_values(&plan, peak - peak.div_ceil(share), 0, &mut rng);
             match rival.filter(|rival| self.score(rival) < self.score(&plan)) {
                 Some(rival) => plan = rival,
                 None if share > peak => break,

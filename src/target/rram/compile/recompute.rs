@@ -28,17 +28,25 @@ struct Sweep<'a> {
 
 /// The plan with values dropped wherever it would hold more than `cells`, unless none can be.
 /// The gates that are run again take cells too, so one call may not be enough.
-pub(super) fn drop_values(plan: &Plan, cells: usize, rng: &mut fastrand::Rng) -> Option<Plan> {
+/// After a try that finds nothing to drop, up to `max_pause` gates pass before the next.
+pub(super) fn drop_values(plan: &Plan, cells: usize, max_pause: Node, rng: &mut fastrand::Rng) -> Option<Plan> {
     let (mut sweep, end) = (Sweep::new(plan), plan.gates().end);
     let (mut reruns, mut returning, mut dropped) = (Vec::new(), vec![0; end as usize + 1], 0);
+    // Where nothing can be dropped, little changes from gate to gate, so the tries grow rarer.
+    let (mut next_try, mut pause) = (0, 0);
     for (now, pressure) in plan.gates().zip(plan.pressure()) {
         dropped -= returning[now as usize];
         while let Some(&(_, value)) = sweep.held.first().filter(|next| next.0 <= now) {
             sweep.held.pop_first();
             sweep.hold(value, now);
         }
-        while pressure > cells + dropped {
-            let Some(rerun) = sweep.drop_one(now, rng) else { break };
+        while pressure > cells + dropped && now >= next_try {
+            let Some(rerun) = sweep.drop_one(now, rng) else {
+                pause = max_pause.min(pause + 1);
+                next_try = now + pause;
+                break;
+            };
+            pause /= 2;
             returning[rerun.at as usize] += 1;
             dropped += 1;
             reruns.push(rerun);
