@@ -26,7 +26,9 @@ pub fn snapshots(job: &Job, is_timed: bool) -> Vec<Mig> {
         if basis == Basis::Maj && is_timed && !is_ample(SMALL) && size < LARGE {
             return vec![recipe::flatten(&start, search, 1.0)];
         }
-        let is_thorough = basis == Basis::And && is_ample(if is_timed { SMALL } else { MEDIUM });
+        // Only the thorough recipe starts afresh from the decision diagram, which can shrink a narrow circuit manyfold.
+        let is_narrow = start.input_count() <= 16;
+        let is_thorough = basis == Basis::And && is_ample(if is_timed && !is_narrow { SMALL } else { MEDIUM });
         let small = recipe::shrink(&start, &mut opt::Job::new(if is_thorough { &own } else { &quick }));
         if !is_timed || (size >= LARGE && basis != settings.basis) {
             return vec![small];
