@@ -127,6 +127,7 @@ fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Netw
         (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
             recipe::shrink(&mig, job)
         }
+        (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, job),
         (Some((_, MapGoal::AreaDelay)), _) => recipe::flatten(&mig, &mut job.with_bound(None), 1.0),
         (Some(_), _) | (None, Goal::Depth) => recipe::flatten(&mig, &mut job.with_bound(None), opt::size_weight(job)),
         (None, Goal::Activity) => recipe::lower_activity(&mig, job),

@@ -10,6 +10,7 @@ mod collapse;
 mod cone;
 mod diagram;
 mod job;
+mod lut_balance;
 mod parts;
 mod polarity;
 mod prefix;
@@ -30,6 +31,7 @@ mod windows;
 
 pub(crate) use basis::{in_basis, network_in_basis};
 pub(crate) use job::{Job, Pass, Settings};
+pub(crate) use lut_balance::lut_balance;
 pub(crate) use polarity::with_few_inverters;
 
 use crate::circuit::Circuit;

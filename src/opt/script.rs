@@ -1,6 +1,6 @@
 //! The passes by name, for scripts.
 
-use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, prefix, refactor, remap};
+use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, lut_balance, prefix, refactor, remap};
 use super::{resub, rewrite, safe_errors, sop_balance, windows};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
@@ -29,6 +29,7 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("diagram", from_diagram, "start again from the decision diagram, if there are at most 16 inputs"),
     pass("balance", balance::balance, "balance AND and OR trees"),
     pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
+    pass("lut-balance", lut_balance, "split late cones on their latest inputs, for fewer levels of 6-input LUTs"),
     pass("prefix", prefix::prefix, "turn late chains into prefix trees by recursive Ω.D"),
     pass("carry-save", carry_save::carry_save, "rebuild chains of adders as one carry-save tree"),
     pass("reshape", algebraic::reshape, "Ω.A, Ψ.C, Ψ.R and Ψ.S where they cost nothing"),

@@ -23,7 +23,7 @@ enum Form {
 /// A level and a number of gates; lower is better.
 type Estimate = (u32, usize);
 
-struct Covers {
+pub(super) struct Covers {
     by_table: FxHashMap<u64, Option<Vec<u64>>>,
     basis: Basis,
 }
@@ -35,20 +35,30 @@ fn tree_level(levels: impl Iterator<Item = u32> + Clone) -> u32 {
 }
 
 impl Covers {
+    pub fn new(basis: Basis) -> Self {
+        Self { by_table: FxHashMap::default(), basis }
+    }
+
+    /// The earliest form of a function of the first `count` of `leaves`, unless its covers are too large.
+    pub fn earliest(&mut self, speedup: &mut Speedup, table: u64, leaves: [Signal; 6], count: usize) -> Option<Signal> {
+        let (_, form) = self.best_form(table, count, leaves.map(|leaf| speedup.level(leaf)))?;
+        self.build(speedup, table, form, &leaves)
+    }
+
     fn of(&mut self, table: u64) -> Option<&[u64]> {
         self.by_table.entry(table).or_insert_with(|| isop(&[table], MAX_CUBES)).as_deref()
     }
 
-    fn best_form(&mut self, cut: &Cut, levels: [u32; MAX_LEAVES]) -> Option<(Estimate, Form)> {
-        if cut.leaves().len() <= 4 {
+    fn best_form(&mut self, table: u64, leaves: usize, levels: [u32; MAX_LEAVES]) -> Option<(Estimate, Form)> {
+        if leaves <= 4 {
             let level = |structure: &Structure| {
-                (0..cut.leaves().len()).map(|leaf| levels[leaf] + u32::from(structure.delays[leaf])).max().unwrap_or(0)
+                (0..leaves).map(|leaf| levels[leaf] + u32::from(structure.delays[leaf])).max().unwrap_or(0)
             };
-            let forms = structures(cut.table, self.basis).iter();
+            let forms = structures(table, self.basis).iter();
             return forms.map(|form| ((level(form), form.gates.len()), Form::Stored(form))).min_by_key(|form| form.0);
         }
         let sums = [false, true].map(|complemented| {
-            let cubes = self.of(if complemented { !cut.table } else { cut.table })?;
+            let cubes = self.of(if complemented { !table } else { table })?;
             let mut products = [0; MAX_CUBES];
             for (product, &cube) in products.iter_mut().zip(cubes) {
                 *product = tree_level((0..MAX_LEAVES).filter(|leaf| cube >> (2 * leaf) & 3 != 0).map(|i| levels[i]));
@@ -76,7 +86,7 @@ impl Covers {
 }
 
 pub(super) fn sop_balance(mig: &Mig, job: &mut Job) -> Mig {
-    let mut covers = Covers { by_table: FxHashMap::default(), basis: job.settings.basis };
+    let mut covers = Covers::new(job.settings.basis);
     let mut cuts: Vec<Vec<Cut>> = (0..mig.gates().start).map(|node| vec![Cut::unit(node)]).collect();
     let mut unread = mig.reader_counts();
     let (mut found, mut ranked) = (Vec::new(), Vec::new());
@@ -93,7 +103,9 @@ pub(super) fn sop_balance(mig: &Mig, job: &mut Job) -> Mig {
         ranked.clear();
         for cut in &found {
             let levels = cut.signals().map(|leaf| speedup.level(leaf.through(images)));
-            ranked.extend(covers.best_form(cut, levels).map(|(estimate, form)| (estimate, form, *cut)));
+            ranked.extend(
+                covers.best_form(cut.table, cut.leaves().len(), levels).map(|(estimate, form)| (estimate, form, *cut)),
+            );
         }
         ranked.sort_by_key(|(estimate, _, cut)| (estimate.0, cut.leaves().len(), estimate.1));
         cuts.push(ranked.iter().take(CUTS_KEPT).map(|entry| entry.2).chain([Cut::unit(gate)]).collect());

@@ -26,6 +26,12 @@ impl Gates for Speedup {
 }
 
 impl Speedup {
+    /// An empty graph on the inputs of `mig`.
+    pub fn new(mig: &Mig, job: &Job) -> Self {
+        let empty = Mig::with_capacity(mig.input_count(), 2 * mig.size());
+        Self { levels: empty.levels_from(job.arrivals), plain: vec![None; empty.node_count()], mig: empty }
+    }
+
     pub fn level(&self, signal: Signal) -> u32 {
         self.levels[signal.index()]
     }
@@ -55,9 +61,7 @@ impl Speedup {
     /// Rebuilds `mig`. For each gate `hasten` may offer a signal of the same function, given the
     /// images of the earlier nodes. The result aims at the job's bound, or else at the least depth.
     pub fn run(mig: &Mig, job: &Job, mut hasten: impl FnMut(&mut Self, Node, &[Signal]) -> Option<Signal>) -> Mig {
-        let empty = Mig::with_capacity(mig.input_count(), 2 * mig.size());
-        let (levels, plain) = (empty.levels_from(job.arrivals), vec![None; empty.node_count()]);
-        let mut speedup = Self { mig: empty, levels, plain };
+        let mut speedup = Self::new(mig, job);
         let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
         for gate in mig.gates() {
             let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
