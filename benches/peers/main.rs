@@ -3,6 +3,7 @@
 
 mod cells;
 mod checking;
+mod opt;
 mod qca;
 mod rram;
 mod runner;
@@ -17,6 +18,14 @@ const TABLES: &[(&str, Table)] = &[
     ("cec", checking::table),
     ("cells", cells::quality),
     ("cells-speed", cells::speed),
+    ("opt-size", opt::size),
+    ("opt-high", opt::high),
+    ("opt-depth", opt::depth),
+    ("opt-goals", opt::other_goals),
+    ("opt-scale", opt::scale),
+    ("opt-verify", opt::verification),
+    ("opt", opt::all),
+    ("majority", opt::majority),
     ("chain", scale::chain),
     ("read", scale::read),
     ("qca-small", qca::small),

@@ -11,11 +11,13 @@ pub struct Measured {
     pub stdout: String,
     /// User and system time, of all threads.
     pub seconds: f64,
+    pub wall_seconds: f64,
     /// Peak resident memory.
     pub megabytes: f64,
 }
 
 pub fn measure(program: &str, args: &[&str]) -> Measured {
+    let start = std::time::Instant::now();
     let spawned = Command::new(program).args(args).stdout(Stdio::piped()).spawn();
     let (id, pipe) =
         spawned.map(|child| (child.id(), child.stdout)).unwrap_or_else(|error| panic!("{program}: {error}"));
@@ -29,7 +31,7 @@ pub fn measure(program: &str, args: &[&str]) -> Measured {
     };
     let seconds =
         [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum();
-    Measured { stdout, seconds, megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    Measured { stdout, seconds, wall_seconds: start.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / 1024.0 }
 }
 
 pub fn majmap(args: &[&str]) -> Measured {

@@ -3,9 +3,13 @@
 mod cells;
 mod commands;
 mod formats;
+mod interrupt;
 mod libraries;
 mod limits;
+mod manual;
+mod optimiser;
 mod qca;
+mod random;
 mod rram;
 mod study;
 #[path = "../support/mod.rs"]

@@ -1,0 +1,182 @@
+//! The optimiser's tables. Times are wall-clock, one circuit after another.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::runner::{RESYN2, abc, circuits, majmap};
+
+const COMPRESS2RS: &str = "balance -l; resub -K 6 -l; rewrite -l; resub -K 6 -N 2 -l; refactor -l; resub -K 8 -l; \
+    balance -l; resub -K 8 -N 2 -l; rewrite -l; resub -K 10 -l; rewrite -z -l; resub -K 10 -N 2 -l; balance -l; \
+    resub -K 12 -l; refactor -z -l; resub -K 12 -N 2 -l; rewrite -z -l; balance -l";
+
+type Suite = Vec<(String, String)>;
+
+/// One flow's results on a suite: for each circuit its name, its figures and the seconds that it took.
+struct Results(Vec<(String, Value, f64)>);
+
+impl Results {
+    fn of_majmap(suite: &Suite, command: &[&str]) -> Self {
+        let run = |(name, path): &(String, String)| {
+            let run = majmap(&[command, &[path, "--json"]].concat());
+            let mut document: Value = serde_json::from_str(&run.stdout).unwrap();
+            let mut figures = document.get("after").unwrap_or(&document).clone();
+            figures["verdict"] = document["verdict"].take();
+            eprintln!("{name} {} {:.2} s", figures, run.wall_seconds);
+            (name.clone(), figures, run.wall_seconds)
+        };
+        Self(suite.iter().map(run).collect())
+    }
+
+    fn of_opt(suite: &Suite, options: &[&str]) -> Self {
+        Self::of_majmap(suite, &[&["opt", "--no-verify"], options].concat())
+    }
+
+    fn of_abc(suite: &Suite, script: &str) -> Self {
+        let run = |(name, path): &(String, String)| {
+            let run = abc(&format!("read {path}; strash; {script}; print_stats"));
+            let after = |label: &str| run.stdout.split_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
+            let figures = serde_json::json!({ "size": after(" and ="), "depth": after("lev =") });
+            (name.clone(), figures, run.wall_seconds)
+        };
+        Self(suite.iter().map(run).collect())
+    }
+
+    fn values<'a>(&'a self, key: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
+        self.0.iter().map(move |(name, figures, _)| (name.as_str(), figures[key].as_f64().unwrap()))
+    }
+
+    fn total(&self, key: &str) -> f64 {
+        self.values(key).map(|(_, value)| value).sum()
+    }
+
+    /// The geometric mean, without hyp. A count of 0 is taken as 1.
+    fn mean(&self, key: &str) -> f64 {
+        let kept = self.values(key).filter(|(name, _)| *name != "hyp");
+        let logs: Vec<f64> = kept.map(|(_, value)| if value > 0.0 { value.ln() } else { 0.0 }).collect();
+        (logs.iter().sum::<f64>() / logs.len() as f64).exp()
+    }
+
+    fn seconds(&self) -> f64 {
+        self.0.iter().map(|row| row.2).sum()
+    }
+
+    fn print(&self, label: &str) {
+        let (size, depth) = (self.mean("size"), self.mean("depth"));
+        println!("| {label} | {size:.1} | {depth:.2} | {} | {:.1} |", self.total("size"), self.seconds());
+    }
+}
+
+fn header() {
+    println!("\n| run | mean size | mean depth | total size | s |\n|---|--:|--:|--:|--:|");
+}
+
+fn without(folder: &Path, suite: &str, left_out: &str) -> Suite {
+    circuits(folder, suite).into_iter().filter(|circuit| circuit.0 != left_out).collect()
+}
+
+/// Each circuit after an ABC script, as a file in `scratch`.
+fn through_abc(suite: &Suite, script: &str, scratch: &Path) -> Suite {
+    let write = |(name, path): &(String, String)| {
+        let written = scratch.join(format!("{name}.aig")).display().to_string();
+        abc(&format!("read {path}; strash; {script}; write_aiger -s {written}"));
+        (name.clone(), written)
+    };
+    suite.iter().map(write).collect()
+}
+
+pub fn all(folder: &Path) {
+    [size, depth, other_goals, scale, verification, high].iter().for_each(|table| table(folder));
+}
+
+pub fn size(folder: &Path) {
+    header();
+    for name in ["mcnc", "epfl"] {
+        let suite = circuits(folder, name);
+        Results::of_opt(&suite, &["--effort", "fast"]).print(&format!("{name}, fast"));
+        Results::of_abc(&suite, RESYN2).print(&format!("{name}, ABC resyn2"));
+        Results::of_opt(&suite, &[]).print(&format!("{name}, default"));
+        Results::of_abc(&suite, COMPRESS2RS).print(&format!("{name}, ABC compress2rs"));
+    }
+}
+
+pub fn high(folder: &Path) {
+    header();
+    for name in ["mcnc", "epfl"] {
+        Results::of_opt(&without(folder, name, "hyp"), &["--effort", "high"]).print(&format!("{name}, high"));
+    }
+}
+
+pub fn depth(folder: &Path) {
+    header();
+    for name in ["mcnc", "epfl"] {
+        Results::of_opt(&without(folder, name, "hyp"), &["--goal", "depth"]).print(&format!("{name}, depth"));
+    }
+    for adder in ["32", "64", "128", "256", "32:3", "64:4"].map(|width| format!("gen:adder:{width}")) {
+        Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&adder);
+    }
+    let (scratch, suite) = (tempfile::tempdir().unwrap(), without(folder, "iwls05", "leon3mp"));
+    let optimise = |(name, path): &(String, String)| {
+        let written = scratch.path().join(format!("{name}.aig")).display().to_string();
+        majmap(&["opt", path, "--goal", "depth", "--no-verify", "-o", &written]);
+        (name.clone(), written)
+    };
+    let to_luts = "dch -f; if -m -K 6";
+    let ours = Results::of_abc(&suite.iter().map(optimise).collect(), to_luts).total("depth");
+    let theirs = Results::of_abc(&suite, &format!("if -g; strash; {RESYN2}; {to_luts}")).total("depth");
+    println!("\nIWLS, total LUT depth: {ours}; after ABC's if -g and resyn2: {theirs}");
+}
+
+pub fn other_goals(folder: &Path) {
+    let (scratch, mcnc) = (tempfile::tempdir().unwrap(), circuits(folder, "mcnc"));
+    let inverters = Results::of_opt(&through_abc(&mcnc, RESYN2, scratch.path()), &["--goal", "inverters"]);
+    println!("\nInverters on the resyn2 versions of MCNC: {:.1}", inverters.mean("inverters"));
+    let [low, small] = ["activity", "size"].map(|goal| Results::of_opt(&mcnc, &["--goal", goal]).mean("activity"));
+    println!("Activity on MCNC: {low:.2}; under --goal size: {small:.2}");
+    header();
+    for name in ["mcnc", "epfl"] {
+        Results::of_opt(&without(folder, name, "hyp"), &["--basis", "and"]).print(&format!("{name}, --basis and"));
+    }
+}
+
+pub fn scale(folder: &Path) {
+    println!("\n| run | gates | s | MB |\n|---|--:|--:|--:|");
+    let leon = folder.join("iwls05/leon3mp.aig").display().to_string();
+    let fast = |circuit: &str, label: &str, threads: &str| {
+        let run = majmap(&["opt", circuit, "--effort", "fast", "--no-verify", "--json", "--threads", threads]);
+        let gates = &serde_json::from_str::<Value>(&run.stdout).unwrap()["before"]["size"];
+        println!("| {label}, {threads} thread(s) | {gates} | {:.2} | {:.0} |", run.wall_seconds, run.megabytes);
+    };
+    ["2", "1"].iter().for_each(|threads| fast(&leon, "leon3mp", threads));
+    ["gen:multiplier:80", "gen:multiplier:253"].iter().for_each(|circuit| fast(circuit, circuit, "2"));
+    let peer = abc(&format!("read {leon}; {RESYN2}"));
+    println!("| leon3mp, ABC resyn2 | | {:.2} | {:.0} |", peer.wall_seconds, peer.megabytes);
+}
+
+pub fn verification(folder: &Path) {
+    println!("\n| suite | proved | of | s, with the proof |\n|---|--:|--:|--:|");
+    for name in ["mcnc", "iwls05", "epfl"] {
+        let results = Results::of_majmap(&circuits(folder, name), &["opt"]);
+        let proved = results.0.iter().filter(|row| row.1["verdict"] == "equivalent").count();
+        println!("| {name} | {proved} | {} | {:.1} |", results.0.len(), results.seconds());
+    }
+}
+
+/// Area × delay on MCNC under `swd-unit`, by three roads.
+pub fn majority(folder: &Path) {
+    let (scratch, mcnc) = (tempfile::tempdir().unwrap(), circuits(folder, "mcnc"));
+    let shrink = |(name, path): &(String, String)| {
+        let written = scratch.path().join(format!("{name}.blif")).display().to_string();
+        majmap(&["opt", path, "--no-verify", "-o", &written]);
+        (name.clone(), written)
+    };
+    println!("| flow | area | delay | product |\n|---|--:|--:|--:|");
+    let row = |label: &str, suite: &Suite, options: &[&str]| {
+        let results = Results::of_majmap(suite, &[&["map", "--tech", "swd-unit"], options].concat());
+        let (area, delay) = (results.mean("area"), results.mean("delay"));
+        println!("| {label} | {area:.0} | {delay:.2} | {:.0} |", area * delay);
+    };
+    row("map", &mcnc, &[]);
+    row("opt --goal size, then map --no-opt", &mcnc.iter().map(shrink).collect(), &["--no-opt"]);
+    row("ABC resyn2, then map --no-opt", &through_abc(&mcnc, RESYN2, scratch.path()), &["--no-opt"]);
+}

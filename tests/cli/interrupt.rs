@@ -1,0 +1,26 @@
+//! Ctrl-C ends a command and leaves no partial file.
+#![cfg(unix)]
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+
+use crate::support::Scratch;
+
+#[test]
+fn an_interrupted_write_leaves_nothing() {
+    let scratch = Scratch::new();
+    scratch.tool("mkfifo", &["pipe.v"]).exits(0);
+    // Nobody reads the pipe, so the command waits there with its other file not yet in place.
+    let mut command = Command::new(env!("CARGO_BIN_EXE_majmap"));
+    let command = command.args(["convert", "tt:E8", "-o", "out.blif", "-o", "pipe.v"]).current_dir(scratch.path(""));
+    let mut child = command.spawn().unwrap();
+    let entries = || std::fs::read_dir(scratch.path("")).unwrap().count();
+    while entries() < 2 {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    // SAFETY: the child is ours and has not been waited for.
+    unsafe { libc::kill(child.id() as libc::pid_t, libc::SIGINT) };
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
+    assert_eq!(entries(), 1);
+}
