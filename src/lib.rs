@@ -1,4 +1,20 @@
 //! Majority-inverter graph optimisation and checked technology mapping.
+//!
+//! [`Circuit::read`] reads a circuit, [`optimise()`] optimises it, and [`map`] maps it to the technology of a
+//! [`Tech`] library and works out its costs. Each result is checked against its source, and says so in a [`Verdict`].
+//!
+//! ```
+//! use majmap::{Circuit, MapOptions, OptOptions, Tech, Verdict};
+//!
+//! let circuit = Circuit::read("gen:adder:4")?;
+//! let optimised = majmap::optimise(&circuit, &OptOptions::default())?.circuit;
+//! let mapping = majmap::map(&optimised, &Tech::load("swd")?, &MapOptions::default())?;
+//! assert_eq!(mapping.verdict, Verdict::Equivalent);
+//! println!("{:?} um^2, {:?} ns, {:?} fJ", mapping.area, mapping.delay, mapping.energy);
+//! # Ok::<(), majmap::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod base;
 mod circuit;

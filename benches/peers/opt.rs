@@ -105,6 +105,9 @@ pub fn high(folder: &Path) {
     for name in ["mcnc", "epfl"] {
         Results::of_opt(&without(folder, name, "hyp"), &["--effort", "high"]).print(&format!("{name}, high"));
     }
+    let sbox = vec![("sbox".to_owned(), "gen:present-sbox".to_owned())];
+    Results::of_opt(&sbox, &["--effort", "high"]).print("PRESENT S-box, high");
+    Results::of_opt(&sbox, &["--effort", "high", "--max-depth", "4"]).print("PRESENT S-box, high, in 4 levels");
 }
 
 pub fn depth(folder: &Path) {

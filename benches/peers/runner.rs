@@ -31,7 +31,12 @@ pub fn measure(program: &str, args: &[&str]) -> Measured {
     };
     let seconds =
         [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum();
-    Measured { stdout, seconds, wall_seconds: start.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    Measured {
+        stdout,
+        seconds,
+        wall_seconds: start.elapsed().as_secs_f64(),
+        megabytes: usage.ru_maxrss as f64 / 1024.0,
+    }
 }
 
 pub fn majmap(args: &[&str]) -> Measured {

@@ -42,7 +42,8 @@ fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
             let timing = (round > 0).then(|| Timing::levels(bound, &arrivals));
             let prices = Prices { lateness: if round > 0 { 1.0 } else { 0.0 }, ..Prices::default() };
             let shape = Shape { leaves: 4, gates: 100 };
-            let plan = Plan { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, basis, deadline: &deadline };
+            let plan =
+                Plan { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, basis, deadline: &deadline };
             network = rewire(&network, &plan, &mut rng);
             let mig = network.to_mig();
             if mig.size() <= MAX_GATES {

@@ -47,6 +47,7 @@ impl Blocks {
     }
 
     /// The same logic with a block for each inverter, shared by all readers of a signal.
+    #[cfg(test)]
     pub fn with_inverters(&self) -> Self {
         let mut mapped = Self::new(self.input_count);
         let mut images: Vec<Signal> = (0..=self.input_count as Node).map(|node| Signal::new(node, false)).collect();

@@ -35,7 +35,6 @@ pub(crate) use lut_balance::lut_balance;
 pub(crate) use polarity::with_few_inverters;
 
 use crate::circuit::Circuit;
-use crate::majn::Network;
 use crate::mig::Mig;
 
 /// What a graph is optimised for.
@@ -44,8 +43,6 @@ pub(crate) enum Aim {
     #[default]
     Size,
     Depth,
-    /// Size × depth.
-    Product,
 }
 
 /// Depth work stops where a level costs too many gates: it minimises depth × size to this power.
@@ -59,13 +56,7 @@ pub(crate) fn improve(mig: &Mig, aim: Aim, settings: &Settings) -> Mig {
     match aim {
         Aim::Size => recipe::shrink(mig, job),
         Aim::Depth => recipe::flatten(mig, job, size_weight(job)),
-        Aim::Product => recipe::flatten(mig, job, 1.0),
     }
-}
-
-/// The same gates, each in the polarity that leaves the fewest inverters.
-pub(crate) fn place_inverters(mig: &Mig) -> Network {
-    with_few_inverters(&Network::from_mig(mig, |_| false), &mut Job::new(&Settings::default()))
 }
 
 /// The circuit's logic in the job's basis, with its own don't cares put to use.

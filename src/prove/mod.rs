@@ -13,7 +13,6 @@ mod tests;
 mod window;
 
 pub(crate) use hard::HardSolver;
-pub(crate) use light::LightSolver;
 pub(crate) use miter::equivalence;
 pub(crate) use ports::{Pairing, check};
 pub(crate) use sweep::{equivalent_nodes, sweep};

@@ -1,3 +1,4 @@
+use super::light::LightSolver;
 use super::*;
 use crate::mig::random::random_mig;
 use crate::mig::{Gates, Mig, Signal};

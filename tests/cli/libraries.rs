@@ -38,3 +38,13 @@ fn skipped_checks_and_time_limits_are_told() {
     let result = Scratch::new().json(&["map", "gen:adder:4", "--tech", "qca", "--no-verify", "--time-limit", "0"]);
     assert_eq!((&result["verdict"], &result["time_limit_hit"]), (&"unchecked".into(), &true.into()));
 }
+
+#[test]
+fn libraries_of_format_1_still_map() {
+    for (name, delay) in [("swd-pipelined", 0.42), ("qca", 0.03), ("rram", 27.0), ("cmos", 0.036)] {
+        let path = format!("{}/tests/stored/libraries-1/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        let result = Scratch::new().json(&["map", "expr:a & b", "--tech", &path, "--effort", "fast"]);
+        assert_eq!((&result["tech"], &result["verdict"]), (&name.into(), &"equivalent".into()));
+        assert!((result["delay"].as_f64().unwrap() / delay - 1.0).abs() < 0.01, "{result}");
+    }
+}

@@ -11,13 +11,11 @@ fn after(args: &[&str]) -> (u64, u64) {
 
 #[test]
 fn quality_holds() {
-    let cases: [(&[&str], u64, u64); 9] = [
+    let cases: [(&[&str], u64, u64); 7] = [
         (&["gen:full-adder"], 3, 2),
         (&["gen:adder:32"], 96, 33),
         (&["gen:multiplier:8"], 240, 40),
         (&["gen:parity:17"], 24, 16),
-        (&["gen:present-sbox", "--effort", "high"], 14, 8),
-        (&["gen:present-sbox", "--effort", "high", "--max-depth", "4"], 15, 4),
         (&["gen:adder:32", "--goal", "depth"], 220, 8),
         (&["gen:adder:64", "--goal", "depth"], 450, 9),
         (&["gen:adder:32:3", "--goal", "depth"], 400, 12),

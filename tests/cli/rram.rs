@@ -47,7 +47,7 @@ fn an_sbox_is_compiled_costed_and_run() {
 #[test]
 fn a_program_of_the_first_format_still_runs() {
     let scratch = Scratch::new();
-    scratch.write("old.plim", include_str!("../fixtures/present-sbox-v1.plim"));
+    scratch.write("old.plim", include_str!("../stored/present-sbox-1.plim"));
     assert_is_the_sbox(&scratch, "old.plim");
     scratch.run(&["check", "gen:present-sbox", "old.plim"]).exits(0);
 }

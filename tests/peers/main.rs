@@ -5,6 +5,7 @@ mod conformance;
 mod interchange;
 mod qca;
 mod rram;
+mod shells;
 mod study;
 #[path = "../support/mod.rs"]
 mod support;

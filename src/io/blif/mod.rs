@@ -5,7 +5,7 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use write::write;
-pub(crate) use write::{legal_name, write_header};
+pub(crate) use write::write_header;
 
 use crate::circuit::Trigger;
 

@@ -23,30 +23,41 @@ const JUMPS: [&[Pass]; 5] = [
 
 /// Each stretch of this many gates keeps or drops its jump by itself.
 const PART: usize = 1000;
-const TINY: usize = 40;
+const TINY: usize = 60;
 
 pub(super) fn search(mut best: Mig, job: &mut Job) -> Mig {
     let size = best.size() as f32;
-    let rounds = (120.0 / (size + 30.0).powf(0.3) + (4.0 * size).min(3000.0 / (size + 1.0))) as usize;
-    let mut current = best.clone();
+    let rounds = (120.0 / (size + 30.0).powf(0.3)).min(2.0 * size) as usize;
     for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {
         // A large graph fills the cores with its parts.
         let lanes = if best.size() < 2 * PART { 2 } else { 1 };
         let rivals = job.each(&[(); 2][..lanes], |(), job| {
-            let jumped = in_parts(&current, job, PART, jump);
+            let jumped = in_parts(&best, job, PART, jump);
             let swept = if jumped.size() > PART { sat_sweep(&jumped, job) } else { jumped };
             let (window, sweeps) = [(4000, 1), (1000, 2), (300, 4)][round % 3];
             let narrow = job.rewire(&swept, &job.plan(NARROW, 4, 0.0), 2);
             job.rewire(&narrow, &job.plan(wide(window), sweeps, 0.0), 2)
         });
-        rivals.into_iter().for_each(|rival| keep_smaller(&mut current, rival, job));
-        keep_smaller(&mut best, current.clone(), job);
-        if best.size() < TINY && round % 8 == 7 {
-            // A tiny graph soon has no better neighbour, so it starts afresh.
-            let fresh = diagram(&collapse(&best, job), job).unwrap_or_else(|| collapse(&best, job));
-            current = if job.bound.is_some() { remap(&fresh, job) } else { fresh };
-        }
+        rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
     }
+    if best.size() < TINY { anneal_afresh(best, job) } else { best }
+}
+
+/// A tiny graph soon has no better neighbour, but can afford many hot walks from other structures.
+fn anneal_afresh(mut best: Mig, job: &mut Job) -> Mig {
+    let (size, words) = (best.size(), 1 << best.input_count().min(12).saturating_sub(6));
+    let runs = (size.pow(4) / 24).min(450_000 / (size + 1).pow(2)) / (1 + words / 8);
+    let rivals = job.each(&vec![(); runs], |(), job| {
+        let fresh = match job.rng.u8(..3) {
+            _ if job.expired() => return best.clone(),
+            0 => None,
+            1 => diagram(&collapse(&best, job), job),
+            _ => Some(collapse(&best, job)),
+        };
+        let start = fresh.as_ref().filter(|fresh| job.bound.is_none_or(|bound| job.depth(fresh) <= bound));
+        job.rewire(start.unwrap_or(&best), &job.plan(NARROW, 500, 0.7), 1)
+    });
+    rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
     best
 }
 

@@ -6,6 +6,7 @@ use crate::base::{Basis, Effort};
 use crate::mig::Mig;
 use crate::opt::{self, Settings, recipe};
 use crate::target::Job;
+use crate::tech::Model;
 
 /// Past these sizes, less is tried for each gate.
 pub const SMALL: usize = 700;
@@ -38,7 +39,13 @@ pub fn snapshots(job: &Job, is_timed: bool) -> Vec<Mig> {
         found
     };
     let bases = if settings.basis == Basis::Maj { &[Basis::And, Basis::Maj][..] } else { &[Basis::And] };
-    bases.par_iter().flat_map(in_basis).collect()
+    let mut found: Vec<Mig> = bases.par_iter().flat_map(in_basis).collect();
+    if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
+        // Few gate levels are not few LUT levels, and the source often has the better structure for those.
+        let starts = [job.circuit.network.to_mig(), found[found.len() - 1].clone()];
+        found.extend(opt::Job::new(settings).each(&starts, opt::lut_balance));
+    }
+    found
 }
 
 /// Other structures of `mig` that keep most of its inner functions, and so give many choices.
