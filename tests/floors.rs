@@ -61,6 +61,7 @@ fn no_target_knows_another() {
 #[test]
 fn the_manual_has_the_same_order() {
     let manual = std::fs::read_to_string(src().join("../docs/architecture.md")).unwrap();
-    let rows = manual.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    let table = manual.split("\n## ").find(|section| section.starts_with("Modules")).unwrap();
+    let rows = table.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     assert_eq!(rows.rev().collect::<Vec<_>>(), ORDER);
 }

@@ -9,6 +9,7 @@ use super::output::{check_circuit_paths, print_json, print_rows, warn, write_cir
 use super::{Global, Status};
 use crate::base::text::shown;
 use crate::base::{Basis, Effort, Result};
+use crate::circuit::Circuit;
 use crate::opt::script::{self, PASSES};
 use crate::optimise::{Goal, OptOptions, optimise};
 use crate::tech::Tech;
@@ -92,7 +93,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     };
     let result = optimise(&circuit, &options)?;
     write_circuit(&result.circuit, &args.output)?;
-    let stats = |circuit: &crate::Circuit| circuit.stats_with(&options.probabilities);
+    let stats = |circuit: &Circuit| circuit.stats_with(&options.probabilities);
     let (before, after) = rayon::join(|| stats(&circuit), || stats(&result.circuit));
     if result.time_limit_hit {
         warn("the time limit was hit, so this is the best result found until then");

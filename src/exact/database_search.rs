@@ -3,6 +3,8 @@
 //! Each class is rewired many times, with its inputs arriving at random times. The tests of the
 //! database then hold the result to the known optima.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::database::{MAX_GATES, Structure};
@@ -31,15 +33,49 @@ fn multiplexers(table: u16, rng: &mut fastrand::Rng) -> Network {
     network.cleaned()
 }
 
+/// A network of three levels, if there is one, from a complete search.
+fn three_levels(table: u16) -> Option<Network> {
+    let mut network = Network::new(4);
+    let leaves = [0, 0xAAAA, 0xCCCC, 0xF0F0, 0xFF00_u16].into_iter().zip(0..);
+    let mut known: BTreeMap<u16, Signal> =
+        leaves.flat_map(|(own, node)| [(own, Signal::new(node, false)), (!own, Signal::new(node, true))]).collect();
+    for _ in 0..2 {
+        let below: Vec<(u16, Signal)> = known.clone().into_iter().collect();
+        for [a, b, c] in below
+            .iter()
+            .flat_map(|a| below.iter().map(move |b| (a, b)))
+            .flat_map(|(a, b)| below.iter().map(move |c| [a, b, c]))
+        {
+            known.entry(a.0 & b.0 | c.0 & (a.0 | b.0)).or_insert_with(|| network.maj(a.1, b.1, c.1));
+        }
+    }
+    let apart = |a: u16, b: u16| (a ^ table) & (b ^ table) == 0;
+    let [a, b, c] = known.keys().find_map(|&a| {
+        let mates: Vec<u16> = known.keys().copied().filter(|&b| apart(a, b)).collect();
+        mates.iter().find_map(|&b| mates.iter().find(|&&c| apart(b, c)).map(|&c| [a, b, c].map(|own| known[&own])))
+    })?;
+    let output = network.maj(a, b, c);
+    network.set_outputs(vec![output]);
+    Some(network.cleaned())
+}
+
 fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
-    let (mut rng, deadline, mut found) = (fastrand::Rng::with_seed(table.into()), Deadline::default(), Vec::new());
-    for _ in 0..RUNS {
-        let spread = rng.u32(0..=3);
+    let (mut rng, deadline, mut found) =
+        (fastrand::Rng::with_seed(table.into()), Deadline::default(), Vec::<Structure>::new());
+    for run in 0..=RUNS {
+        let spread = if run < RUNS { rng.u32(0..=3) } else { 0 };
         let arrivals = [(); 4].map(|()| rng.u32(0..=spread));
-        let mut network = multiplexers(table, &mut rng);
+        // The walk can miss a rare shallow form, so a last run starts from one.
+        let is_deep = || basis == Basis::Maj && found.iter().all(|known| known.delays.iter().any(|&delay| delay > 3));
+        let start = if run < RUNS {
+            Some(multiplexers(table, &mut rng))
+        } else {
+            is_deep().then(|| three_levels(table)).flatten()
+        };
+        let Some(mut network) = start else { break };
         for round in 0..5 {
             let bound = delay(&network, &Timing::levels(0, &arrivals)).max(1) as u32 - 1;
-            let timing = (round > 0).then(|| Timing::levels(bound, &arrivals));
+            let timing = (round > 0 || run == RUNS).then(|| Timing::levels(bound, &arrivals));
             let prices = Prices { lateness: if round > 0 { 1.0 } else { 0.0 }, ..Prices::default() };
             let shape = Shape { leaves: 4, gates: 100 };
             let plan =

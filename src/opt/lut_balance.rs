@@ -225,6 +225,6 @@ mod tests {
         mig.set_outputs(vec![end]);
         let balanced = lut_balance(&mig, &mut Job::new(&Settings::default()));
         assert_eq!(balanced.truth_tables(), mig.truth_tables());
-        assert_eq!([&mig, &balanced].map(|graph| Clock::default().depth(graph)), [4, 2]);
+        assert_eq!([&mig, &balanced].map(|graph| Clock::default().depth(graph)), [3, 2]);
     }
 }

@@ -11,6 +11,7 @@ mod cone;
 mod diagram;
 mod job;
 mod lut_balance;
+mod parity;
 mod parts;
 mod polarity;
 mod prefix;

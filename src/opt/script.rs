@@ -1,6 +1,8 @@
 //! The passes by name, for scripts.
 
-use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, lut_balance, prefix, refactor, remap};
+use super::{
+    Job, Pass, algebraic, balance, carry_save, collapse, diagram, lut_balance, parity, prefix, refactor, remap,
+};
 use super::{resub, rewrite, safe_errors, sop_balance, windows};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
@@ -28,6 +30,7 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("collapse", collapse::collapse, "collapse into random LUTs and build each afresh"),
     pass("diagram", from_diagram, "start again from the decision diagram, if there are at most 16 inputs"),
     pass("balance", balance::balance, "balance AND and OR trees"),
+    pass("parity", parity::parity, "rebuild XOR trees from three-input XORs"),
     pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
     pass("lut-balance", lut_balance, "split late cones on their latest inputs, for fewer levels of 6-input LUTs"),
     pass("prefix", prefix::prefix, "turn late chains into prefix trees by recursive Ω.D"),

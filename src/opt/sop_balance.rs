@@ -65,7 +65,7 @@ impl Covers {
             }
             let literals: u32 = cubes.iter().map(|cube| cube.count_ones()).sum();
             Some((
-                (tree_level(products[..cubes.len()].iter().copied()), literals as usize - 1),
+                (tree_level(products[..cubes.len()].iter().copied()), literals.saturating_sub(1) as usize),
                 Form::Sum(complemented),
             ))
         });

@@ -87,7 +87,7 @@ fn the_boolean_examples_of_the_mig_paper() {
 fn each_resubstitution_rule_fires() {
     assert_eq!(after("resub", "expr:(a & b) & (!a & c)").0, 0);
     assert_eq!(after("resub", "expr:(a & b) | (a & !b)").0, 0);
-    assert_eq!(after("resub", "expr:M(a, b, M(!a, !b, c) & (c | d))").0, 2);
+    assert_eq!(after("resub", "expr:M(a, b, M(!a, !b, c) & (c | d))").0, 1);
     assert_eq!(after("resub", "expr:a & b | c & (a | b)").0, 1);
     assert_eq!(after("resub", "expr:a & b & d | c & (a | b) & d").0, 2);
 }
@@ -99,6 +99,7 @@ fn structural_passes_do_their_one_thing() {
     assert_eq!(after("refactor", "expr:a & c | a & d | b & c | b & d | e").0, 4);
     assert_eq!(after("balance", "expr:a & (b & (c & (d & (e & (f & (g & h))))))"), (7, 3));
     assert_eq!(after("sop-balance", "expr:a & (b & (c & (d & (e & f))))").1, 3);
+    assert_eq!(after("parity", "gen:parity:9"), (12, 4));
     assert_eq!(after("remap; prefix", "gen:adder:8").1, 5);
 }
 

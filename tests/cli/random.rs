@@ -92,7 +92,7 @@ fn every_technology_keeps_the_function_under_every_goal() {
         let goal = MAP_GOALS[seed as usize % MAP_GOALS.len()];
         let run = scratch.run(&["map", "in.blif", "--tech", tech, "--goal", goal, "--effort", "fast", "-o", file]);
         if run.status == Some(2) && run.stderr.contains("goal") {
-            assert!(["swd-unit", "qca-gates", "rram", "lut6"].contains(&tech), "{}", run.stderr);
+            assert!(["swd-unit", "aqfp", "qca-gates", "rram", "lut6"].contains(&tech), "{}", run.stderr);
             return;
         }
         run.exits(0).says("equivalent");

@@ -5,6 +5,7 @@ use crate::base::Effort;
 use crate::mig::Mig;
 use crate::opt::balance::balance;
 use crate::opt::diagram::diagram;
+use crate::opt::parity::parity;
 use crate::opt::parts::in_parts;
 use crate::opt::refactor::refactor;
 use crate::opt::remap::remap;
@@ -23,9 +24,9 @@ const WHOLE: usize = 7000;
 
 /// Ways to open, since no one of them suits both control logic and arithmetic.
 const OPENINGS: [&[Pass]; 3] = [
-    &[rewrite, remap],
+    &[parity, rewrite, remap, parity],
     &[balance, refactor, rewrite, resub, refactor, remap],
-    &[resub, refactor, rewrite, resub, remap],
+    &[resub, refactor, rewrite, resub, remap, parity],
 ];
 
 /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
@@ -49,7 +50,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
     let ceiling = job.bound.or(Some(job.depth(mig)));
     for round in 0..3 {
         if round > 0 {
-            let passes: &[Pass] = &[refactor, rewrite, resub, remap];
+            let passes: &[Pass] = &[refactor, rewrite, resub, remap, parity];
             let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
             let rival = under(ceiling, &restructured, job, rewire_narrow);
             keep_smaller(&mut best, rival, job);
@@ -76,7 +77,7 @@ fn under(ceiling: Option<u32>, mig: &Mig, job: &mut Job, work: impl Fn(&Mig, &mu
 }
 
 fn quick(mig: &Mig, job: &mut Job) -> Mig {
-    let opened = job.run(mig, &[refactor, rewrite, remap]);
+    let opened = job.run(mig, &[refactor, rewrite, remap, parity]);
     under(None, &opened, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 3))
 }
 
