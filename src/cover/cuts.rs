@@ -124,6 +124,9 @@ impl Engine<'_> {
                 // Of two equal cuts, the one with fewer leaves merges into more.
                 let flow = flow * (1.0 + 0.001 * cut.leaves().len() as f32);
                 let key = match round {
+                    Round::Delay if self.options.narrow_first => {
+                        [arrival, cut.leaves().len() as f32 + flow / (1.0 + flow)]
+                    }
                     Round::Delay => [arrival, flow],
                     _ => [(arrival - required).max(0.0), flow],
                 };

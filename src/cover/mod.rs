@@ -63,6 +63,8 @@ pub(crate) struct Options<'a> {
     pub fresh_cuts: bool,
     /// Past this many readers a net is taken to be buffered; 0 if loads cost no time.
     pub most_readers: f32,
+    /// Of equally early cuts, keep the narrowest rather than the smallest: where any function fits, those reach furthest.
+    pub narrow_first: bool,
     pub flow_rounds: usize,
     pub exact_rounds: usize,
 }
@@ -77,6 +79,7 @@ impl Default for Options<'_> {
             alternatives: &[],
             fresh_cuts: false,
             most_readers: 0.0,
+            narrow_first: false,
             flow_rounds: 2,
             exact_rounds: 2,
         }

@@ -49,6 +49,7 @@ impl Search<'_> {
             cuts_per_node,
             fresh_cuts: !choices.alternatives.is_empty(),
             most_readers: aim.1,
+            narrow_first: model.is_lut,
             ..Options::default()
         };
         let mut netlist = self.palette.cover(&choices.graph, &options);
