@@ -33,13 +33,17 @@ mod prove;
 mod report;
 mod rewire;
 mod study;
+mod synthesise;
 mod target;
 mod tech;
 
 pub use base::{Basis, Effort, Error, ErrorKind, Result};
 pub use circuit::{Circuit, Stats};
+pub use exact::Priority;
 pub use io::Format;
+pub use majn::{Fanin, Term};
 pub use optimise::{Goal, OptOptions, Optimised, optimise};
 pub use prove::Verdict;
+pub use synthesise::{Engine, Exact, ExactOptions, Measure, exact};
 pub use target::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use crate::base::text::shown;
 use crate::base::{Basis, Deadline, Effort, Error, Result};
 use crate::circuit::Circuit;
-use crate::majn::Network;
+use crate::majn::{Fanin, Network};
 use crate::mig::Mig;
+use crate::opt::wide::{Palette, widen};
 use crate::opt::{self, Job, Settings, recipe, script};
 use crate::prove::{Budget, Outcome, Verdict, equivalence};
 use crate::target::majority;
@@ -44,6 +45,8 @@ pub struct OptOptions {
     pub effort: Effort,
     /// Which gates the result may use.
     pub basis: Basis,
+    /// The widest gate. Wide gates go with the goals size and depth, and with a script.
+    pub fanin: Fanin,
     /// Results depend on this, and never on the number of threads.
     pub seed: u64,
     /// When to stop searching and keep the best result so far.
@@ -94,9 +97,12 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     }
     let settings = Settings { effort, basis, seed, deadline: Deadline::after(options.time_limit) };
     let mut job = Job { arrivals, probabilities, bound: options.max_depth, ..Job::new(&settings) };
-    let network = search(circuit, options, &mut job)?;
+    let network = match options.fanin {
+        Fanin::Three => search(circuit, options, &mut job)?,
+        _ => search_wide(circuit, options, &mut job)?,
+    };
     if let Some(bound) = options.max_depth {
-        within_bound(&network.to_mig(), bound, &job)?;
+        within_bound(network.depth_from(arrivals), bound)?;
     }
     let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
     let (circuit, time_limit_hit) = (circuit.with_network(network), settings.deadline.was_hit());
@@ -117,7 +123,7 @@ fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Netw
         if job.depth(&mig) > bound {
             mig = recipe::flatten(&mig, job, 0.01);
         }
-        within_bound(&mig, bound, job)?;
+        within_bound(job.depth(&mig), bound)?;
     }
     let mig = match (options.tech.as_ref().map(|tech| (&tech.model, tech.default_goal())), options.goal) {
         (Some((Model::Majority(model), goal)), _) => {
@@ -140,8 +146,23 @@ fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Netw
     Ok(built(mig, job))
 }
 
-fn within_bound(mig: &Mig, bound: u32, job: &Job) -> Result<()> {
-    match job.depth(mig) {
+/// The best three-input network, then wide gates in it.
+fn search_wide(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
+    if options.tech.is_some() {
+        return Err(Error::input("--fanin does not go with --tech: a library says itself which gates there are"));
+    } else if options.basis != Basis::Maj || !matches!(options.goal, Goal::Size | Goal::Depth) {
+        return Err(Error::input("gates wider than 3 go only with the majority basis, and the goals size and depth"));
+    }
+    // Wide gates may meet a bound that three-input ones can't.
+    let fastest = OptOptions { goal: Goal::Depth, ..options.clone() };
+    let narrow = search(circuit, options, job).or_else(|_| search(circuit, &fastest, &mut job.with_bound(None)))?;
+    let size_weight = (options.goal == Goal::Depth).then(|| opt::size_weight(job));
+    let wide = widen(&narrow.to_mig(), &circuit.network, &Palette::uniform(options.fanin.width()), size_weight, job);
+    Ok(opt::with_few_inverters(&wide, job))
+}
+
+fn within_bound(depth: u32, bound: u32) -> Result<()> {
+    match depth {
         depth if depth <= bound => Ok(()),
         depth => Err(Error::unmet(format!("no result within {bound} levels was found; the best has {depth}"))),
     }

@@ -3,8 +3,25 @@
 use std::path::{Path, PathBuf};
 
 const ORDER: &[&str] = &[
-    "base", "logic", "mig", "majn", "circuit", "prove", "tech", "rewire", "exact", "cover", "io", "generate", "opt",
-    "target", "optimise", "study", "report", "cli",
+    "base",
+    "logic",
+    "mig",
+    "majn",
+    "circuit",
+    "prove",
+    "tech",
+    "rewire",
+    "exact",
+    "cover",
+    "io",
+    "generate",
+    "opt",
+    "target",
+    "optimise",
+    "synthesise",
+    "study",
+    "report",
+    "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

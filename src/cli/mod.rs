@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod completions;
 mod convert;
+mod exact;
 #[cfg(unix)]
 mod interrupt;
 mod map;
@@ -11,6 +12,7 @@ mod opt;
 mod options;
 mod output;
 mod report;
+mod sat;
 mod sim;
 mod sim_plim;
 mod sim_qca;
@@ -66,6 +68,8 @@ enum Command {
     Convert(convert::Args),
     Opt(opt::Args),
     Check(check::Args),
+    Sat(sat::Args),
+    Exact(exact::Args),
     Map(map::Args),
     Sim(sim::Args),
     Compare(compare::Args),
@@ -110,6 +114,8 @@ fn run(Cli { command, global }: &Cli) -> Result<Status> {
         Command::Convert(args) => convert::run(args, global),
         Command::Opt(args) => opt::run(args, global),
         Command::Check(args) => check::run(args, global),
+        Command::Sat(args) => sat::run(args, global),
+        Command::Exact(args) => exact::run(args, global),
         Command::Map(args) => map::run(args, global),
         Command::Sim(args) => sim::run(args, global),
         Command::Compare(args) => compare::run(args, global),

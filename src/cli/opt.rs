@@ -10,6 +10,7 @@ use super::{Global, Status};
 use crate::base::text::shown;
 use crate::base::{Basis, Effort, Result};
 use crate::circuit::Circuit;
+use crate::majn::Fanin;
 use crate::opt::script::{self, PASSES};
 use crate::optimise::{Goal, OptOptions, optimise};
 use crate::tech::Tech;
@@ -45,6 +46,9 @@ pub struct Args {
     /// Which gates the result may use
     #[arg(long, default_value = "maj")]
     basis: Basis,
+    /// The widest majority gate: 3, 5 or 7
+    #[arg(long, value_name = "N", default_value = "3", hide_possible_values = true)]
+    fanin: Fanin,
     /// The most levels that the result may have
     #[arg(long, value_name = "N")]
     max_depth: Option<u32>,
@@ -84,6 +88,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         script: args.script.clone(),
         effort: args.effort,
         basis: args.basis,
+        fanin: args.fanin,
         seed: global.seed,
         time_limit: args.limit.time_limit,
         max_depth: args.max_depth,

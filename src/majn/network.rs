@@ -164,8 +164,28 @@ impl Network {
         &self.fanins[self.starts[position] as usize..self.starts[position + 1] as usize]
     }
 
-    pub fn levels(&self) -> Vec<u32> {
+    /// The most inputs that a gate has; 0 if there is no gate.
+    pub fn width(&self) -> usize {
+        self.starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize).max().unwrap_or(0)
+    }
+
+    /// The gate inputs that a primary input feeds.
+    pub fn literal_count(&self) -> usize {
+        self.fanins.iter().filter(|fanin| (1..=self.input_count).contains(&fanin.index())).count()
+    }
+
+    /// For each node, the gates and outputs that read it; a gate that reads it twice counts once.
+    pub fn reader_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.node_count()];
+        let by_gates = self.gates().flat_map(|gate| self.fanins(gate).chunk_by(|a, b| a == b)).map(|run| &run[0]);
+        by_gates.chain(&self.outputs).for_each(|signal| counts[signal.index()] += 1);
+        counts
+    }
+
+    /// The level of each node, given those of the first inputs.
+    pub fn levels_from(&self, arrivals: &[u32]) -> Vec<u32> {
         let mut levels = vec![0; self.node_count()];
+        levels[1..=self.input_count].iter_mut().zip(arrivals).for_each(|(level, &arrival)| *level = arrival);
         for gate in self.gates() {
             levels[gate as usize] = 1 + self.fanins(gate).iter().map(|fanin| levels[fanin.index()]).max().unwrap_or(0);
         }
@@ -173,7 +193,11 @@ impl Network {
     }
 
     pub fn depth(&self) -> u32 {
-        let levels = self.levels();
+        self.depth_from(&[])
+    }
+
+    pub fn depth_from(&self, arrivals: &[u32]) -> u32 {
+        let levels = self.levels_from(arrivals);
         self.outputs.iter().map(|output| levels[output.index()]).max().unwrap_or(0)
     }
 
@@ -218,6 +242,19 @@ impl Network {
             images[gate as usize] = host.wide_maj(&operands);
         }
         self.outputs.iter().map(|output| output.through(&images)).collect()
+    }
+
+    /// Another network, in which `build` makes each gate from its operands there.
+    pub fn rebuilt(&self, mut build: impl FnMut(&mut Self, Node, &[Signal]) -> Signal) -> Self {
+        let mut new = Self::with_capacity(self.input_count, self.size());
+        let (mut images, mut operands) = ([vec![Signal::FALSE], self.inputs()].concat(), Vec::new());
+        for gate in self.gates() {
+            operands.clear();
+            operands.extend(self.fanins(gate).iter().map(|fanin| fanin.through(&images)));
+            images.push(build(&mut new, gate, &operands));
+        }
+        new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        new.cleaned()
     }
 
     /// The same network without the gates that no output needs.

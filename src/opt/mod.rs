@@ -9,6 +9,7 @@ mod carry_save;
 mod collapse;
 mod cone;
 mod diagram;
+mod exact_rewrite;
 mod job;
 mod lut_balance;
 mod parity;
@@ -28,6 +29,7 @@ mod synthesis;
 #[cfg(test)]
 mod tests;
 mod trial;
+pub(crate) mod wide;
 mod windows;
 
 pub(crate) use basis::{in_basis, network_in_basis};

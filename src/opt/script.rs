@@ -1,9 +1,7 @@
 //! The passes by name, for scripts.
 
-use super::{
-    Job, Pass, algebraic, balance, carry_save, collapse, diagram, lut_balance, parity, prefix, refactor, remap,
-};
-use super::{resub, rewrite, safe_errors, sop_balance, windows};
+use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, exact_rewrite, lut_balance, parity};
+use super::{prefix, refactor, remap, resub, rewrite, safe_errors, sop_balance, windows};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::mig::Mig;
@@ -22,6 +20,7 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("remap", remap::remap, "cover with 4-input cuts from the database, for size"),
     pass("remap-depth", remap_depth, "the same, for depth"),
     pass("rewrite", rewrite::rewrite, "DAG-aware cut rewriting from the database, with GWMIN"),
+    pass("rewrite-exact", exact_rewrite::rewrite_exact, "the same on 5-input cuts, by SAT under a conflict limit"),
     pass("resub", resub::resub, "cut resubstitution: constant, divisor, relevance, 1-MAJ and 2-MAJ rules"),
     pass("rewire", windows::rewire_narrow, "a random walk of resubstitutions with don't cares, in 12-input windows"),
     pass("rewire-sat", windows::rewire_wide, "the same in large windows, guided by simulation and proved by SAT"),

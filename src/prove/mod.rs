@@ -7,6 +7,7 @@ mod light;
 mod miter;
 mod order;
 mod ports;
+mod satisfy;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ mod window;
 pub(crate) use hard::HardSolver;
 pub(crate) use miter::equivalence;
 pub(crate) use ports::{Pairing, check};
+pub(crate) use satisfy::{Satisfaction, satisfy};
 pub(crate) use sweep::{equivalent_nodes, sweep};
 
 use crate::base::Deadline;

@@ -7,6 +7,7 @@ use crate::io::{BlockKind, Blocks};
 use crate::majn::Network;
 use crate::mig::Signal;
 use crate::opt::recipe::NetworkCost;
+use crate::opt::wide::{Palette, Price};
 use crate::target::DeviceCost;
 use crate::tech::{Cost, MajorityModel, MapGoal};
 
@@ -80,6 +81,17 @@ impl Bill {
         rows.sort_by_key(|row| !row.name.starts_with("maj"));
         rows
     }
+}
+
+/// The library's majority gates, priced against its three-input one.
+pub(super) fn palette(model: &MajorityModel, goal: MapGoal) -> Palette {
+    let bulk = |cost: Cost| if goal == MapGoal::Energy && model.maj3.energy > 0.0 { cost.energy } else { cost.area };
+    let ratio = |own: f64, narrow: f64| if own == narrow { 1.0 } else { (own / narrow).min(32.0) };
+    let price = |cost: Cost| Price {
+        area: ratio(bulk(cost), bulk(model.maj3)) as f32,
+        delay: (8.0 * ratio(cost.delay, model.maj3.delay)).round() as u32,
+    };
+    Palette([Some(model.maj3), model.maj5, model.maj7].map(|gate| gate.map(price)))
 }
 
 /// The goal in the terms that the optimiser searches by.

@@ -11,10 +11,11 @@ mod tests;
 use std::sync::Arc;
 
 use super::{Artefact, Built, Checked, Job};
-use crate::base::Result;
+use crate::base::{Basis, Result};
 use crate::circuit::Circuit;
 use crate::io::{Blocks, Format, render_blocks};
 use crate::majn::Network;
+use crate::opt::wide::widen;
 use crate::opt::{self, recipe};
 use crate::tech::{MajorityModel, MapGoal};
 use cost::Bill;
@@ -51,10 +52,19 @@ pub(crate) fn best_network(
 ) -> Network {
     let exact = |network: &Network| Bill::new(&devices::build(network, model, 0), model).measure(goal);
     let cost = cost::approximate(model, goal, circuit, &exact);
+    let palette = cost::palette(model, goal);
     if no_opt {
-        return cost.place_inverters(&opt::network_in_basis(&circuit.network, job.settings.basis), job);
+        return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, job.settings.basis)), job);
     }
-    recipe::lower_cost(&opt::starting_point(circuit, job), job, &cost)
+    let narrow = recipe::lower_cost(&opt::starting_point(circuit, job), job, &cost);
+    if palette.width() == 3 || job.settings.basis != Basis::Maj {
+        return narrow;
+    }
+    let [bulk_weight, delay_weight] = cost.exponents;
+    let size_weight = (delay_weight >= 0.01).then(|| bulk_weight / delay_weight);
+    let wide = cost.place_inverters(&widen(&narrow.to_mig(), &circuit.network, &palette, size_weight, job), job);
+    let is_in_time = job.bound.is_none_or(|bound| wide.depth_from(job.arrivals) <= bound);
+    if is_in_time && exact(&wide) < exact(&narrow) { wide } else { narrow }
 }
 
 pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {

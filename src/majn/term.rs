@@ -1,0 +1,260 @@
+//! Formulas of majority gates, and the axioms Ω_n as rewrites on them.
+
+use std::fmt;
+use std::ops::Not;
+
+/// A formula of majorities of any odd width, with the axioms Ω_n of Amarù, Gaillardon, Chattopadhyay
+/// and De Micheli as methods.
+///
+/// Each rewrite acts on the outermost gate, keeps the function, and gives `None` where it does not match.
+/// [`Term::rewrite_operand`] reaches further in. A term prints in the syntax of `expr:`, so
+/// `Circuit::read(format!("expr:{term}"))` makes a circuit of it.
+///
+/// ```
+/// use majmap::Term;
+///
+/// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+/// let zero = Term::constant(false);
+/// let inner = Term::majority([a, b.clone(), c.clone(), zero.clone(), zero.clone()]).unwrap();
+/// let outer = Term::majority([inner, !b, c, zero.clone(), zero.clone()]).unwrap();
+///
+/// let swapped = outer.associate(0, 1, 0).unwrap();
+/// assert_eq!(swapped.to_string(), "M(M(!b,b,c,0,0),a,c,0,0)");
+/// let simpler = swapped.rewrite_operand(0, |inner| inner.cancel()?.vote()).unwrap();
+/// assert_eq!(simpler.vote(), Some(zero));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    kind: Kind,
+    complemented: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Kind {
+    Zero,
+    Input(String),
+    Majority(Vec<Term>),
+}
+
+/// What is left of `all` without `some`, if it holds them.
+fn without(all: &[Term], some: &[Term]) -> Option<Vec<Term>> {
+    let mut rest = all.to_vec();
+    for term in some {
+        rest.remove(rest.iter().position(|other| other == term)?);
+    }
+    Some(rest)
+}
+
+/// The operands but for those at `positions`.
+fn except(operands: &[Term], positions: &[usize]) -> Vec<Term> {
+    operands.iter().enumerate().filter(|(at, _)| !positions.contains(at)).map(|(_, term)| term.clone()).collect()
+}
+
+impl Term {
+    /// 0 or 1.
+    pub fn constant(value: bool) -> Self {
+        Self { kind: Kind::Zero, complemented: value }
+    }
+
+    /// A named input.
+    pub fn input(name: impl Into<String>) -> Self {
+        Self { kind: Kind::Input(name.into()), complemented: false }
+    }
+
+    /// A gate; `None` if the number of operands is even. The majority of one term is that term.
+    pub fn majority(operands: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut operands: Vec<Self> = operands.into_iter().collect();
+        match operands.len() {
+            1 => operands.pop(),
+            count => (count % 2 == 1).then_some(Self { kind: Kind::Majority(operands), complemented: false }),
+        }
+    }
+
+    /// The operands, if this is a gate or its complement.
+    pub fn operands(&self) -> Option<&[Self]> {
+        if let Kind::Majority(operands) = &self.kind { Some(operands) } else { None }
+    }
+
+    /// The value, given that of each input by its name.
+    pub fn evaluate(&self, input: &impl Fn(&str) -> bool) -> bool {
+        self.complemented
+            ^ match &self.kind {
+                Kind::Zero => false,
+                Kind::Input(name) => input(name),
+                Kind::Majority(all) => 2 * all.iter().filter(|operand| operand.evaluate(input)).count() > all.len(),
+            }
+    }
+
+    fn plain_operands(&self) -> Option<&[Self]> {
+        self.operands().filter(|_| !self.complemented)
+    }
+
+    /// The same polarity around other operands.
+    fn around(&self, operands: Vec<Self>) -> Option<Self> {
+        Self::majority(operands).map(|gate| if self.complemented { !gate } else { gate })
+    }
+
+    /// Applies `rewrite` to the operand at `position`.
+    pub fn rewrite_operand(&self, position: usize, rewrite: impl FnOnce(&Self) -> Option<Self>) -> Option<Self> {
+        let mut operands = self.operands()?.to_vec();
+        operands[position] = rewrite(operands.get(position)?)?;
+        self.around(operands)
+    }
+
+    /// Ω.C: exchanges two operands.
+    pub fn commute(&self, first: usize, second: usize) -> Option<Self> {
+        let mut operands = self.operands().filter(|all| first.max(second) < all.len())?.to_vec();
+        operands.swap(first, second);
+        self.around(operands)
+    }
+
+    /// Ω.M: a gate equals a term that makes up most of its operands. `M(x,x,y) = x`.
+    pub fn vote(&self) -> Option<Self> {
+        let all = self.operands()?;
+        let winner = all.iter().find(|&term| 2 * all.iter().filter(|&other| other == term).count() > all.len())?;
+        self.around(vec![winner.clone()])
+    }
+
+    /// Ω.M: drops the first pair of opposite operands. `M(a,b,c,x,!x) = M(a,b,c)`.
+    pub fn cancel(&self) -> Option<Self> {
+        let all = self.operands()?;
+        self.around(all.iter().find_map(|term| without(all, &[term.clone(), !term.clone()]))?)
+    }
+
+    /// Ω.M from right to left: widens a gate by `padding` and its complement. Any other term becomes a gate.
+    pub fn inflate(&self, padding: &Self) -> Self {
+        let (operands, complemented) =
+            self.operands().map_or((std::slice::from_ref(self), false), |all| (all, self.complemented));
+        Self { kind: Kind::Majority([operands, &[padding.clone(), !padding.clone()]].concat()), complemented }
+    }
+
+    /// Ω.A: `M(z…,y,M(z…,x,w)) = M(z…,x,M(z…,y,w))`. The inner gate is the operand at `inner`, and `y`
+    /// that at `outer_position`; `x` is the inner gate's operand at `inner_position`.
+    pub fn associate(&self, inner: usize, outer_position: usize, inner_position: usize) -> Option<Self> {
+        let mut operands =
+            self.operands().filter(|all| outer_position < all.len() && outer_position != inner)?.to_vec();
+        let mut below = operands.get(inner)?.plain_operands().filter(|all| inner_position < all.len())?.to_vec();
+        without(&except(&below, &[inner_position]), &except(&operands, &[inner, outer_position]))
+            .filter(|w| w.len() == 1)?;
+        std::mem::swap(&mut operands[outer_position], &mut below[inner_position]);
+        operands[inner] = Self::majority(below)?;
+        self.around(operands)
+    }
+
+    /// Ω.D: `M(x…,M(y1,…,yn)) = M(M(x…,y1),…,M(x…,yk),…,yn)`. The inner gate is the operand at `inner`,
+    /// and `count` is k: more than half of n. The two gates may differ in width.
+    pub fn distribute(&self, inner: usize, count: usize) -> Option<Self> {
+        let below = self
+            .operands()?
+            .get(inner)?
+            .plain_operands()
+            .filter(|all| (all.len() / 2 + 1..=all.len()).contains(&count))?;
+        let shared = except(self.operands()?, &[inner]);
+        let wrapped = below[..count].iter().filter_map(|y| Self::majority(shared.iter().chain([y]).cloned()));
+        self.around(wrapped.chain(below[count..].iter().cloned()).collect())
+    }
+
+    /// Ω.D from right to left, where most operands are gates that hold all of `shared` and one more term.
+    pub fn collect(&self, shared: &[Self]) -> Option<Self> {
+        let all = self.operands()?;
+        let rest = |term: &Self| without(term.plain_operands()?, shared).filter(|rest| rest.len() == 1)?.pop();
+        let unwrapped = all.iter().map(|term| rest(term).unwrap_or_else(|| term.clone()));
+        let inner = Self::majority(unwrapped).filter(|_| 2 * all.iter().filter_map(rest).count() > all.len())?;
+        self.around([shared, &[inner]].concat())
+    }
+
+    /// Ω.I, in either direction: `!M(x,y,z) = M(!x,!y,!z)`.
+    pub fn propagate_inverter(&self) -> Option<Self> {
+        self.around(self.operands()?.iter().cloned().map(Not::not).collect()).map(Not::not)
+    }
+}
+
+impl Not for Term {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self { complemented: !self.complemented, ..self }
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.complemented { "!" } else { "" };
+        match &self.kind {
+            Kind::Zero => write!(out, "{}", u8::from(self.complemented)),
+            Kind::Input(name) => write!(out, "{sign}{name}"),
+            Kind::Majority(all) => {
+                write!(out, "{sign}M({})", all.iter().map(Self::to_string).collect::<Vec<_>>().join(","))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn gate(parts: &[&[Term]]) -> Term {
+        Term::majority(parts.concat()).unwrap()
+    }
+
+    fn table(term: &Term) -> Vec<bool> {
+        (0..256).map(|row| term.evaluate(&|name| row >> name.parse::<u32>().unwrap() & 1 == 1)).collect()
+    }
+
+    /// Constants, inputs and small gates, in either polarity.
+    fn operands() -> impl Strategy<Value = Vec<Term>> {
+        let leaf = || {
+            (0..9, any::<bool>()).prop_map(|(input, complemented)| match input {
+                8 => Term::constant(complemented),
+                _ => Term { complemented, ..Term::input(format!("{input}")) },
+            })
+        };
+        let small = prop::collection::vec(leaf(), 3).prop_map(|leaves| !gate(&[&leaves]));
+        prop::collection::vec(prop_oneof![5 => leaf(), 1 => small], 20)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn every_axiom_matches_and_keeps_the_function(pool in operands(), pick in 0..1000_usize, flips: bool) {
+            for n in [3, 5, 7, 9] {
+                let signed = |term: Term| if flips { !term } else { term };
+                let (x, y) = (&pool[..n], &pool[10..10 + n]);
+                let plain = signed(gate(&[x]));
+                let voting = signed(gate(&[&x[..n / 2], &vec![y[0].clone(); n / 2 + 1]]));
+                let sharing = signed(gate(&[&x[..n - 2], &[y[0].clone(), gate(&[&x[..n - 2], &y[1..3]])]]));
+                let nested = signed(gate(&[&x[..n - 1], &[gate(&[y])]]));
+                let spread = nested.distribute(n - 1, n / 2 + 1 + pick % (n / 2 + 1));
+                let rewrites = [
+                    (&plain, plain.commute(pick % n, pick / n % n)),
+                    (&voting, voting.vote()),
+                    (&plain, Some(plain.inflate(&y[0]))),
+                    (&plain, plain.inflate(&y[0]).cancel()),
+                    (&sharing, sharing.associate(n - 1, n - 2, n - 2)),
+                    (&nested, spread.clone()),
+                    (&nested, spread.and_then(|spread| spread.collect(&x[..n - 1]))),
+                    (&plain, plain.propagate_inverter()),
+                ];
+                for (before, after) in rewrites {
+                    prop_assert_eq!(after.as_ref().map(table), Some(table(before)), "{}", before);
+                }
+            }
+        }
+
+        #[test]
+        fn a_rewrite_at_any_position_is_refused_or_sound(pool in operands(), widths in [1..5_usize, 1..5]) {
+            let [outer, inner] = widths.map(|half| 2 * half + 1);
+            let term = gate(&[&[gate(&[&pool[..inner]])], &pool[1..outer]]);
+            for (i, j) in (0..11).flat_map(|i| (0..11).map(move |j| (i, j))) {
+                let rewrites = [term.associate(0, i, j), term.distribute(i, j), term.collect(&pool[i..i + j % 3])];
+                for after in rewrites.iter().flatten() {
+                    prop_assert_eq!(table(after), table(&term), "{} to {}", term, after);
+                }
+            }
+        }
+    }
+}

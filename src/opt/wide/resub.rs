@@ -1,0 +1,176 @@
+//! Resubstitution with wide gates: each gate in turn gets the cheapest operands that give its function.
+//!
+//! Small random tolls decide between equals, so repeated sweeps walk across a plateau. A gate reads only
+//! earlier ones, which rules out loops; each sweep takes another topological order.
+
+use super::Palette;
+use super::vote::{Ballot, Divisor, area_of};
+use super::window::{Window, Wiring};
+use crate::majn::Network;
+use crate::mig::{Gates, Node, Signal};
+use crate::opt::Job;
+
+/// The most that reading a signal costs, and what it costs to read one that comes too late, in gates.
+const TOLL: f32 = 0.05;
+const LATENESS: f32 = 0.2;
+
+/// The leaves and the nodes of a window, and the steps that the search for one gate may take.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    pub window: [usize; 2],
+    pub steps: usize,
+}
+
+/// The same network in a random topological order.
+fn shuffled(network: &Network, rng: &mut fastrand::Rng) -> Network {
+    let mut keys = vec![0; network.node_count()];
+    for gate in network.gates() {
+        let after = network.fanins(gate).iter().map(|fanin| keys[fanin.index()]).max().unwrap_or(0);
+        keys[gate as usize] = after + 1 + (rng.u64(..256) >> rng.u32(..6));
+    }
+    let mut order: Vec<Node> = network.gates().collect();
+    order.sort_by_key(|&gate| keys[gate as usize]);
+    built(network, order.into_iter().map(|gate| (gate, network.fanins(gate))))
+}
+
+/// The ports of `network` around the given gates.
+fn built<'a>(network: &Network, gates: impl Iterator<Item = (Node, &'a [Signal])>) -> Network {
+    let mut new = Network::with_capacity(network.input_count(), network.size());
+    let (mut images, mut operands) = ([vec![Signal::FALSE], network.inputs()].concat(), Vec::new());
+    images.resize(network.node_count(), Signal::FALSE);
+    for (gate, fanins) in gates {
+        operands.clear();
+        operands.extend(fanins.iter().map(|fanin| fanin.through(&images)));
+        images[gate as usize] = new.wide_maj(&operands);
+    }
+    new.set_outputs(network.outputs().iter().map(|output| output.through(&images)).collect());
+    new.cleaned()
+}
+
+impl Wiring {
+    fn of(network: &Network) -> Self {
+        let count = network.node_count();
+        let mut wiring =
+            Self { fanins: vec![Vec::new(); count], readers: vec![Vec::new(); count], is_output: vec![false; count] };
+        network.outputs().iter().for_each(|output| wiring.is_output[output.index()] = true);
+        network.gates().for_each(|gate| wiring.rewire(gate, network.fanins(gate).to_vec()));
+        wiring
+    }
+
+    /// Gives `gate` other operands, and removes the gates that nothing reads any more.
+    fn rewire(&mut self, gate: Node, mut operands: Vec<Signal>) {
+        operands.sort_unstable();
+        operands
+            .iter()
+            .filter(|operand| !operand.is_constant())
+            .for_each(|operand| self.readers[operand.index()].push(gate));
+        let mut released = vec![(gate, std::mem::replace(&mut self.fanins[gate as usize], operands))];
+        while let Some((reader, operands)) = released.pop() {
+            for node in operands.iter().map(|operand| operand.index()) {
+                if let Some(at) = self.readers[node].iter().position(|&other| other == reader) {
+                    self.readers[node].swap_remove(at);
+                }
+                if self.readers[node].is_empty() && !self.is_output[node] {
+                    released.push((node as Node, std::mem::take(&mut self.fanins[node])));
+                }
+            }
+        }
+    }
+}
+
+struct Sweep<'a> {
+    palette: &'a Palette,
+    scale: Scale,
+    wiring: Wiring,
+    window: Window,
+    /// Of the nodes visited so far.
+    times: Vec<u32>,
+    due: Vec<u32>,
+}
+
+impl Sweep<'_> {
+    fn area(&self, gate: Node) -> f32 {
+        self.palette.price(self.wiring.fanins[gate as usize].len()).map_or(0.0, |price| price.area)
+    }
+
+    fn delay(&self, gate: Node) -> u32 {
+        self.palette.price(self.wiring.fanins[gate as usize].len()).map_or(0, |price| price.delay)
+    }
+
+    fn time(&self, gate: Node) -> u32 {
+        self.delay(gate)
+            + self.wiring.fanins[gate as usize].iter().map(|fanin| self.times[fanin.index()]).max().unwrap_or(0)
+    }
+
+    /// The areas of the window's gates that only `root` needs, and by position, the ones that each node keeps.
+    fn dependants(&self, root: Node) -> (Vec<f32>, Vec<u64>) {
+        let (nodes, wiring) = (&self.window.nodes, &self.wiring);
+        let (mut doomed, mut areas, mut keeps) = (vec![root], Vec::new(), vec![0; nodes.len()]);
+        let mut earlier: Vec<Node> = nodes.iter().copied().filter(|&node| node < root).collect();
+        earlier.sort_unstable();
+        for &node in earlier.iter().rev().filter(|&&node| !wiring.fanins[node as usize].is_empty()) {
+            let is_needed =
+                wiring.is_output[node as usize] || wiring.readers[node as usize].iter().any(|r| !doomed.contains(r));
+            if !is_needed && doomed.len() <= 64 {
+                doomed.push(node);
+            }
+        }
+        for &node in doomed[1..].iter().rev() {
+            let below = wiring.fanins[node as usize].iter().filter_map(|fanin| self.window.position(fanin.node()));
+            let kept = below.fold(1 << areas.len(), |set, position| set | keeps[position]);
+            self.window.position(node).into_iter().for_each(|position| keeps[position] = kept);
+            areas.push(self.area(node));
+        }
+        (areas, keeps)
+    }
+
+    fn better_operands(&self, root: Node, rng: &mut fastrand::Rng) -> Option<Vec<Signal>> {
+        let (areas, keeps) = self.dependants(root);
+        let (due, window) = (self.due[root as usize], &self.window);
+        let divisor = |(&node, keeps): (&Node, u64)| {
+            let time = *self.times.get(node as usize)?;
+            // A signal with many readers will stay whatever happens, so it is the better one to lean on.
+            let is_lasting = self.wiring.fanins[node as usize].is_empty() || self.wiring.is_output[node as usize];
+            let weight = if is_lasting { 0.3 } else { 0.3 + 0.7 / self.wiring.readers[node as usize].len() as f32 };
+            let lateness = if node > 0 && time + self.palette.level() > due { LATENESS } else { 0.0 };
+            let toll = if node == 0 { 0.0 } else { TOLL * weight * rng.f32() + lateness };
+            Some(Divisor { signal: Signal::new(node, false), table: window.table(node), keeps, toll, time })
+        };
+        let divisors: Vec<Divisor> = window.nodes.iter().zip(keeps).filter_map(divisor).collect();
+        let is_read = |node: Node| self.wiring.fanins[root as usize].iter().any(|fanin| fanin.node() == node);
+        let read = divisors.iter().filter(|divisor| is_read(divisor.signal.node()));
+        let (kept, tolls) = read.fold((0, 0.0), |(kept, tolls), divisor| (kept | divisor.keeps, tolls + divisor.toll));
+        let present = self.area(root) + area_of(kept, &areas) + tolls - 1e-4;
+        let mut ballot = Ballot::new([window.table(root), &window.care], &divisors, &areas, present, rng);
+        for (width, price) in self.palette.offers() {
+            if let Some(latest) = due.max(self.time(root)).checked_sub(price.delay) {
+                ballot.search(width, price.area, latest, self.scale.steps);
+            }
+        }
+        ballot.best
+    }
+}
+
+/// One visit to each gate. No output comes later than `bound`, in the palette's units, or than it did.
+pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: Option<u32>, job: &mut Job) -> Network {
+    let network = palette.fit(shuffled(network, &mut job.rng));
+    let (wiring, window) = (Wiring::of(&network), Window::new(network.node_count()));
+    let (times, due) = (palette.input_times(&network, job.arrivals), vec![u32::MAX; network.node_count()]);
+    let mut sweep = Sweep { palette, scale, wiring, window, times, due };
+    if let Some(bound) = bound {
+        network.outputs().iter().for_each(|output| sweep.due[output.index()] = bound);
+        for gate in network.gates().rev() {
+            let due = sweep.due[gate as usize].saturating_sub(sweep.delay(gate));
+            network.fanins(gate).iter().for_each(|fanin| sweep.due[fanin.index()] = sweep.due[fanin.index()].min(due));
+        }
+    }
+    for gate in network.gates().take_while(|_| !job.settings.deadline.expired()) {
+        sweep.window.open(&sweep.wiring, gate, scale.window, &mut job.rng);
+        if let Some(operands) = sweep.better_operands(gate, &mut job.rng) {
+            sweep.wiring.rewire(gate, operands);
+        }
+        sweep.times.push(sweep.time(gate));
+    }
+    let gates = network.gates().map(|gate| (gate, &sweep.wiring.fanins[gate as usize][..]));
+    palette.fit(built(&network, gates.filter(|(_, fanins)| !fanins.is_empty())))
+}
