@@ -3,6 +3,7 @@
 
 mod cells;
 mod checking;
+mod exact;
 mod opt;
 mod qca;
 mod rram;
@@ -27,6 +28,9 @@ const TABLES: &[(&str, Table)] = &[
     ("opt", opt::all),
     ("majority", opt::majority),
     ("chain", scale::chain),
+    ("exact", exact::all_functions),
+    ("wide-epfl", exact::wide_epfl),
+    ("wide-mcnc", exact::wide_mcnc),
     ("read", scale::read),
     ("qca-small", qca::small),
     ("qca-small-high", qca::small_high),

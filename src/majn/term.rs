@@ -191,8 +191,7 @@ impl fmt::Display for Term {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use fastrand::Rng;
 
     use super::*;
 
@@ -201,60 +200,64 @@ mod tests {
     }
 
     fn table(term: &Term) -> Vec<bool> {
-        (0..256).map(|row| term.evaluate(&|name| row >> name.parse::<u32>().unwrap() & 1 == 1)).collect()
+        (0..256).map(|row| term.evaluate(&|name| row >> (name.as_bytes()[0] - b'0') & 1 == 1)).collect()
     }
 
-    /// Constants, inputs and small gates, in either polarity.
-    fn operands() -> impl Strategy<Value = Vec<Term>> {
-        let leaf = || {
-            (0..9, any::<bool>()).prop_map(|(input, complemented)| match input {
-                8 => Term::constant(complemented),
-                _ => Term { complemented, ..Term::input(format!("{input}")) },
-            })
+    /// A constant, one of the first `inputs` inputs or a small gate, in either polarity.
+    fn operand(rng: &mut Rng, inputs: u8) -> Term {
+        let term = match rng.u8(..10) {
+            0 => Term::constant(false),
+            1 => gate(&[&[(); 3].map(|()| operand(rng, inputs))]),
+            _ => Term::input(rng.u8(..inputs).to_string()),
         };
-        let small = prop::collection::vec(leaf(), 3).prop_map(|leaves| !gate(&[&leaves]));
-        prop::collection::vec(prop_oneof![5 => leaf(), 1 => small], 20)
+        if rng.bool() { !term } else { term }
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
-
-        #[test]
-        fn every_axiom_matches_and_keeps_the_function(pool in operands(), pick in 0..1000_usize, flips: bool) {
-            for n in [3, 5, 7, 9] {
-                let signed = |term: Term| if flips { !term } else { term };
-                let (x, y) = (&pool[..n], &pool[10..10 + n]);
-                let plain = signed(gate(&[x]));
-                let voting = signed(gate(&[&x[..n / 2], &vec![y[0].clone(); n / 2 + 1]]));
-                let sharing = signed(gate(&[&x[..n - 2], &[y[0].clone(), gate(&[&x[..n - 2], &y[1..3]])]]));
-                let nested = signed(gate(&[&x[..n - 1], &[gate(&[y])]]));
-                let spread = nested.distribute(n - 1, n / 2 + 1 + pick % (n / 2 + 1));
-                let rewrites = [
-                    (&plain, plain.commute(pick % n, pick / n % n)),
-                    (&voting, voting.vote()),
-                    (&plain, Some(plain.inflate(&y[0]))),
-                    (&plain, plain.inflate(&y[0]).cancel()),
-                    (&sharing, sharing.associate(n - 1, n - 2, n - 2)),
-                    (&nested, spread.clone()),
-                    (&nested, spread.and_then(|spread| spread.collect(&x[..n - 1]))),
-                    (&plain, plain.propagate_inverter()),
-                ];
-                for (before, after) in rewrites {
-                    prop_assert_eq!(after.as_ref().map(table), Some(table(before)), "{}", before);
-                }
+    #[test]
+    fn every_axiom_matches_and_keeps_the_function() {
+        let rng = &mut Rng::with_seed(1);
+        for n in [3, 5, 7, 9].repeat(50) {
+            let [x, y] = [(); 2].map(|()| (0..n).map(|_| operand(rng, 8)).collect::<Vec<_>>());
+            let complemented = rng.bool();
+            let signed = |parts: &[&[Term]]| Term { complemented, ..gate(parts) };
+            let plain = signed(&[&x]);
+            let voting = signed(&[&x[..n / 2], &vec![y[0].clone(); n / 2 + 1]]);
+            let sharing = signed(&[&x[..n - 2], &[y[0].clone(), gate(&[&x[..n - 2], &y[1..3]])]]);
+            let nested = signed(&[&x[..n - 1], &[gate(&[&y])]]);
+            let spread = nested.distribute(n - 1, rng.usize(n / 2 + 1..=n));
+            let rewrites = [
+                (&plain, plain.commute(rng.usize(..n), rng.usize(..n))),
+                (&voting, voting.vote()),
+                (&plain, Some(plain.inflate(&y[0]))),
+                (&plain, plain.inflate(&y[0]).cancel()),
+                (&sharing, sharing.associate(n - 1, n - 2, n - 2)),
+                (&nested, spread.clone()),
+                (&nested, spread.and_then(|spread| spread.collect(&x[..n - 1]))),
+                (&plain, plain.propagate_inverter()),
+            ];
+            for (before, after) in rewrites {
+                assert_eq!(after.as_ref().map(table), Some(table(before)), "{before}");
             }
         }
+    }
 
-        #[test]
-        fn a_rewrite_at_any_position_is_refused_or_sound(pool in operands(), widths in [1..5_usize, 1..5]) {
-            let [outer, inner] = widths.map(|half| 2 * half + 1);
-            let term = gate(&[&[gate(&[&pool[..inner]])], &pool[1..outer]]);
+    #[test]
+    fn a_rewrite_at_any_position_is_refused_or_sound() {
+        let (rng, mut applied) = (&mut Rng::with_seed(2), 0);
+        for _ in 0..200 {
+            let [outer, inner] =
+                [2, 3].map(|least| (0..least + 2 * rng.usize(..4)).map(|_| operand(rng, 3)).collect::<Vec<_>>());
+            let term = gate(&[&[gate(&[&inner])], &outer]);
             for (i, j) in (0..11).flat_map(|i| (0..11).map(move |j| (i, j))) {
-                let rewrites = [term.associate(0, i, j), term.distribute(i, j), term.collect(&pool[i..i + j % 3])];
+                let shared = &inner[..j.min(inner.len())];
+                let rewrites =
+                    [term.associate(0, i, j), term.distribute(i, j), term.collect(shared), term.commute(i, j + 8)];
                 for after in rewrites.iter().flatten() {
-                    prop_assert_eq!(table(after), table(&term), "{} to {}", term, after);
+                    assert_eq!(table(after), table(&term), "{term} to {after}");
+                    applied += 1;
                 }
             }
         }
+        assert!(applied > 500);
     }
 }

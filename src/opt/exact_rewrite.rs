@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Job;
-use super::rewrite::{Replacements, rewrite_from};
+use super::rewrite::{Database, Replacements, rewrite_from};
 use crate::exact::chain::Chain;
-use crate::exact::database::structures;
 use crate::exact::sat::synthesise;
 use crate::logic::word::{VARIABLES, flip, swap};
 use crate::mig::{Cut, Gates, Mig, Signal};
@@ -57,7 +56,7 @@ impl Replacements for OnTheFly<'_> {
 
     fn count(&mut self, cut: &Cut, freed: usize) -> usize {
         if cut.leaves().len() < LEAVES {
-            return 1;
+            return Database(self.job.settings.basis).count(cut, freed);
         }
         let (most_gates, conflicts) = self.job.by_effort([(4, 200), (5, 1000), (7, 20_000)]);
         let (table, ..) = normal_form(cut.table, &cut.signals());
@@ -71,9 +70,9 @@ impl Replacements for OnTheFly<'_> {
         known.chain.is_some().into()
     }
 
-    fn build(&self, cut: &Cut, _: usize, host: &mut impl Gates, leaves: &[Signal]) -> Signal {
+    fn build(&self, cut: &Cut, which: usize, host: &mut impl Gates, leaves: &[Signal]) -> Signal {
         if cut.leaves().len() < LEAVES {
-            return structures(cut.table, self.job.settings.basis)[0].build(host, leaves);
+            return Database(self.job.settings.basis).build(cut, which, host, leaves);
         }
         let (table, leaves, complemented) = normal_form(cut.table, leaves);
         let chain = self.by_table[&table].chain.as_ref().expect("`count` found a network");
@@ -94,7 +93,7 @@ mod tests {
 
     #[test]
     fn a_five_input_cone_shrinks_where_the_database_cannot_see_it() {
-        // M(a, b, ·) on each operand of a gate: two of the three are idle, and Ω.D collects the rest.
+        // M(a, !b, ·) on each operand of a gate, which by Ω.D is that once on top.
         let mut mig = Mig::new(5);
         let [a, b, c, d, e] = std::array::from_fn(|input| mig.input(input));
         let [x, y, z] = [c, !d, e].map(|leaf| mig.maj(a, !b, leaf));

@@ -23,7 +23,7 @@ pub(super) trait Replacements {
     fn build(&self, cut: &Cut, which: usize, host: &mut impl Gates, leaves: &[Signal]) -> Signal;
 }
 
-struct Database(Basis);
+pub(super) struct Database(pub Basis);
 
 impl Replacements for Database {
     fn cut_size(&self) -> usize {

@@ -2,6 +2,7 @@
 
 mod cells;
 mod commands;
+mod exact;
 mod formats;
 mod interrupt;
 mod libraries;
@@ -14,3 +15,4 @@ mod rram;
 mod study;
 #[path = "../support/mod.rs"]
 mod support;
+mod wide;
