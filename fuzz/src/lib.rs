@@ -1,6 +1,6 @@
-//! What every fuzz target asks of a circuit that was read.
+//! What the fuzz targets ask of a circuit or a library that was read.
 
-use majmap::{Circuit, Format, Verdict};
+use majmap::{Circuit, Format, Tech, Verdict};
 
 /// Whatever is read can be written and read back, with the same function.
 pub fn round_trip(read: majmap::Result<Circuit>) {
@@ -16,4 +16,13 @@ pub fn round_trip(read: majmap::Result<Circuit>) {
             assert_eq!(circuit.check(&back), Ok(Verdict::Equivalent));
         }
     }
+}
+
+/// A library file that loads is shown as TOML that loads again.
+pub fn library_loads_again(bytes: &[u8], extension: &str) {
+    let file = tempfile::NamedTempFile::with_suffix(format!(".{extension}")).expect("a temporary file can be made");
+    std::fs::write(&file, bytes).expect("a temporary file can be written");
+    let Ok(tech) = Tech::load(&file.path().to_string_lossy()) else { return };
+    let back = Tech::from_toml(&tech.to_toml(), "shown").expect("what is shown can be loaded");
+    assert_eq!((back.kind(), back.units()), (tech.kind(), tech.units()));
 }
