@@ -88,9 +88,12 @@ impl std::error::Error for Error {}
 /// The tail of a message about a mistyped `word`: the nearest known name, or nothing.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let word = word.to_lowercase();
+    // Jaro's measure misses two swapped letters in a short word.
+    let is_one_slip = |name: &str| word.len() > 2 && strsim::osa_distance(&word, name) <= 1;
+    let likeness = |name: &str| strsim::jaro_winkler(&word, name) + f64::from(is_one_slip(name));
     known
         .into_iter()
-        .map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), name))
+        .map(|name| (likeness(&name.to_lowercase()), name))
         .filter(|(likeness, _)| *likeness > 0.7)
         .min_by(|a, b| b.0.total_cmp(&a.0))
         .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))

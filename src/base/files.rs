@@ -1,4 +1,4 @@
-//! Atomic writes.
+//! Atomic writes, and the extensions of files.
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
@@ -52,8 +52,13 @@ pub fn write_all<P: AsRef<Path>, B: AsRef<[u8]>>(files: &[(P, B)]) -> Result<()>
     Ok(())
 }
 
+/// In lower case; empty if `path` has none.
+pub fn extension(path: impl AsRef<Path>) -> String {
+    path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Whether `path` is a device, a pipe or an open descriptor, none of which can be replaced.
-pub fn is_stream(path: &Path) -> bool {
+fn is_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|descriptor| path.starts_with(descriptor))
         || path.metadata().is_ok_and(|metadata| !metadata.is_file())
 }

@@ -1,4 +1,4 @@
-//! Reading files within a size limit, and decoding them however they were saved.
+//! Text: files read within a size limit and however they were saved, and words and numbers for messages.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -74,6 +74,16 @@ pub fn shown(word: &str) -> String {
         short.push('…');
     }
     short
+}
+
+/// That many significant digits, with an exponent only where plain digits get long.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

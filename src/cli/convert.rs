@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::options::Reading;
-use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, write_files};
+use super::output::{check_circuit_paths, print_bytes, print_json, warn_all};
 use super::{Global, Status};
+use crate::base::files::write_all;
 use crate::base::{Error, Result};
 use crate::io::{Format, render, render_with_dont_cares};
 
@@ -53,7 +54,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     if let Some(path) = printed.first() {
         print_bytes(&contents(path, args.to)?)?;
     }
-    write_files(&files)?;
+    write_all(&files)?;
     if global.json {
         let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
         print_json(&serde_json::json!({ "name": circuit.name, "files": files }))?;

@@ -1,13 +1,17 @@
 //! `majmap map`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::options::{Probabilities, Reading, TimeLimit};
-use super::output::{check_folder, print_json, print_rows, write_files};
+use super::output::{check_folder, print_json, print_rows};
 use super::{Global, Status};
+use crate::base::files::{extension, write_all};
+use crate::base::text::{rounded, shown};
 use crate::base::{Basis, Effort, Error, Result};
 use crate::target::{MapOptions, Mapping, check_extension, map};
 use crate::tech::{MapGoal, Tech, TechKind};
+
+const DIGITS: usize = 5;
 
 /// Optimise a circuit for a technology, map it, check the result and print its costs
 #[derive(clap::Args)]
@@ -56,10 +60,6 @@ pub struct Args {
     wear_levelling: bool,
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let tech = Tech::load(&args.tech)?.with_overrides(&args.set)?;
     if tech.kind() != TechKind::Plim && (args.overwrite_inputs || args.max_cells.is_some() || args.wear_levelling) {
@@ -86,26 +86,21 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let mapping = map(&circuit, &tech, &options)?;
     let render = |path: &PathBuf| mapping.render(&extension(path)).map_err(|error| error.in_file(path.display()));
     let contents: Vec<_> = args.output.iter().map(|path| Ok((path, render(path)?))).collect::<Result<_>>()?;
-    write_files(&contents)?;
+    write_all(&contents)?;
     if global.json {
         print_json(&mapping.to_json())?;
     } else {
-        let head = [("circuit".into(), circuit.name().to_owned())];
+        let head = [("circuit".into(), shown(circuit.name()))];
         let files = args.output.iter().map(|path| ("wrote".into(), path.display().to_string()));
         print_rows(&head.into_iter().chain(rows(&mapping)).chain(files).collect::<Vec<_>>())?;
     }
     Ok(Status::Done)
 }
 
-/// Five significant digits, with an exponent only where plain digits get long.
-fn rounded(value: f64) -> String {
-    let short: f64 = format!("{value:.4e}").parse().unwrap_or(value);
-    if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
-}
-
 fn rows(mapping: &Mapping) -> Vec<(String, String)> {
     let units = &mapping.units;
-    let with_unit = |value: Option<f64>, unit: &Option<String>| Some(format!("{} {}", rounded(value?), unit.as_ref()?));
+    let with_unit =
+        |value: Option<f64>, unit: &Option<String>| Some(format!("{} {}", rounded(value?, DIGITS), unit.as_ref()?));
     let mut rows = vec![("tech".into(), format!("{}, for least {}", mapping.tech, mapping.goal))];
     for (label, value, unit) in [
         ("area", mapping.area, &units.area),
@@ -118,7 +113,7 @@ fn rows(mapping: &Mapping) -> Vec<(String, String)> {
     }
     for (key, value) in mapping.figures.iter().filter(|(_, value)| !value.is_null()) {
         let text = match value.as_f64().filter(|_| value.is_f64()) {
-            Some(number) => rounded(number),
+            Some(number) => rounded(number, DIGITS),
             None => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
         };
         rows.push((key.replace('_', " "), text));

@@ -91,17 +91,29 @@ enum Status {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_usage(&error));
     #[cfg(unix)]
     interrupt::watch();
     let status = run(&cli).unwrap_or_else(|error| {
         output::note(format_args!("error: {error}"));
         if cli.global.json {
-            let _ = output::print_json(&serde_json::json!({ "error": error.to_string() }));
+            print_failure(&error.to_string());
         }
         if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Failed }
     });
     ExitCode::from(status as u8)
+}
+
+fn print_failure(cause: &str) {
+    let _ = output::print_json(&serde_json::json!({ "error": cause }));
+}
+
+/// Also how `--help` and `--version` end.
+fn refuse_usage(error: &clap::Error) -> ! {
+    if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+        print_failure(error.to_string().trim_start_matches("error: ").trim_end());
+    }
+    error.exit()
 }
 
 fn run(Cli { command, global }: &Cli) -> Result<Status> {

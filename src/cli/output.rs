@@ -3,11 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
-
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
 
 use crate::base::{Error, Result, files};
 use crate::circuit::Circuit;
@@ -55,35 +50,6 @@ pub fn warn_all(path: &Path, warnings: &[String]) {
     }
 }
 
-/// Holds Ctrl-C back while files are written, so that no temporary file is left.
-struct Interrupts {
-    allowed: Arc<AtomicBool>,
-    pending: Arc<AtomicUsize>,
-}
-
-static INTERRUPTS: LazyLock<Interrupts> = LazyLock::new(|| {
-    let interrupts = Interrupts { allowed: Arc::new(true.into()), pending: Arc::default() };
-    for signal in [SIGINT, SIGTERM] {
-        // Without the handlers a write is still atomic.
-        let _ = flag::register_conditional_default(signal, interrupts.allowed.clone())
-            .and_then(|_| flag::register_usize(signal, interrupts.pending.clone(), signal as usize));
-    }
-    interrupts
-});
-
-/// Writes all the files or none.
-pub fn write_files<P: AsRef<Path>, B: AsRef<[u8]>>(contents: &[(P, B)]) -> Result<()> {
-    // A pipe may block for ever, so Ctrl-C must get through.
-    let may_block = contents.iter().any(|(path, _)| files::is_stream(path.as_ref()));
-    INTERRUPTS.allowed.store(may_block, Ordering::SeqCst);
-    let written = files::write_all(contents);
-    INTERRUPTS.allowed.store(true, Ordering::SeqCst);
-    if let signal @ 1.. = INTERRUPTS.pending.load(Ordering::SeqCst) {
-        let _ = low_level::emulate_default_handler(signal as i32);
-    }
-    written
-}
-
 /// Refuses an unknown extension or a missing folder, before any long work.
 pub fn check_circuit_paths(paths: &[PathBuf]) -> Result<()> {
     paths.iter().try_for_each(|path| {
@@ -108,5 +74,5 @@ pub fn write_circuit(circuit: &Circuit, paths: &[PathBuf]) -> Result<()> {
         contents.push((path, bytes.map_err(|error| error.in_file(path.display()))?));
         warn_all(path, &warnings);
     }
-    write_files(&contents)
+    files::write_all(&contents)
 }

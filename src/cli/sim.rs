@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use super::options::Reading;
-use super::output::{print, print_json, warn};
-use super::values::{assign, json_bits, settings};
+use super::output::{print, print_json};
+use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status, sim_plim, sim_qca};
-use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
@@ -52,18 +51,8 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
 }
 
 fn pattern(circuit: &Circuit, given: &[String]) -> Result<Vec<bool>> {
-    let mut values = assign(&circuit.logic_inputs(), given)?;
-    let unset: Vec<&String> =
-        circuit.inputs.iter().zip(&values).filter(|(_, value)| value.is_none()).map(|(name, _)| name).collect();
-    if let Some(first) = unset.first() {
-        warn(format_args!(
-            "{} input(s) have no value and are taken as 0, the first being `{}`",
-            unset.len(),
-            shown(first)
-        ));
-    }
-    for (value, latch) in values[circuit.inputs.len()..].iter_mut().zip(&circuit.latches) {
-        *value = value.or(latch.initial);
-    }
-    Ok(values.into_iter().map(|value| value == Some(true)).collect())
+    let values = assign(&circuit.logic_inputs(), given)?;
+    let (inputs, states) = values.split_at(circuit.inputs.len());
+    let states = states.iter().zip(&circuit.latches).map(|(value, latch)| value.or(latch.initial) == Some(true));
+    Ok(or_zero(&circuit.inputs, inputs).into_iter().chain(states).collect())
 }

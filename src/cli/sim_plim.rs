@@ -5,9 +5,9 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::output::{print, print_json, warn};
-use super::values::{assign, json_bits, settings};
+use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
-use crate::base::text::shown;
+use crate::base::files::extension;
 use crate::base::{Error, Result};
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
@@ -16,7 +16,7 @@ use crate::prove::Budget;
 use crate::target::rram::{Bit, Listing, names};
 
 pub fn is_program(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("plim"))
+    extension(path) == "plim"
 }
 
 /// The circuit that a program computes, if it breaks no rule of the machine.
@@ -38,14 +38,7 @@ pub fn run(path: &Path, given: &[String], trace: bool, global: &Global) -> Resul
     if let Err(error) = listing.check_inputs_are_kept() {
         warn(error.in_file(path.display()));
     }
-    if let Some(first) = values.iter().position(Option::is_none) {
-        let unset = values.iter().filter(|value| value.is_none()).count();
-        warn(format_args!(
-            "{unset} input(s) have no value and are taken as 0, the first being `{}`",
-            shown(&inputs[first])
-        ));
-    }
-    let pattern: Vec<bool> = values.into_iter().map(|value| value == Some(true)).collect();
+    let pattern = or_zero(&inputs, &values);
     let words: Vec<u64> = pattern.iter().copied().map(mask).collect();
     let results: Vec<bool> = logic.simulate(&words).into_iter().map(|word| word != 0).collect();
     if global.json {

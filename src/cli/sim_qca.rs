@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::output::{check_folder, print, print_json, warn, write_files};
-use super::values::{assign, json_bits, settings};
+use super::output::{check_folder, print, print_json, warn};
+use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
+use crate::base::files::{extension, write_all};
 use crate::base::text::{read_text, shown};
 use crate::base::{Error, Result};
 use crate::target::qca::{Design, Simulator, test_vectors, waveforms};
@@ -35,14 +36,10 @@ pub struct Args {
     set: Vec<String>,
 }
 
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
 impl Args {
     /// Whether `file` is a layout; these options are refused for anything else.
     pub fn applies_to(&self, file: &Path) -> Result<bool> {
-        match has_extension(file, "qca") {
+        match extension(file) == "qca" {
             false if *self != Self::default() => {
                 Err(Error::input("--all, --cycles, --waveform, --tech and --set need a .qca file"))
             }
@@ -58,7 +55,7 @@ pub fn run(file: &Path, values: &[String], args: &Args, global: &Global) -> Resu
     };
     if let Some(path) = &args.waveform {
         check_folder(path)?;
-        if !has_extension(path, "svg") {
+        if extension(path) != "svg" {
             return Err(Error::input("waveforms are drawn as .svg").in_file(path.display()));
         }
     }
@@ -69,9 +66,13 @@ pub fn run(file: &Path, values: &[String], args: &Args, global: &Global) -> Resu
     if outputs.is_empty() {
         return Err(Error::input("the layout has no output cell").in_file(file.display()));
     }
-    let vectors = if args.all { test_vectors(inputs.len(), global.seed) } else { vec![vector(&inputs, values)?] };
+    let vectors = if args.all {
+        test_vectors(inputs.len(), global.seed)
+    } else {
+        vec![or_zero(&inputs, &assign(&inputs, values)?)]
+    };
     if let Some(path) = &args.waveform {
-        write_files(&[(path, waveforms(&simulator, &vectors, global.seed)?)])?;
+        write_all(&[(path, waveforms(&simulator, &vectors, global.seed)?)])?;
     }
     let readings = simulator.run(&vectors, global.seed);
     let is_weak =
@@ -97,17 +98,6 @@ pub fn run(file: &Path, values: &[String], args: &Args, global: &Global) -> Resu
         }
     }
     Ok(Status::Done)
-}
-
-fn vector(inputs: &[String], given: &[String]) -> Result<Vec<bool>> {
-    let values = assign(inputs, given)?;
-    if let Some(first) = values.iter().position(Option::is_none) {
-        warn(format_args!(
-            "inputs with no value, such as `{}`, are taken as 0; --all runs every vector",
-            shown(&inputs[first])
-        ));
-    }
-    Ok(values.into_iter().map(|value| value == Some(true)).collect())
 }
 
 fn document(inputs: &[String], vector: &[bool], outputs: &[String], readings: &[f32]) -> Value {

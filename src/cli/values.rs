@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value};
 
+use super::output::warn;
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::circuit::bus_bit;
@@ -40,6 +41,15 @@ pub fn assign(ports: &[String], settings: &[String]) -> Result<Vec<Option<bool>>
         }
     }
     Ok(values)
+}
+
+/// The values of `inputs`, with 0 and a warning for those that have none.
+pub fn or_zero(inputs: &[String], values: &[Option<bool>]) -> Vec<bool> {
+    if let Some(first) = values.iter().position(Option::is_none) {
+        let (unset, first) = (values.iter().filter(|value| value.is_none()).count(), shown(&inputs[first]));
+        warn(format_args!("{unset} input(s) have no value and are taken as 0, the first being `{first}`"));
+    }
+    values.iter().map(|&value| value == Some(true)).collect()
 }
 
 /// A number of any length, least significant bit first.

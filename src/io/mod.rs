@@ -64,10 +64,13 @@ impl Format {
 
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
     pub(crate) fn for_writing(path: &Path) -> Result<Self> {
-        Self::of_path(path).filter(|format| !matches!(format, Self::Pla | Self::Bench)).ok_or_else(|| {
-            Error::input("a circuit is written as .blif, .aig, .aag, .v, .dot or .svg").in_file(path.display())
-        })
+        let format = Self::of_path(path).filter(|format| !matches!(format, Self::Pla | Self::Bench));
+        format.ok_or_else(|| not_written().in_file(path.display()))
     }
+}
+
+fn not_written() -> Error {
+    Error::input("a circuit is written as .blif, .aig, .aag, .v, .dot or .svg")
 }
 
 /// What a reader may need besides the file.
@@ -147,7 +150,7 @@ pub(crate) fn render_blocks(
         Format::Verilog => verilog::write(&mut text, circuit, blocks, warnings),
         Format::Dot => dot::write(&mut text, circuit, blocks),
         Format::Svg => schematic::write(&mut text, circuit, blocks),
-        _ => return Err(Error::input("this is written as .blif, .v, .dot or .svg")),
+        _ => return Err(not_written()),
     };
     written.map(|()| text).map_err(|error| Error::input(error.to_string()))
 }

@@ -3,7 +3,7 @@
 use super::figure::Figure;
 use super::grid::{Grid, Pair};
 use super::sweep::{Curve, Sweep, sweeps};
-use super::text::{counted, rounded};
+use crate::base::text::{counted, rounded};
 use crate::study::Role;
 
 /// The figures that a verdict may rest on, the fullest first.

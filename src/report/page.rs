@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::plots::{Plot, Plots};
 use super::sweep::sweeps;
 use super::tables::{self, Cell, Table};
-use super::text::counted;
+use crate::base::text::counted;
 use crate::study::{Library, Role};
 
 /// A longer library is only linked.

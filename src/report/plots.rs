@@ -7,7 +7,7 @@ use plotters::prelude::*;
 use super::figure::Figure;
 use super::grid::{Grid, Pair};
 use super::sweep::{Curve, Sweep, sweeps};
-use super::text::rounded;
+use crate::base::text::rounded;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 

@@ -6,7 +6,7 @@ use super::answer::break_even;
 use super::figure::Figure;
 use super::grid::{Grid, Mean, Pair};
 use super::sweep::Sweep;
-use super::text::rounded;
+use crate::base::text::rounded;
 use crate::study::Outcome;
 use crate::target::DeviceCost;
 

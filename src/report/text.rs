@@ -1,14 +1,4 @@
-//! Numbers for readers, and users' words where they must stay words.
-
-/// That many significant digits, with an exponent only where plain digits get long.
-pub fn rounded(value: f64, digits: usize) -> String {
-    let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+//! Users' words where they must stay words.
 
 /// A spreadsheet takes a field for a formula by its first character, unless an apostrophe comes before.
 pub fn csv_text(text: &str) -> String {

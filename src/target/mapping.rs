@@ -26,7 +26,8 @@ pub(crate) fn check_extension(kind: TechKind, extension: &str) -> Result<()> {
         return Ok(());
     }
     let known = extensions(kind).join(", .");
-    Err(Error::input(format!("a `{kind}` library writes .{known}, but not `.{extension}`")))
+    let asked = if extension.is_empty() { "a file with no extension".into() } else { format!("`.{extension}`") };
+    Err(Error::input(format!("a `{kind}` library writes .{known}, but not {asked}")))
 }
 
 /// All the devices of one kind in a mapping.

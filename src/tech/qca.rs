@@ -103,6 +103,9 @@ fn physics(root: &Section, clock: &Section, pitch: f64) -> Result<Physics> {
     if physics.clock_low >= physics.clock_high {
         return Err(clock.error("low_joules", "must be less than `clock.high_joules`"));
     }
+    if physics.min_polarization > 1.0 {
+        return Err(run.error("min_polarization", "may be at most 1"));
+    }
     if physics.radius > 20.0 * pitch {
         return Err(material.error("radius_nm", "may be at most 20 times `geometry.pitch_nm`"));
     }

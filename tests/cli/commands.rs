@@ -56,6 +56,22 @@ fn a_failed_command_writes_nothing() {
 }
 
 #[test]
+fn a_failure_is_json_too() {
+    for (args, cause) in [
+        (&["stats", "missing.blif"][..], "missing.blif: cannot be read"),
+        (&["stats", "tt:8", "--bogus"], "unexpected argument '--bogus'"),
+    ] {
+        let failure = Scratch::new().run(&[args, &["--json"]].concat()).exits(2).json();
+        assert!(failure["error"].as_str().unwrap().starts_with(cause), "{failure}");
+    }
+}
+
+#[test]
+fn a_format_that_is_only_read_is_refused_with_those_that_are_written() {
+    Scratch::new().run(&["convert", "tt:8", "-o", "-", "--to", "pla"]).exits(2).says(".blif, .aig, .aag, .v");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_program_quietly() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_majmap"));
     command.args(["convert", "gen:present80", "-o", "-"]).stdout(Stdio::piped()).stderr(Stdio::piped());

@@ -8,6 +8,11 @@ use crate::support::Scratch;
 
 #[test]
 fn an_interrupted_write_leaves_nothing() {
+    // Several times, as a handler that ends the process too soon loses only some of its races.
+    (0..10).for_each(|_| interrupt_a_write());
+}
+
+fn interrupt_a_write() {
     let scratch = Scratch::new();
     scratch.tool("mkfifo", &["pipe.v"]).exits(0);
     // Nobody reads the pipe, so the command waits there with its other file not yet in place.

@@ -31,6 +31,9 @@ fn what_a_library_cannot_do_is_refused() {
     refused(&["qca", "-o", "a.plim"], "writes .svg, .qca, .fgl");
     refused(&["qca", "--max-cells", "9"], "RRAM");
     refused(&["qcaa"], "did you mean `qca`");
+    refused(&["sdw"], "did you mean `swd`");
+    refused(&["swd", "-o", "netlist"], "not a file with no extension");
+    refused(&["qca", "--set", "simulation.min_polarization=50"], "at most 1");
 }
 
 #[test]
@@ -47,4 +50,11 @@ fn libraries_of_format_1_still_map() {
         assert_eq!((&result["tech"], &result["verdict"]), (&name.into(), &"equivalent".into()));
         assert!((result["delay"].as_f64().unwrap() / delay - 1.0).abs() < 0.01, "{result}");
     }
+}
+
+#[test]
+fn a_program_tells_of_ports_that_it_renames() {
+    let scratch = Scratch::new();
+    scratch.write("twins.aag", "aag 3 2 0 1 1\n2\n4\n6\n6 2 4\ni0 a\ni1 a\n");
+    scratch.run(&["map", "twins.aag", "--tech", "rram", "--effort", "fast"]).exits(0).says("the first is `a_`");
 }

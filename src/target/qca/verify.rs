@@ -74,15 +74,16 @@ pub(super) fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &
     if (simulator.input_names(), simulator.output_names()) != (placed.inputs.clone(), placed.outputs.clone()) {
         return Err(Error::rejected("the .qca text does not list the pins in the order of the ports"));
     }
-    let mut weakest = 1.0f32;
+    let (least, mut weakest) = (placed.model.physics.min_polarization, 1.0f32);
     for (vector, readings) in vectors.iter().zip(simulator.run(vectors, seed)) {
         let expected = logic.simulate(&vector.iter().map(|&value| mask(value)).collect::<Vec<_>>());
         for ((name, word), reading) in placed.outputs.iter().zip(expected).zip(readings) {
             let strength = if word == 0 { -reading } else { reading };
-            if strength.is_nan() || f64::from(strength) < placed.model.physics.min_polarization {
+            if strength.is_nan() || f64::from(strength) < least {
                 let bits: String = vector.iter().map(|&value| if value { '1' } else { '0' }).collect();
                 return Err(Error::rejected(format!(
-                    "in the bistable model, output `{}` has polarisation {reading:+.3} on inputs {bits}, where it should be logic {}",
+                    "in the bistable model, output `{}` has polarisation {reading:+.3} on inputs {bits}, where it should be logic {}, \
+                     at a strength of {least} or more",
                     shown(name),
                     word & 1
                 )));

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Artefact, Built, Checked, Job};
+use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::prove::Budget;
 use crate::tech::PlimModel;
@@ -57,7 +58,7 @@ impl Artefact for Compiled {
 }
 
 /// A name that is taken, as a latch's `NAME_next` may be, gets underscores at its end.
-fn ports(names: Vec<String>, cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
+fn ports(names: &[String], cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
     let mut taken = FxHashSet::default();
     let port = |(mut name, cell): (String, Cell)| {
         while !taken.insert(name.clone()) {
@@ -65,18 +66,23 @@ fn ports(names: Vec<String>, cells: impl IntoIterator<Item = Cell>) -> Vec<Port>
         }
         Port { name, cell }
     };
-    names.into_iter().zip(cells).map(port).collect()
+    names.iter().cloned().zip(cells).map(port).collect()
 }
 
 pub(super) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
     let code = compile::compile(job)?;
+    let (inputs, outputs) = (job.circuit.logic_inputs(), job.circuit.logic_outputs());
     let program = Program {
         cells: code.cells,
-        inputs: ports(job.circuit.logic_inputs(), 0..),
-        outputs: ports(job.circuit.logic_outputs(), code.outputs),
+        inputs: ports(&inputs, 0..),
+        outputs: ports(&outputs, code.outputs),
         overwrites_inputs: job.options.overwrite_inputs,
         instructions: code.instructions,
     };
+    let mut named = inputs.iter().chain(&outputs).zip(program.inputs.iter().chain(&program.outputs));
+    let renamed = named.find(|(name, port)| **name != port.name).map(|(_, port)| {
+        format!("ports that share a name got underscores at its end; the first is `{}`", shown(&port.name))
+    });
     let bill = Bill::new(&program, model);
     Ok(Built {
         area: bill.area(),
@@ -84,7 +90,7 @@ pub(super) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
         energy: bill.energy(),
         devices: bill.devices(),
         figures: bill.figures(job.tech.units().delay.as_deref() == Some("ns")),
-        notes: Vec::new(),
+        notes: renamed.into_iter().collect(),
         artefact: Arc::new(Compiled { title: job.circuit.name().to_owned(), program, model: model.clone() }),
     })
 }

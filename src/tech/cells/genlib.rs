@@ -3,7 +3,7 @@
 use toml::Table;
 
 use super::function;
-use super::import::{Imported, number, table};
+use super::imported::{Imported, number, table};
 use super::schema::is_name;
 use crate::base::text::shown;
 use crate::base::{Error, Result};

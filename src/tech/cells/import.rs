@@ -2,34 +2,13 @@
 
 use std::path::Path;
 
-use toml::{Table, Value};
-
+use super::imported::{Imported, table};
 use super::{genlib, liberty};
+use crate::base::files::extension;
 use crate::base::text::read_text;
 use crate::base::{Error, Result};
 
 const MAX_FILE_BYTES: u64 = 512 << 20;
-
-/// The cells of some files. Of two with one name, the first stays.
-#[derive(Default)]
-pub struct Imported {
-    pub cells: Table,
-    /// As `NAME (reason)`.
-    pub skipped: Vec<String>,
-}
-
-pub fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
-}
-
-/// Seven significant digits, which hides the noise of converting units.
-pub fn number(value: f64) -> Value {
-    Value::Float(format!("{value:.6e}").parse().unwrap_or(value))
-}
-
-fn extension(path: &str) -> String {
-    Path::new(path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
 
 /// Whether `files` names genlib or Liberty files.
 pub fn is_foreign(files: &str) -> bool {

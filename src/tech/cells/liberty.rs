@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::import::{Imported, number, table};
+use super::imported::{Imported, number, table};
 use super::liberty_syntax::{self, Statement};
 use super::schema::{GRID_KEYS, is_name};
 use super::{Grid, function};

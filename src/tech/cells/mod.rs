@@ -5,6 +5,7 @@
 mod function;
 mod genlib;
 mod import;
+mod imported;
 mod liberty;
 mod liberty_syntax;
 mod schema;
