@@ -71,6 +71,14 @@ fn pair(kind: &str, left: &[String], right: &[String], pairing: Pairing) -> std:
         let fault = || format!("{} {kind} against {}", left.len(), right.len());
         return (left.len() == right.len()).then(|| (0..left.len()).collect()).ok_or_else(fault);
     }
+    // Yosys writes the bus `y[0:0]` as plain `y`.
+    let bare = |names: &[String]| -> Vec<String> {
+        names.iter().map(|name| name.strip_suffix("[0]").unwrap_or(name).to_owned()).collect()
+    };
+    pair_by_name(kind, left, right).or_else(|fault| pair_by_name(kind, &bare(left), &bare(right)).map_err(|_| fault))
+}
+
+fn pair_by_name(kind: &str, left: &[String], right: &[String]) -> std::result::Result<Vec<usize>, String> {
     let mut free: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
     for (position, name) in left.iter().enumerate().rev() {
         free.entry(name).or_default().push(position);

@@ -42,6 +42,8 @@ fn check_tells_each_outcome_by_its_exit_status() {
     assert_eq!(found["counterexample"], serde_json::json!({ "x0": 0, "x1": 1 }));
     scratch.run(&["check", "expr:a&b", "expr:a&c"]).exits(2).says("first: `b`").says("second: `c`");
     scratch.run(&["check", "expr:a&b", "expr:a&c", "--by-position"]).exits(0);
+    scratch.run(&["check", "expr:a[0] & !b", "expr:!b & a"]).exits(0);
+    scratch.run(&["check", "expr:a[1] & !b", "expr:!b & a"]).exits(2);
     let operands: Vec<String> = (0..61).map(|bit| format!("x[{bit}]")).collect();
     scratch.run(&["check", "gen:voter:61", &format!("expr:y=M({})", operands.join(",")), "--conflicts", "50"]).exits(3);
 }
