@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{Probabilities, Reading, TimeLimit};
-use super::output::{check_folder, print_json, print_rows};
+use super::output::{check_folder, print_json, print_rows, warn_all};
 use super::{Global, Status};
 use crate::base::files::{extension, write_all};
 use crate::base::text::{rounded, shown};
@@ -84,7 +84,12 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         wear_levelling: args.wear_levelling,
     };
     let mapping = map(&circuit, &tech, &options)?;
-    let render = |path: &PathBuf| mapping.render(&extension(path)).map_err(|error| error.in_file(path.display()));
+    let render = |path: &PathBuf| {
+        let mut warnings = Vec::new();
+        let bytes = mapping.render_with_warnings(&extension(path), &mut warnings);
+        warn_all(path, &warnings);
+        bytes.map_err(|error| error.in_file(path.display()))
+    };
     let contents: Vec<_> = args.output.iter().map(|path| Ok((path, render(path)?))).collect::<Result<_>>()?;
     write_all(&contents)?;
     if global.json {

@@ -37,7 +37,8 @@ pub(crate) struct Built {
 /// A mapped result that can be written out and read back.
 pub(crate) trait Artefact: Send + Sync {
     /// The file with one of the extensions that [`super::extensions`] lists for its kind.
-    fn render(&self, extension: &str) -> Result<Vec<u8>>;
+    /// Whatever that format cannot hold gets a warning.
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>>;
 
     /// Holds what is emitted against the rules of the technology, and recovers its logic.
     fn check(&self, job: &Job) -> Result<Checked>;

@@ -86,8 +86,13 @@ pub struct Mapping {
 impl Mapping {
     /// The contents of the file with that extension, one of [`extensions`].
     pub fn render(&self, extension: &str) -> Result<Vec<u8>> {
+        self.render_with_warnings(extension, &mut Vec::new())
+    }
+
+    /// The same, with a warning for whatever that format cannot hold.
+    pub(crate) fn render_with_warnings(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
         check_extension(self.kind, extension)?;
-        self.artefact.render(extension)
+        self.artefact.render(extension, warnings)
     }
 
     /// The document that `majmap map --json` prints.

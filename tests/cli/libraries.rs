@@ -58,3 +58,15 @@ fn a_program_tells_of_ports_that_it_renames() {
     scratch.write("twins.aag", "aag 3 2 0 1 1\n2\n4\n6\n6 2 4\ni0 a\ni1 a\n");
     scratch.run(&["map", "twins.aag", "--tech", "rram", "--effort", "fast"]).exits(0).says("the first is `a_`");
 }
+
+#[test]
+fn a_netlist_warns_of_ports_that_it_renames() {
+    let scratch = Scratch::new();
+    scratch.write("spaced.aag", "aag 3 2 0 1 1\n2\n4\n6\n6 2 4\ni0 a b\n");
+    for tech in ["swd", "cmos", "lut6"] {
+        for file in ["out.blif", "out.v"] {
+            let run = scratch.run(&["map", "spaced.aag", "--tech", tech, "--effort", "fast", "-o", file]);
+            run.exits(0).says(&format!("warning: {file}: the format cannot hold every name; wrote `a b` as `a_b`"));
+        }
+    }
+}

@@ -32,15 +32,17 @@ struct Mapped {
 }
 
 impl Artefact for Mapped {
-    fn render(&self, extension: &str) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
         let write = if extension == "v" { write::verilog } else { write::blif };
         let mut text = String::new();
-        write(&mut text, &self.circuit, &self.netlist, &self.model).map_err(|error| Error::input(error.to_string()))?;
+        write(&mut text, &self.circuit, &self.netlist, &self.model, warnings)
+            .map_err(|error| Error::input(error.to_string()))?;
         Ok(text.into_bytes())
     }
 
     fn check(&self, _: &Job) -> Result<Checked> {
-        check::check(&String::from_utf8_lossy(&self.render("blif")?), &self.model, self.bill.area, self.bill.delay)
+        let blif = self.render("blif", &mut Vec::new())?;
+        check::check(&String::from_utf8_lossy(&blif), &self.model, self.bill.area, self.bill.delay)
     }
 }
 

@@ -77,7 +77,7 @@ fn each_goal_is_best_at_its_own_figure() {
 struct Damaged<'a>(&'a Mapping, &'a str, &'a str);
 
 impl Artefact for Damaged<'_> {
-    fn render(&self, extension: &str) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
         let text = String::from_utf8(self.0.render(extension)?).unwrap();
         assert!(text.contains(self.1), "no `{}` in {text}", self.1);
         Ok(text.replacen(self.1, self.2, 1).into_bytes())
@@ -85,7 +85,12 @@ impl Artefact for Damaged<'_> {
 
     fn check(&self, job: &Job) -> Result<Checked> {
         let Model::Cells(model) = &job.tech.model else { unreachable!() };
-        check::check(str::from_utf8(&self.render("blif")?).unwrap(), model, self.0.area.unwrap(), self.0.delay.unwrap())
+        check::check(
+            str::from_utf8(&self.render("blif", &mut Vec::new())?).unwrap(),
+            model,
+            self.0.area.unwrap(),
+            self.0.delay.unwrap(),
+        )
     }
 }
 

@@ -25,9 +25,15 @@ fn rows(gate: &Gate) -> Vec<String> {
     isop(&[gate.table], usize::MAX).into_iter().flatten().map(row).collect()
 }
 
-pub fn blif(out: &mut String, circuit: &Circuit, netlist: &Netlist, model: &CellModel) -> fmt::Result {
+pub fn blif(
+    out: &mut String,
+    circuit: &Circuit,
+    netlist: &Netlist,
+    model: &CellModel,
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
     let mut header = String::new();
-    let (names, _) = blif::write_header(&mut header, circuit, &drivers(netlist), &mut Vec::new())?;
+    let (names, _) = blif::write_header(&mut header, circuit, &drivers(netlist), warnings)?;
     let mut nets: Vec<String> = [String::new()].into_iter().chain(names.sources.iter().cloned()).collect();
     nets.extend(netlist.driven().map(|(net, _)| format!("{}{net}", names.prefix)));
     let ports = || names.outputs.iter().zip(&netlist.outputs);
@@ -64,9 +70,15 @@ pub fn blif(out: &mut String, circuit: &Circuit, netlist: &Netlist, model: &Cell
     writeln!(out, ".end")
 }
 
-pub fn verilog(out: &mut String, circuit: &Circuit, netlist: &Netlist, model: &CellModel) -> fmt::Result {
+pub fn verilog(
+    out: &mut String,
+    circuit: &Circuit,
+    netlist: &Netlist,
+    model: &CellModel,
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
     let nets = 1 + netlist.input_count as u32..netlist.net_count() as u32;
-    verilog::write_around(out, circuit, nets, &drivers(netlist), &mut Vec::new(), |out, name| {
+    verilog::write_around(out, circuit, nets, &drivers(netlist), warnings, |out, name| {
         for (net, gate) in netlist.driven() {
             let (cell, output) = (&model.cells[gate.cell], name(signal(net)));
             if gate.inputs.is_empty() && (model.is_lut || cell.name.starts_with("_const")) {

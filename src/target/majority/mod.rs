@@ -28,17 +28,17 @@ struct Netlist {
 }
 
 impl Artefact for Netlist {
-    fn render(&self, extension: &str) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
         let format = match extension {
             "v" => Format::Verilog,
             "svg" => Format::Svg,
             _ => Format::Blif,
         };
-        render_blocks(&self.circuit, &self.blocks, format, &mut Vec::new()).map(String::into_bytes)
+        render_blocks(&self.circuit, &self.blocks, format, warnings).map(String::into_bytes)
     }
 
     fn check(&self, _: &Job) -> Result<Checked> {
-        check::check(&self.render("blif")?, &self.model, &self.bill)
+        check::check(&self.render("blif", &mut Vec::new())?, &self.model, &self.bill)
     }
 }
 

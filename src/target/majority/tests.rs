@@ -32,7 +32,7 @@ fn random_networks_obey_every_set_of_rules() {
         let network = Network::from_mig(&mig, |gate| gate % 2 == 0);
         let circuit = Circuit::new("t", names("x", mig.input_count()), names("y", mig.outputs().len()), network);
         let netlist = netlist(circuit, model.clone());
-        let checked = check::check(&netlist.render("blif").unwrap(), model, &netlist.bill);
+        let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.bill);
         assert_eq!(checked.unwrap_or_else(|e| panic!("{e} {seed} {model:?}")).logic.truth_tables(), mig.truth_tables());
     }
 }
@@ -40,7 +40,7 @@ fn random_networks_obey_every_set_of_rules() {
 #[test]
 fn the_checker_rejects_damage() {
     let netlist = netlist(Circuit::read("gen:multiplier:3").unwrap(), model("swd-pipelined", &[]));
-    let blif = String::from_utf8(netlist.render("blif").unwrap()).unwrap();
+    let blif = String::from_utf8(netlist.render("blif", &mut Vec::new()).unwrap()).unwrap();
     let complaint = |from: &str, to: &str| {
         let damaged = blif.replacen(from, to, 1);
         check::check(damaged.as_bytes(), &netlist.model, &netlist.bill).err().unwrap().to_string()

@@ -154,7 +154,7 @@ impl Placed {
 }
 
 impl Artefact for Placed {
-    fn render(&self, extension: &str) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
         self.text(extension).map(String::into_bytes)
     }
 

@@ -33,7 +33,7 @@ struct Compiled {
 }
 
 impl Artefact for Compiled {
-    fn render(&self, extension: &str) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
         Ok(match extension {
             "csv" => timetable::csv(&self.program, &self.model),
             "svg" => chart::svg(&self.title, &self.program),
