@@ -111,15 +111,15 @@ pub fn exact(circuit: &Circuit, options: &ExactOptions) -> Result<Exact> {
     let problem = Problem { inputs: inputs.len(), targets: narrowed, fanin: fanin.width(), priority, deadline };
     let Findings { network, bound } = match engine {
         Engine::Search => exact::solve(&problem),
-        Engine::Ilp => ilp::solve(&problem, start.checked_add(searching)),
+        Engine::Ilp => ilp::solve(&problem, Instant::now().checked_add(searching)),
     };
     let mut rivals: Vec<Network> = network.iter().map(|found| widened(found, &inputs, circuit)).collect();
     let is_shape_settled = rivals.first().is_some_and(|found| priority.rank_of(found)[..2] == bound[..2]);
     let is_settled = is_shape_settled && !problem.deadline.was_hit();
-    let time_limit_hit = !is_settled && problem.deadline.expired();
     if !is_shape_settled {
         rivals.extend(optimised(circuit, options, || in_all.saturating_sub(start.elapsed()))?);
     }
+    let time_limit_hit = !is_settled && problem.deadline.expired();
     let network =
         rivals.into_iter().min_by_key(|rival| priority.rank_of(rival)).expect("one of the two gave a network");
     let rank = priority.rank_of(&network);
