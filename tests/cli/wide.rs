@@ -45,8 +45,7 @@ fn wide_gates_make_circuits_smaller_and_faster() {
     assert_eq!(optimised(&scratch, &["gen:voter:7", "--fanin", "7"]), [1, 1]);
     assert_eq!(optimised(&scratch, &["gen:voter:5", "--fanin", "5", "--max-depth", "1"]), [1, 1]);
     assert!(optimised(&scratch, &["gen:adder:16", "--fanin", "5", "--effort", "fast"])[0] <= 33);
-    let depth =
-        |fanin| optimised(&scratch, &["gen:adder:16", "--fanin", fanin, "--goal", "depth", "--effort", "fast"])[1];
+    let depth = |fanin| optimised(&scratch, &["gen:adder:16", "--fanin", fanin, "--goal", "depth"])[1];
     assert!(depth("5") < depth("3"));
 }
 
@@ -80,7 +79,8 @@ fn map_uses_wide_gates_only_where_they_pay() {
     };
     assert_eq!(map(&["gen:voter:5", "--tech", "qca-gates"]), [0, 1, 0]);
     assert_eq!(map(&["gen:voter:7", "--tech", "qca-gates"]), [0, 0, 1]);
-    assert_eq!(map(&["gen:voter:5", "--tech", "qca-gates", "--set", "gates.maj5.area=21"]), [4, 0, 0]);
+    let dear = ["--set", "gates.maj5.area=21", "--set", "gates.maj7.area=21"];
+    assert_eq!(map(&[&["gen:voter:5", "--tech", "qca-gates"][..], &dear].concat()), [4, 0, 0]);
     assert_eq!(map(&["gen:full-adder", "--tech", "qca-gates"]), [1, 1, 0]);
     assert_eq!(map(&["expr:M(a,b,c,d,e)", "--tech", "swd", "--no-opt"])[1..], [0, 0]);
 }
