@@ -64,6 +64,14 @@ impl<'a> Job<'a> {
         self.settings.basis == Basis::Maj || offer.added.iter().all(has_constant)
     }
 
+    /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
+    pub fn keep_smaller(&self, best: &mut Mig, rival: Mig) {
+        let key = |mig: &Mig| (self.bound.map(|bound| self.depth(mig).max(bound)), mig.size());
+        if key(&rival) <= key(best) {
+            *best = rival;
+        }
+    }
+
     pub fn timing(&self) -> Option<Timing<'a>> {
         self.bound.map(|bound| Timing::levels(bound, self.arrivals))
     }

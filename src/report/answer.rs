@@ -7,7 +7,8 @@ use crate::base::text::{counted, rounded};
 use crate::study::Role;
 
 /// The figures that a verdict may rest on, the fullest first.
-const DECIDING: [Figure; 5] = [Figure::Ade, Figure::Edp, Figure::Energy, Figure::Area, Figure::Delay];
+const DECIDING: [Figure; 6] =
+    [Figure::Ade, Figure::Edp, Figure::Energy, Figure::AreaDelay, Figure::Area, Figure::Delay];
 
 pub(crate) struct Finding {
     pub verdict: String,

@@ -11,6 +11,7 @@ pub(crate) enum Figure {
     Power,
     Energy,
     Adp,
+    AreaDelay,
     Edp,
     Ade,
     Throughput,
@@ -46,8 +47,17 @@ impl Costs {
 }
 
 impl Figure {
-    pub const ALL: [Self; 8] =
-        [Self::Area, Self::Delay, Self::Power, Self::Energy, Self::Adp, Self::Edp, Self::Ade, Self::Throughput];
+    pub const ALL: [Self; 9] = [
+        Self::Area,
+        Self::Delay,
+        Self::Power,
+        Self::Energy,
+        Self::Adp,
+        Self::AreaDelay,
+        Self::Edp,
+        Self::Ade,
+        Self::Throughput,
+    ];
 
     /// Its name in CSV and JSON, in prose, and at the head of a column.
     fn names(self) -> [&'static str; 3] {
@@ -57,6 +67,7 @@ impl Figure {
             Self::Power => ["power"; 3],
             Self::Energy => ["energy"; 3],
             Self::Adp => ["adp", "ADP", "ADP"],
+            Self::AreaDelay => ["area_delay", "area × delay", "AD"],
             Self::Edp => ["edp", "energy × delay", "EDP"],
             Self::Ade => ["ade", "area × delay × energy", "ADE"],
             Self::Throughput => ["throughput_mops", "throughput", "throughput"],
@@ -83,6 +94,7 @@ impl Figure {
             Self::Power => power(),
             Self::Energy => energy,
             Self::Adp => Some(area? * delay? * power()?),
+            Self::AreaDelay => Some(area? * delay?),
             Self::Edp => Some(energy? * delay?),
             Self::Ade => Some(area? * delay? * energy?),
             Self::Throughput => period.map(f64::recip),
@@ -111,6 +123,7 @@ impl Figure {
             Self::Power => power.clone(),
             Self::Energy => energy.clone(),
             Self::Adp => adp.clone(),
+            Self::AreaDelay => product(&[area, delay]),
             Self::Edp => product(&[energy, delay]),
             Self::Ade => product(&[area, delay, energy]),
             Self::Throughput => (delay.as_deref() == Some("ns")).then(|| "Mop/s".into()),

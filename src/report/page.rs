@@ -76,7 +76,7 @@ fn answer(grid: &Grid) -> Markup {
         p.note {
             "A gain above 1 is a win. Energy is that of one operation, and power is energy over delay. So ADP, "
             "area × delay × power, is area × energy: it hides delay, and a slower circuit shows less power. "
-            "EDP is energy × delay, and ADE is area × delay × energy. "
+            "AD is area × delay, EDP is energy × delay, and ADE is area × delay × energy. "
             "A dash stands where a library has no such figure, or where two libraries' units differ. "
             "A mean leaves out circuits whose figure is missing or zero; n counts the rest."
         }

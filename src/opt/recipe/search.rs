@@ -1,6 +1,5 @@
 //! The long search for few gates: jump to another structure, compress it, and keep what is no worse.
 
-use super::size::keep_smaller;
 use crate::mig::Mig;
 use crate::opt::balance::balance;
 use crate::opt::collapse::collapse;
@@ -38,7 +37,7 @@ pub(super) fn search(mut best: Mig, job: &mut Job) -> Mig {
             let narrow = job.rewire(&swept, &job.plan(NARROW, 4, 0.0), 2);
             job.rewire(&narrow, &job.plan(wide(window), sweeps, 0.0), 2)
         });
-        rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
+        rivals.into_iter().for_each(|rival| job.keep_smaller(&mut best, rival));
     }
     if best.size() < TINY { anneal_afresh(best, job) } else { best }
 }
@@ -57,7 +56,7 @@ fn anneal_afresh(mut best: Mig, job: &mut Job) -> Mig {
         let start = fresh.as_ref().filter(|fresh| job.bound.is_none_or(|bound| job.depth(fresh) <= bound));
         job.rewire(start.unwrap_or(&best), &job.plan(NARROW, 500, 0.7), 1)
     });
-    rivals.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
+    rivals.into_iter().for_each(|rival| job.keep_smaller(&mut best, rival));
     best
 }
 
@@ -69,6 +68,6 @@ fn jump(mig: &Mig, job: &mut Job) -> Mig {
     let narrow = job.rewire(&jumped, &job.plan(NARROW, 8.max(1500 / (mig.size() + 20)), heat), 4);
     let walked = job.rewire(&narrow, &job.plan(wide(PART), 16, heat), 1);
     let mut best = mig.clone();
-    keep_smaller(&mut best, walked, job);
+    job.keep_smaller(&mut best, walked);
     best
 }

@@ -22,6 +22,8 @@ const PART: usize = 12_000;
 const WINDOW: usize = 500;
 const WHOLE: usize = 7000;
 
+const LEVEL_OUTS: usize = 16;
+
 /// Ways to open, since no one of them suits both control logic and arithmetic.
 const OPENINGS: [&[Pass]; 3] = [
     &[parity, rewrite, remap, parity],
@@ -29,22 +31,16 @@ const OPENINGS: [&[Pass]; 3] = [
     &[resub, refactor, rewrite, resub, remap, parity],
 ];
 
-/// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
-pub(super) fn keep_smaller(best: &mut Mig, rival: Mig, job: &Job) {
-    let key = |mig: &Mig| (job.bound.map(|bound| job.depth(mig).max(bound)), mig.size());
-    if key(&rival) <= key(best) {
-        *best = rival;
-    }
-}
-
 /// A graph that is no larger, and keeps to the job's bound if `mig` does.
 pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
     let mut best = mig.clone();
     if job.settings.effort == Effort::Fast {
-        keep_smaller(&mut best, in_parts(mig, job, PART, quick), job);
+        let rival = in_parts(mig, job, PART, quick);
+        job.keep_smaller(&mut best, rival);
         return best;
     }
-    keep_smaller(&mut best, open(mig, job), job);
+    let opened = open(mig, job);
+    job.keep_smaller(&mut best, opened);
     // Small graphs can afford more sweeps for each gate.
     let sweeps = (100.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
     let ceiling = job.bound.or(Some(job.depth(mig)));
@@ -53,7 +49,7 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
             let passes: &[Pass] = &[refactor, rewrite, resub, remap, parity];
             let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
             let rival = under(ceiling, &restructured, job, rewire_narrow);
-            keep_smaller(&mut best, rival, job);
+            job.keep_smaller(&mut best, rival);
         }
         best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps));
     }
@@ -62,10 +58,14 @@ pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
         let mut plan = job.plan(wide(WHOLE), 1, 0.0);
         (plan.retries, plan.reach) = (6, 10);
         let rival = under(ceiling, &best, job, |mig, job| job.rewire(mig, &Plan { timing: job.timing(), ..plan }, 1));
-        keep_smaller(&mut best, rival, job);
+        job.keep_smaller(&mut best, rival);
     }
     if job.settings.effort == Effort::High {
-        best = search(best, job);
+        let found = search(best.clone(), job);
+        // The search drifts into long chains, so it must have something to show for them.
+        if found.size() < best.size() {
+            best = (0..LEVEL_OUTS).fold(found, |found, _| level_out(found, job));
+        }
     }
     level_out(best, job)
 }
@@ -92,7 +92,7 @@ fn open(mig: &Mig, job: &mut Job) -> Mig {
         under(ceiling, &restructured, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 1))
     });
     let mut best = swept.clone();
-    opened.into_iter().for_each(|rival| keep_smaller(&mut best, rival, job));
+    opened.into_iter().for_each(|rival| job.keep_smaller(&mut best, rival));
     best
 }
 
@@ -100,7 +100,7 @@ fn walk(mig: &Mig, job: &mut Job, sweeps: usize) -> Mig {
     let narrow = job.rewire(mig, &job.plan(NARROW, 4, 0.0), 2);
     let walked = job.rewire(&narrow, &job.plan(wide(WINDOW), sweeps / 2, 0.0), 2);
     let mut best = mig.clone();
-    keep_smaller(&mut best, walked, job);
+    job.keep_smaller(&mut best, walked);
     best
 }
 
@@ -124,7 +124,8 @@ pub(crate) fn use_dont_cares(mig: &Mig, dont_cares: &Mig, job: &mut Job) -> Mig 
     let mut best = mig.clone();
     if mig.size() + dont_cares.size() <= MAX_DONT_CARE_GATES {
         let plan = job.with_bound(Some(job.depth(mig))).plan(NARROW, job.by_effort([4, 30, 300]), 0.0);
-        keep_smaller(&mut best, rewire_with_dont_cares(mig, dont_cares, &plan, job.rng.u64(..)), job);
+        let rival = rewire_with_dont_cares(mig, dont_cares, &plan, job.rng.u64(..));
+        job.keep_smaller(&mut best, rival);
     }
     best
 }
