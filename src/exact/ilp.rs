@@ -3,7 +3,8 @@
 //! The thesis weighs the operands of inner gates into one sum, which is not always a true majority.
 //! Here each inner gate has a binary variable for each row, and shapes may share gates.
 
-use std::time::Instant;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 use microlp::{ComparisonOp, Error, OptimizationDirection, SolveOptions, Variable};
 
@@ -58,6 +59,21 @@ fn shapes(count: usize, fanin: usize) -> Vec<Shape> {
 
 /// The time ran out, or the solver gave up.
 struct Undecided;
+
+/// The solver reads the clock seldom in a large model, so it is left to wind down by itself if it is late.
+fn run_until(
+    model: &Arc<microlp::Problem>,
+    mip_gap: f64,
+    node_limit: Option<u64>,
+    end: Option<Instant>,
+) -> Result<Option<microlp::Solution>, Error> {
+    let mut options = SolveOptions::default();
+    let time_limit = end.map(|end| end.saturating_duration_since(Instant::now()));
+    (options.mip_gap, options.node_limit, options.time_limit) = (mip_gap, node_limit, time_limit);
+    let (model, (sender, receiver)) = (Arc::clone(model), mpsc::channel());
+    std::thread::spawn(move || _ = sender.send(model.solve_with(options).map(|outcome| outcome.into_solution().ok())));
+    receiver.recv_timeout(time_limit.unwrap_or(Duration::MAX)).unwrap_or(Ok(None))
+}
 
 struct Synthesis<'a> {
     problem: &'a Problem<4>,
@@ -152,13 +168,8 @@ impl Synthesis<'_> {
             return Err(Undecided);
         }
         let (model, reads) = self.model(shape, most_gates);
-        let end = self.end;
-        let run = |mip_gap, node_limit| {
-            let mut options = SolveOptions::default();
-            options.time_limit = end.map(|end| end.saturating_duration_since(Instant::now()));
-            (options.mip_gap, options.node_limit) = (mip_gap, node_limit);
-            model.solve_with(options).map(|outcome| outcome.into_solution().ok())
-        };
+        let (model, end) = (Arc::new(model), self.end);
+        let run = |mip_gap, node_limit| run_until(&model, mip_gap, node_limit, end);
         match run(1.0, None) {
             Ok(Some(first)) => {
                 let better = run(0.0, Some(POLISHING_NODES)).ok().flatten();
