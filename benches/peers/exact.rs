@@ -47,7 +47,10 @@ pub fn all_functions(_: &Path) {
 
 /// The figure of the goal, the verdict, and the CPU time.
 fn optimised(path: &str, fanin: &str, goal: &str) -> (u64, String, f64) {
-    let run = majmap(&["opt", path, "--fanin", fanin, "--goal", goal, "--json"]);
+    // The largest circuits would take most of the table's time at the default effort.
+    let is_huge = std::fs::metadata(path).unwrap().len() > 400_000;
+    let effort = if is_huge { "fast" } else { "default" };
+    let run = majmap(&["opt", path, "--fanin", fanin, "--goal", goal, "--effort", effort, "--json"]);
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
     (result["after"][goal].as_u64().unwrap(), result["verdict"].as_str().unwrap().to_owned(), run.seconds)
 }
