@@ -139,6 +139,7 @@ impl Mig {
         levels
     }
 
+    #[cfg(test)]
     pub fn depth(&self) -> u32 {
         self.depth_from(&[])
     }
