@@ -170,8 +170,10 @@ fn within_bound(depth: u32, bound: u32) -> Result<()> {
 
 fn verify(circuit: &Circuit, result: &Network, job: &Job) -> Result<Verdict> {
     // In step with the optimiser's own work, so that the proof never takes much longer.
-    let (least, per_gate) = job.by_effort([(60_000, 4), (300_000, 15), (2_000_000, 200)]);
-    let conflicts = least + per_gate * circuit.network.size() as u64;
+    let size = circuit.network.size() as u64;
+    // One hard output can take as much as all the rest, so circuits of middle size get more for each gate.
+    let conflicts =
+        job.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
     let budget = Budget { conflicts, seed: job.settings.seed, deadline: job.settings.deadline.clone() };
     match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
         Outcome::Different { output, .. } => {

@@ -82,7 +82,7 @@ fn tick(value: &f64) -> String {
 /// Shapes differ as well as colours, for print.
 fn marker<'a, At: Clone + 'static>(series: usize, at: At) -> DynElement<'static, SVGBackend<'a>, At> {
     let style = colour(series).mix(0.85);
-    match series % 4 {
+    match (series + series / COLOURS.len()) % 4 {
         0 => Circle::new(at, 3, style.filled()).into_dyn(),
         1 => TriangleMarker::new(at, 5, style.filled()).into_dyn(),
         2 => Cross::new(at, 3, style.stroke_width(2)).into_dyn(),
