@@ -11,7 +11,7 @@ fn each_shell_completes_a_command() {
     let bash =
         "source majmap.bash; COMP_WORDS=(majmap conv); COMP_CWORD=1; _majmap majmap conv majmap; echo $COMPREPLY";
     scratch.tool("bash", &["-c", bash]).exits(0).says("convert");
-    let zsh = "fpath=(. $fpath); autoload compinit; compinit -u -D; autoload +X _majmap; echo $_comps[majmap]";
+    let zsh = "fpath=($PWD $fpath); autoload compinit; compinit -u -D; autoload +X _majmap; echo ${_comps[majmap]}";
     scratch.tool("zsh", &["-f", "-c", zsh]).exits(0).says("_majmap");
     let fish = "function majmap; end; source majmap.fish; complete -C 'majmap conv'";
     scratch.tool("fish", &["--no-config", "-c", fish]).exits(0).says("convert");
