@@ -9,7 +9,7 @@ use crate::opt::refactor::refactor;
 use crate::opt::remap::remap;
 use crate::opt::resub::resub;
 use crate::opt::rewrite::rewrite;
-use crate::opt::windows::{NARROW, sat_sweep, wide};
+use crate::opt::windows::{NARROW, rewire_narrow, sat_sweep, wide};
 use crate::opt::{Job, Pass};
 
 const JUMPS: [&[Pass]; 5] = [
@@ -34,7 +34,7 @@ pub(super) fn search(mut best: Mig, job: &mut Job) -> Mig {
             let jumped = in_parts(&best, job, PART, jump);
             let swept = if jumped.size() > PART { sat_sweep(&jumped, job) } else { jumped };
             let (window, sweeps) = [(4000, 1), (1000, 2), (300, 4)][round % 3];
-            let narrow = job.rewire(&swept, &job.plan(NARROW, 4, 0.0), 2);
+            let narrow = rewire_narrow(&swept, job);
             job.rewire(&narrow, &job.plan(wide(window), sweeps, 0.0), 2)
         });
         rivals.into_iter().for_each(|rival| job.keep_smaller(&mut best, rival));

@@ -97,7 +97,7 @@ fn open(mig: &Mig, job: &mut Job) -> Mig {
 }
 
 fn walk(mig: &Mig, job: &mut Job, sweeps: usize) -> Mig {
-    let narrow = job.rewire(mig, &job.plan(NARROW, 4, 0.0), 2);
+    let narrow = rewire_narrow(mig, job);
     let walked = job.rewire(&narrow, &job.plan(wide(WINDOW), sweeps / 2, 0.0), 2);
     let mut best = mig.clone();
     job.keep_smaller(&mut best, walked);
