@@ -57,6 +57,21 @@ pub fn extension(path: impl AsRef<Path>) -> String {
     path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// Whether the name ends in `.gz`.
+pub fn is_packed(path: &Path) -> bool {
+    extension(path) == "gz"
+}
+
+/// `path` without a last `.gz`: its stem and extension tell what is read from it.
+pub fn unpacked(path: &Path) -> PathBuf {
+    if is_packed(path) { path.with_extension("") } else { path.to_owned() }
+}
+
+/// The [`extension`] behind `.gz`: `lib` for both `a.lib` and `a.lib.gz`.
+pub fn unpacked_extension(path: impl AsRef<Path>) -> String {
+    extension(unpacked(path.as_ref()))
+}
+
 /// Whether `path` is a device, a pipe or an open descriptor, none of which can be replaced.
 fn is_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|descriptor| path.starts_with(descriptor))

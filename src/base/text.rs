@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Error, Result};
+use flate2::read::MultiGzDecoder;
+
+use super::{Error, Result, files};
 
 /// A pipe or device tells its size only by being read, so less is taken from one.
 const MAX_STREAM_BYTES: u64 = 160 << 20;
 
-/// The bytes of a file, or of standard input for `-`.
+/// The bytes of a file, or of standard input for `-`. A `.gz` file is unpacked, and the limit is on what comes out.
 pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let read = || -> std::io::Result<(Option<Vec<u8>>, u64)> {
         let (source, length): (Box<dyn Read>, _) = if path == Path::new("-") {
@@ -24,6 +26,7 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
         if length.is_some_and(|length| length > limit) {
             return Ok((None, limit));
         }
+        let source = if files::is_packed(path) { Box::new(MultiGzDecoder::new(source)) } else { source };
         let mut bytes = Vec::with_capacity(length.unwrap_or(0) as usize + 1);
         source.take(limit + 1).read_to_end(&mut bytes)?;
         Ok(((bytes.len() as u64 <= limit).then_some(bytes), limit))
@@ -31,6 +34,9 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let cause = match read() {
         Ok((Some(bytes), _)) => return Ok(bytes),
         Ok((None, limit)) => format!("the input is larger than the limit of {} MB", limit >> 20),
+        Err(error) if files::is_packed(path) && error.raw_os_error().is_none() => {
+            format!("cannot be unpacked as gzip: {error}")
+        }
         Err(error) => format!("cannot be read: {error}"),
     };
     Err(Error::input(cause).in_file(path.display()))

@@ -53,9 +53,9 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that the extension of `path` names, in any letter case.
+    /// The format that the extension of `path` names, in any letter case, and behind a `.gz`.
     pub fn of_path(path: &Path) -> Option<Self> {
-        Self::from_str(path.extension()?.to_str()?, true).ok()
+        Self::from_str(&files::unpacked_extension(path), true).ok()
     }
 
     pub(crate) fn is_readable(self) -> bool {
@@ -65,6 +65,7 @@ impl Format {
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
     pub(crate) fn for_writing(path: &Path) -> Result<Self> {
         let format = Self::of_path(path).filter(|format| !matches!(format, Self::Pla | Self::Bench));
+        let format = format.filter(|_| !files::is_packed(path));
         format.ok_or_else(|| not_written().in_file(path.display()))
     }
 }
@@ -92,6 +93,7 @@ pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<St
         .and_then(|format| parse(&bytes, format, options.cells, warnings))
         .map_err(|error| error.in_file(path.display()))?;
     if circuit.name.is_empty() {
+        let path = files::unpacked(path);
         let stem = path.file_stem().filter(|&stem| stem != "-");
         circuit.name = stem.map_or("top".into(), |stem| stem.to_string_lossy().into_owned());
     }
