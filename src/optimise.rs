@@ -73,6 +73,8 @@ pub struct Optimised {
     pub time_limit_hit: bool,
     /// The wall-clock time that optimising and checking took.
     pub seconds: f64,
+    /// What a reader of the result should know.
+    pub warnings: Vec<String>,
 }
 
 /// Optimises `circuit` and checks the result against it. A depth bound that can't be met is an error.
@@ -105,8 +107,11 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
         within_bound(network.depth_from(arrivals), bound)?;
     }
     let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
+    let (given, allowed) = (circuit.network.width(), network.width().max(options.fanin.width()));
+    let widths = format!("gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth");
+    let warnings = Vec::from_iter((given > allowed).then(|| format!("{widths}; `--fanin` allows wider ones")));
     let (circuit, time_limit_hit) = (circuit.with_network(network), settings.deadline.was_hit());
-    Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64() })
+    Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64(), warnings })
 }
 
 fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
@@ -174,7 +179,7 @@ fn verify(circuit: &Circuit, result: &Network, job: &Job) -> Result<Verdict> {
     // One hard output can take as much as all the rest, so circuits of middle size get more for each gate.
     let conflicts =
         job.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
-    let budget = Budget { conflicts, seed: job.settings.seed, deadline: job.settings.deadline.clone() };
+    let budget = Budget { conflicts, seed: job.settings.seed, deadline: job.settings.deadline.for_checks() };
     match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
         Outcome::Different { output, .. } => {
             let name = shown(&circuit.logic_outputs()[output]);

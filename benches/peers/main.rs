@@ -4,6 +4,7 @@
 mod cells;
 mod checking;
 mod exact;
+mod growth;
 mod opt;
 mod qca;
 mod rram;
@@ -28,6 +29,7 @@ const TABLES: &[(&str, Table)] = &[
     ("opt", opt::all),
     ("majority", opt::majority),
     ("chain", scale::chain),
+    ("growth", growth::table),
     ("exact", exact::all_functions),
     ("wide-epfl", exact::wide_epfl),
     ("wide-mcnc", exact::wide_mcnc),

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+/// Half of the two seconds by which a command may pass its time limit.
+const TIME_FOR_CHECKS: Duration = Duration::from_secs(1);
+
 /// How hard to search. Counted in work, not in seconds, so that runs repeat.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 #[non_exhaustive]
@@ -37,6 +40,23 @@ impl Deadline {
             self.hit.store(true, Ordering::Relaxed);
         }
         expired
+    }
+
+    /// The same limit, `extra` later.
+    pub fn extended(&self, extra: Duration) -> Self {
+        Self { end: self.end.and_then(|end| end.checked_add(extra)), hit: self.hit.clone() }
+    }
+
+    /// Whether a step that cannot be interrupted, and takes about `time`, would end in time. A no counts as a hit.
+    pub fn allows(&self, time: Duration) -> bool {
+        let fits = self.end.is_none_or(|end| end.saturating_duration_since(Instant::now()) >= time);
+        self.hit.fetch_or(!fits, Ordering::Relaxed);
+        fits
+    }
+
+    /// The limit for checking what a search has found, which may have used all of its own.
+    pub fn for_checks(&self) -> Self {
+        self.extended(TIME_FOR_CHECKS)
     }
 
     pub fn was_hit(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::Reading;
-use super::output::{check_circuit_paths, print_bytes, print_json, warn_all};
+use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, warn_if_replaced};
 use super::{Global, Status};
 use crate::base::files::write_all;
 use crate::base::{Error, Result};
@@ -54,6 +54,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     if let Some(path) = printed.first() {
         print_bytes(&contents(path, args.to)?)?;
     }
+    warn_if_replaced(&args.circuit, &paths);
     write_all(&files)?;
     if global.json {
         let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use super::options::{Reading, seconds};
-use super::output::{check_circuit_paths, print_json, print_rows, warn, write_circuit};
+use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
 use super::{Global, Status};
 use crate::base::Result;
 use crate::exact::Priority;
@@ -51,6 +51,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let &Args { fanin, priority, engine, time_limit, .. } = args;
     let circuit = args.reading.load(&args.circuit)?;
     let best = exact(&circuit, &ExactOptions { fanin, priority, engine, time_limit, seed: global.seed })?;
+    warn_if_replaced(&args.circuit, &args.output);
     write_circuit(&best.circuit, &args.output)?;
     if best.time_limit_hit {
         warn("the time limit was hit, so this is the best network found until then");

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{Probabilities, Reading, TimeLimit};
-use super::output::{check_folder, print_json, print_rows, warn_all};
+use super::output::{check_folder, print_json, print_rows, warn_all, warn_if_replaced};
 use super::{Global, Status};
 use crate::base::files::{extension, write_all};
 use crate::base::text::{rounded, shown};
@@ -91,6 +91,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         bytes.map_err(|error| error.in_file(path.display()))
     };
     let contents: Vec<_> = args.output.iter().map(|path| Ok((path, render(path)?))).collect::<Result<_>>()?;
+    warn_if_replaced(&args.circuit, &args.output);
     write_all(&contents)?;
     if global.json {
         print_json(&mapping.to_json())?;

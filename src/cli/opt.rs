@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::options::{Probabilities, Reading, TimeLimit, per_input};
-use super::output::{check_circuit_paths, print_json, print_rows, warn, write_circuit};
+use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
 use super::{Global, Status};
 use crate::base::text::shown;
 use crate::base::{Basis, Effort, Result};
@@ -97,6 +97,8 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         no_verify: args.no_verify,
     };
     let result = optimise(&circuit, &options)?;
+    result.warnings.iter().for_each(warn);
+    warn_if_replaced(source, &args.output);
     write_circuit(&result.circuit, &args.output)?;
     let stats = |circuit: &Circuit| circuit.stats_with(&options.probabilities);
     let (before, after) = rayon::join(|| stats(&circuit), || stats(&result.circuit));

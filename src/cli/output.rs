@@ -3,10 +3,14 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use crate::base::{Error, Result, files};
 use crate::circuit::Circuit;
 use crate::io::{Format, render};
+
+/// Every warning so far, for the JSON document.
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// Writes to standard output. A closed pipe is no fault: the reader has seen enough.
 pub fn print_bytes(bytes: &[u8]) -> Result<()> {
@@ -24,8 +28,13 @@ pub fn print(text: impl Display) -> Result<()> {
     print_bytes(format!("{text}\n").as_bytes())
 }
 
+/// Prints `document`, with all the warnings so far.
 pub fn print_json(document: &impl serde::Serialize) -> Result<()> {
-    print(serde_json::to_string_pretty(document).map_err(|error| Error::input(error.to_string()))?)
+    let mut document = serde_json::to_value(document).map_err(|error| Error::input(error.to_string()))?;
+    if let Some(keys) = document.as_object_mut() {
+        keys.insert("warnings".into(), WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).clone().into());
+    }
+    print(format_args!("{document:#}"))
 }
 
 /// Prints labels and their values in two columns.
@@ -42,6 +51,7 @@ pub fn note(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(text.to_string());
 }
 
 pub fn warn_all(path: &Path, warnings: &[String]) {
@@ -62,6 +72,14 @@ pub fn check_folder(path: &Path) -> Result<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         Some(_) => Err(Error::input("cannot be written: its folder does not exist").in_file(path.display())),
         None => Ok(()),
+    }
+}
+
+/// Warns of each of `outputs` that is the file `input`, by whatever path.
+pub fn warn_if_replaced(input: &Path, outputs: &[PathBuf]) {
+    let Some(input) = input.canonicalize().ok().filter(|input| input.is_file()) else { return };
+    for output in outputs.iter().filter(|output| output.canonicalize().is_ok_and(|output| output == input)) {
+        warn(format_args!("{}: the output replaces the input", output.display()));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::Reading;
+use super::options::{Reading, TimeLimit};
 use super::output::{print, print_json};
 use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status, sim_plim, sim_qca};
@@ -23,6 +23,8 @@ pub struct Args {
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
+    limit: TimeLimit,
+    #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
     layout: sim_qca::Args,
@@ -33,10 +35,10 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         return Err(Error::input("--trace needs a .plim file"));
     }
     if args.layout.applies_to(&args.file)? {
-        return sim_qca::run(&args.file, &args.values, &args.layout, global);
+        return sim_qca::run(&args.file, &args.values, &args.layout, args.limit.start(), global);
     }
     if sim_plim::is_program(&args.file) {
-        return sim_plim::run(&args.file, &args.values, args.trace, global);
+        return sim_plim::run(&args.file, &args.values, args.trace, &args.limit.start(), global);
     }
     let circuit = args.reading.load(&args.file)?;
     let words: Vec<u64> = pattern(&circuit, &args.values)?.into_iter().map(mask).collect();

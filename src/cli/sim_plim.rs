@@ -8,7 +8,7 @@ use super::output::{print, print_json, warn};
 use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
 use crate::base::files::extension;
-use crate::base::{Error, Result};
+use crate::base::{Deadline, Error, Result};
 use crate::circuit::Circuit;
 use crate::logic::word::mask;
 use crate::majn::Network;
@@ -30,11 +30,11 @@ pub fn circuit(path: &Path, may_overwrite_inputs: bool, budget: &Budget) -> Resu
     Ok(Circuit::new("", names(&listing.program.inputs), names(&listing.program.outputs), network))
 }
 
-pub fn run(path: &Path, given: &[String], trace: bool, global: &Global) -> Result<Status> {
+pub fn run(path: &Path, given: &[String], trace: bool, deadline: &Deadline, global: &Global) -> Result<Status> {
     let listing = Listing::read(path)?;
     let (inputs, outputs) = (names(&listing.program.inputs), names(&listing.program.outputs));
     let values = assign(&inputs, given)?;
-    let logic = listing.logic(&Budget::default()).map_err(|error| error.in_file(path.display()))?;
+    let logic = listing.logic(&Budget::until(deadline)).map_err(|error| error.in_file(path.display()))?;
     if let Err(error) = listing.check_inputs_are_kept() {
         warn(error.in_file(path.display()));
     }

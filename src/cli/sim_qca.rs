@@ -9,7 +9,7 @@ use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
 use crate::base::files::{extension, write_all};
 use crate::base::text::{read_text, shown};
-use crate::base::{Error, Result};
+use crate::base::{Deadline, Error, Result};
 use crate::target::qca::{Design, Simulator, test_vectors, waveforms};
 use crate::tech::{Model, Tech};
 
@@ -48,7 +48,7 @@ impl Args {
     }
 }
 
-pub fn run(file: &Path, values: &[String], args: &Args, global: &Global) -> Result<Status> {
+pub fn run(file: &Path, values: &[String], args: &Args, deadline: Deadline, global: &Global) -> Result<Status> {
     let tech = Tech::load(args.tech.as_deref().unwrap_or("qca"))?.with_overrides(&args.set)?;
     let Model::Qca(model) = &tech.model else {
         return Err(Error::input(format!("a layout needs a library of kind `qca`, and `{}` is not one", tech.name())));
@@ -71,10 +71,17 @@ pub fn run(file: &Path, values: &[String], args: &Args, global: &Global) -> Resu
     } else {
         vec![or_zero(&inputs, &assign(&inputs, values)?)]
     };
-    if let Some(path) = &args.waveform {
-        write_all(&[(path, waveforms(&simulator, &vectors, global.seed)?)])?;
+    simulator.deadline = deadline;
+    let picture = args.waveform.as_ref().map(|path| waveforms(&simulator, &vectors, global.seed).map(|svg| (path, svg)));
+    let (picture, readings) = (picture.transpose()?, simulator.run(&vectors, global.seed));
+    if simulator.deadline.was_hit() {
+        warn("the time limit was hit before the simulation ended, so there is no result");
+        if global.json {
+            print_json(&json!({ "outputs": null, "time_limit_hit": true }))?;
+        }
+        return Ok(Status::Undecided);
     }
-    let readings = simulator.run(&vectors, global.seed);
+    write_all(picture.as_slice())?;
     let is_weak =
         |&output: &usize| readings.iter().any(|row| f64::from(row[output].abs()) < model.physics.min_polarization);
     for output in (0..outputs.len()).filter(is_weak) {

@@ -23,15 +23,18 @@ pub(crate) struct Costs {
     area: Option<f64>,
     delay: Option<f64>,
     energy: Option<f64>,
-    /// From one operation to the next, in us.
+    /// From one operation to the next, in the unit of delay.
     period: Option<f64>,
+    is_physical: bool,
 }
 
 impl Costs {
     pub fn of(document: &Map<String, Value>) -> Self {
         let number = |key: &str| document.get(key)?.as_f64();
-        let period = number("throughput_mops").map(f64::recip);
-        Self { area: number("area"), delay: number("delay"), energy: number("energy"), period }
+        let (delay, energy, throughput) = (number("delay"), number("energy"), number("throughput_mops"));
+        let by_power = || Some(energy? / number("power").filter(|&power| power > 0.0)?);
+        let period = throughput.map(|throughput| 1000.0 / throughput).or_else(by_power).or(delay);
+        Self { area: number("area"), delay, energy, period, is_physical: throughput.is_some() }
     }
 
     /// The costs `share` of the way to `other`.
@@ -42,6 +45,7 @@ impl Costs {
             delay: mix(self.delay, other.delay),
             energy: mix(self.energy, other.energy),
             period: mix(self.period, other.period),
+            ..self
         }
     }
 }
@@ -86,8 +90,8 @@ impl Figure {
         self.names()[2]
     }
 
-    pub fn of(self, Costs { area, delay, energy, period }: Costs) -> Option<f64> {
-        let power = || Some(energy? / delay.filter(|&delay| delay > 0.0)?);
+    pub fn of(self, Costs { area, delay, energy, period, is_physical }: Costs) -> Option<f64> {
+        let power = || Some(energy? / period.filter(|&period| period > 0.0)?);
         match self {
             Self::Area => area,
             Self::Delay => delay,
@@ -97,7 +101,7 @@ impl Figure {
             Self::AreaDelay => Some(area? * delay?),
             Self::Edp => Some(energy? * delay?),
             Self::Ade => Some(area? * delay? * energy?),
-            Self::Throughput => period.map(f64::recip),
+            Self::Throughput => period.filter(|_| is_physical).map(|period| 1000.0 / period),
         }
     }
 

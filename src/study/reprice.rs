@@ -47,10 +47,16 @@ pub fn repriced(original: &Value, tech: &Tech) -> Option<Value> {
         cost.energy = Some(devices(&mut model).find(|device| device.0 == cost.name)?.1.energy * cost.count as f64);
     }
     let (energy, delay) = (costs.iter().filter_map(|cost| cost.energy).sum::<f64>(), original["delay"].as_f64()?);
-    let power = (delay > 0.0).then(|| energy / delay);
+    let power = Some(period_of(original)?).filter(|&period| period > 0.0).map(|period| energy / period);
     document["energy"] = json!(energy);
     document["power"] = json!(power);
     document["adp"] = json!(original["area"].as_f64().zip(power).map(|(area, power)| area * delay * power));
     document["device_costs"] = json!(costs);
     Some(document)
+}
+
+/// The time from one operation to the next; `None` if the document does not tell.
+fn period_of(document: &Value) -> Option<f64> {
+    let by_power = || Some(document["energy"].as_f64()? / document["power"].as_f64().filter(|&power| power > 0.0)?);
+    document["throughput_mops"].as_f64().map(|throughput| 1000.0 / throughput).or_else(by_power)
 }

@@ -1,6 +1,7 @@
 //! The shape of a back end: `fn map(&Job, &ItsModel) -> Result<Built>`.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{DeviceCost, MapOptions};
 use crate::base::{Deadline, Error, Result};
@@ -26,6 +27,9 @@ pub(crate) struct Built {
     /// Ignored, like `energy`, if the library has no unit for it.
     pub area: f64,
     pub delay: f64,
+    /// The least time from one operation to the next.
+    pub period: f64,
+    /// All that is spent in one period.
     pub energy: f64,
     pub devices: Vec<DeviceCost>,
     /// Further JSON keys of this kind of library.
@@ -39,6 +43,11 @@ pub(crate) trait Artefact: Send + Sync {
     /// The file with one of the extensions that [`super::extensions`] lists for its kind.
     /// Whatever that format cannot hold gets a warning.
     fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>>;
+
+    /// Roughly how long [`Self::check`] takes, on the slow side.
+    fn checking_time(&self) -> Duration {
+        Duration::ZERO
+    }
 
     /// Holds what is emitted against the rules of the technology, and recovers its logic.
     fn check(&self, job: &Job) -> Result<Checked>;

@@ -60,9 +60,9 @@ pub struct Mapping {
     pub area: Option<f64>,
     /// The delay of the critical path.
     pub delay: Option<f64>,
-    /// The energy of one operation.
+    /// All the energy that is spent from one operation to the next.
     pub energy: Option<f64>,
-    /// Energy over delay; `None` also if the delay is zero.
+    /// Energy × throughput; `None` also if an operation takes no time.
     pub power: Option<f64>,
     /// Area × delay × power.
     pub adp: Option<f64>,

@@ -42,9 +42,12 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
         Model::Qca(model) => qca::map(&job, model),
         Model::Plim(model) => rram::map(&job, model),
     };
-    let Built { area, delay, energy, mut devices, figures, mut notes, artefact } = built?;
-    let (verdict, checks) =
-        if options.no_verify { (Verdict::Unchecked, Vec::new()) } else { verify(&job, &*artefact)? };
+    let Built { area, delay, period, energy, mut devices, mut figures, mut notes, artefact } = built?;
+    let is_checked = !options.no_verify && job.settings.deadline.for_checks().allows(artefact.checking_time());
+    let (verdict, checks) = if is_checked { verify(&job, &*artefact)? } else { (Verdict::Unchecked, Vec::new()) };
+    if !is_checked && !options.no_verify {
+        notes.push("the result is too large to be checked within the time limit".into());
+    }
     if !circuit.latches.is_empty() {
         notes.push(format!(
             "the figures are for the logic between the {} latch(es), and leave those out",
@@ -60,7 +63,10 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     for device in &mut devices {
         (device.area, device.energy) = (area.and(device.area), energy.and(device.energy));
     }
-    let power = energy.filter(|_| delay > 0.0).map(|energy| energy / delay);
+    let period = Some(period).filter(|&period| period > 0.0);
+    let power = energy.zip(period).map(|(energy, period)| energy / period);
+    let is_physical = units.delay.as_deref() == Some("ns");
+    figures.push(("throughput_mops", period.filter(|_| is_physical).map(|period| 1000.0 / period).into()));
     Ok(Mapping {
         tech: tech.name().to_owned(),
         kind: tech.kind(),
@@ -89,7 +95,7 @@ fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> 
     if (logic.input_count(), logic.outputs().len()) != (source.input_count(), source.outputs().len()) {
         return Err(Error::rejected("the mapped result does not have the circuit's ports"));
     }
-    let budget = Budget { seed: job.settings.seed, ..Budget::until(&job.settings.deadline) };
+    let budget = Budget { seed: job.settings.seed, ..Budget::until(&job.settings.deadline.for_checks()) };
     let outcome = equivalence(&source, &logic, circuit.dont_cares.as_ref(), &budget);
     checks.push(match outcome {
         Outcome::Equivalent => "logic: proved equal to the source".into(),

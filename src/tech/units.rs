@@ -33,7 +33,7 @@ pub struct Units {
     pub delay: Option<String>,
     /// Of the energy of one operation.
     pub energy: Option<String>,
-    /// Of energy over delay.
+    /// Of energy × throughput.
     pub power: Option<String>,
     /// Of area × delay × power.
     pub adp: Option<String>,

@@ -86,3 +86,26 @@ fn a_closed_pipe_ends_the_program_quietly() {
 fn completions_name_the_commands() {
     Scratch::new().run(&["completions", "bash"]).exits(0).says("convert");
 }
+
+#[test]
+fn json_lists_what_was_warned() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.json(&["stats", "tt:E8"])["warnings"], serde_json::json!([]));
+    scratch.run(&["convert", "tt:E8", "-o", "m.blif"]).exits(0);
+    for command in [&["convert"][..], &["opt"], &["exact"], &["map", "--tech", "swd"]] {
+        let run = scratch.run(&[command, &["m.blif", "-o", "./m.blif", "--json"]].concat()).exits(0);
+        assert_eq!(run.json()["warnings"], serde_json::json!(["./m.blif: the output replaces the input"]));
+        assert_eq!(run.stderr, "warning: ./m.blif: the output replaces the input\n");
+    }
+    let split = scratch.json(&["opt", "expr:M(a,b,c,d,e)"]);
+    assert!(split["warnings"][0].as_str().unwrap().contains("--fanin"));
+}
+
+#[test]
+fn a_simulation_keeps_its_time_limit() {
+    let scratch = Scratch::new();
+    scratch.run(&["map", "tt:E8", "--tech", "qca", "--effort", "fast", "-o", "m.qca"]).exits(0);
+    scratch.run(&["sim", "m.qca", "--all", "--time-limit", "0", "-o", "w.svg"]).exits(3).says("time limit");
+    assert!(!scratch.path("w.svg").exists());
+    scratch.run(&["sim", "m.qca", "--all", "--time-limit", "600"]).exits(0);
+}

@@ -29,3 +29,22 @@ fn interrupt_a_write() {
     assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
     assert_eq!(entries(), 1);
 }
+
+fn in_shell(scratch: &Scratch, script: &str) -> crate::support::Run {
+    scratch.tool("sh", &["-c", script, env!("CARGO_BIN_EXE_majmap")])
+}
+
+#[test]
+fn a_file_size_limit_is_an_error_that_leaves_nothing() {
+    let scratch = Scratch::new();
+    in_shell(&scratch, r#"ulimit -f 1; "$0" convert gen:adder:64 -o big.v"#).exits(2).says("cannot be written");
+    assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 0);
+}
+
+#[test]
+fn an_ignored_interrupt_stays_ignored() {
+    let scratch = Scratch::new();
+    let script = r#"mkfifo in.bench; trap '' INT; "$0" stats in.bench &
+        exec 3>in.bench; kill -INT $!; sleep 0.1; printf 'INPUT(a)\nOUTPUT(a)\n' >&3; exec 3>&-; wait $!"#;
+    in_shell(&scratch, script).exits(0).says("inputs");
+}

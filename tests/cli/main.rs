@@ -3,6 +3,7 @@
 mod cells;
 mod commands;
 mod exact;
+mod figures;
 mod formats;
 mod interrupt;
 mod libraries;

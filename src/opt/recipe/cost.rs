@@ -51,6 +51,9 @@ pub(crate) fn lower_cost(mig: &Mig, job: &mut Job, cost: &NetworkCost) -> Networ
         true => shrink(mig, job),
         false => flatten(mig, job, (bulk_weight / delay_weight * share).max(0.2)),
     };
+    if job.expired() {
+        return cost.place_inverters(&Network::from_mig(&optimised, |_| false), job);
+    }
     let starts = job.each(&[&optimised, mig], |mig, job| cost.place_inverters(&Network::from_mig(mig, |_| false), job));
     let best = starts.into_iter().min_by(|a, b| (cost.exact)(a).total_cmp(&(cost.exact)(b)));
     polish(best.unwrap_or_else(|| Network::new(0)), job, cost)
@@ -58,6 +61,9 @@ pub(crate) fn lower_cost(mig: &Mig, job: &mut Job, cost: &NetworkCost) -> Networ
 
 /// Rewires with inverters priced, by turns pressing on the delay and recovering area.
 fn polish(mut current: Network, job: &mut Job, cost: &NetworkCost) -> Network {
+    if job.expired() {
+        return current;
+    }
     let mut best = ((cost.exact)(&current), current.clone());
     let rounds = job.by_effort([2, if current.size() < 5000 { 8 } else { 4 }, 80]);
     for round in (0..rounds).take_while(|_| !job.settings.deadline.expired()) {

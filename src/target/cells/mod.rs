@@ -89,6 +89,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
     Ok(Built {
         area: bill.area,
         delay: bill.delay,
+        period: bill.delay,
         energy: bill.energy(),
         devices: bill.devices.clone(),
         figures,

@@ -39,7 +39,7 @@ pub(super) struct Bill {
 }
 
 impl Bill {
-    pub fn new(blocks: &Blocks, model: &MajorityModel) -> Self {
+    pub fn new(blocks: &Blocks, model: &MajorityModel, has_state: bool) -> Self {
         let mut devices = BTreeMap::from([("maj3", (0, model.maj3)), ("inv", (0, model.inverter))]);
         let mut times = vec![0.0_f64; blocks.nodes().end as usize];
         for node in blocks.nodes() {
@@ -56,7 +56,8 @@ impl Bill {
         let sum = |figure: fn(&Cost) -> f64| devices.values().map(|(count, cost)| *count as f64 * figure(cost)).sum();
         let total = Cost { area: sum(|cost| cost.area), delay, energy: sum(|cost| cost.energy) };
         let stage = devices.values().filter(|device| device.0 > 0).map(|device| device.1.delay).fold(0.0, f64::max);
-        let is_pipelined = model.balance_inputs && model.balance_outputs;
+        // A step cannot start before the last one has delivered its state.
+        let is_pipelined = model.balance_inputs && model.balance_outputs && !has_state;
         let period = if is_pipelined { delay.min(f64::from(model.clock_phases) * stage) } else { delay };
         Self { devices, total, period }
     }
@@ -68,7 +69,7 @@ impl Bill {
             MapGoal::Delay => delay * (1.0 + area).powf(TIE),
             MapGoal::AreaDelay => area * delay,
             MapGoal::Energy => energy * (1.0 + area).powf(TIE),
-            MapGoal::Adp => area * energy,
+            MapGoal::Adp => area * energy * if self.period > 0.0 { delay / self.period } else { 1.0 },
         }
     }
 
@@ -114,6 +115,7 @@ pub(super) fn approximate<'a>(
     let exponents = match goal {
         MapGoal::Delay => [TIE, 1.0],
         MapGoal::AreaDelay => [1.0, 1.0],
+        MapGoal::Adp if model.balance_inputs && model.balance_outputs => [1.0, 1.0],
         // Where paths are balanced, depth costs area too.
         _ if model.balance_paths => [1.0, 0.7],
         _ => [1.0, 0.0],

@@ -2,16 +2,17 @@
 
 use super::fanout::Tap;
 use super::levels::Levels;
+use crate::base::Deadline;
 use crate::io::{BlockKind, Blocks};
 use crate::majn::Network;
 use crate::mig::{Node, Signal};
 use crate::tech::MajorityModel;
 
 /// The gates of `network` with their inverters, splitters and buffers. `sweeps` of search save buffers.
-pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize) -> Blocks {
+pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize, deadline: &Deadline) -> Blocks {
     let mut levels = Levels::new(network, model);
     if model.balance_paths {
-        levels.settle(sweeps);
+        levels.settle(sweeps, deadline);
     }
     let mut blocks = Blocks::new(network.input_count());
     // The block that feeds each edge of the network, and then each device of the tree in hand.

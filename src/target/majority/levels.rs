@@ -1,6 +1,7 @@
 //! The pipeline stage of each gate, chosen so that few buffers are needed.
 
 use super::fanout::{Rules, Tap};
+use crate::base::Deadline;
 use crate::io::BlockKind;
 use crate::majn::Network;
 use crate::mig::{Node, Signal};
@@ -69,15 +70,18 @@ impl<'a> Levels<'a> {
     }
 
     /// Moves gates a stage at a time, by annealing on the area of the trees around them.
-    pub fn settle(&mut self, sweeps: usize) {
+    pub fn settle(&mut self, sweeps: usize, deadline: &Deadline) {
+        if sweeps == 0 || deadline.expired() {
+            return;
+        }
         let mut rng = fastrand::Rng::with_seed(0);
         let unit = self.model.buffer.map_or(0.0, |buffer| buffer.area);
         let mut areas: Vec<f64> =
             (0..self.levels.len()).map(|n| if n == 0 { 0.0 } else { self.tree_area(n) }).collect();
         let mut best = (areas.iter().sum::<f64>(), self.levels.clone());
-        for sweep in 0..4 * sweeps {
+        for sweep in (0..4 * sweeps).take_while(|_| !deadline.expired()) {
             let temperature = 0.5 * unit * (1.0 - 1.3 * sweep as f64 / (4 * sweeps) as f64).max(0.0);
-            for gate in self.network.gates() {
+            for gate in self.network.gates().take_while(|gate| gate % 64 > 0 || !deadline.expired()) {
                 let fanins = self.network.fanins(gate).iter().copied().map(Signal::index).filter(|&node| node > 0);
                 let mut nodes: Vec<usize> = fanins.chain([gate as usize]).collect();
                 nodes.dedup();

@@ -9,6 +9,7 @@ mod levels;
 mod tests;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Artefact, Built, Checked, Job};
 use crate::base::{Basis, Result};
@@ -37,6 +38,10 @@ impl Artefact for Netlist {
         render_blocks(&self.circuit, &self.blocks, format, warnings).map(String::into_bytes)
     }
 
+    fn checking_time(&self) -> Duration {
+        Duration::from_micros(3) * self.blocks.nodes().end
+    }
+
     fn check(&self, _: &Job) -> Result<Checked> {
         check::check(&self.render("blif", &mut Vec::new())?, &self.model, &self.bill)
     }
@@ -50,14 +55,17 @@ pub(crate) fn best_network(
     no_opt: bool,
     job: &mut opt::Job,
 ) -> Network {
-    let exact = |network: &Network| Bill::new(&devices::build(network, model, 0), model).measure(goal);
+    let has_state = !circuit.latches.is_empty();
+    let deadline = &job.settings.deadline;
+    let exact =
+        |network: &Network| Bill::new(&devices::build(network, model, 0, deadline), model, has_state).measure(goal);
     let cost = cost::approximate(model, goal, circuit, &exact);
     let palette = cost::palette(model, goal);
     if no_opt {
         return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, job.settings.basis)), job);
     }
     let narrow = recipe::lower_cost(&opt::starting_point(circuit, job), job, &cost);
-    if palette.width() == 3 || job.settings.basis != Basis::Maj {
+    if palette.width() == 3 || job.settings.basis != Basis::Maj || job.expired() {
         return narrow;
     }
     let [bulk_weight, delay_weight] = cost.exponents;
@@ -70,16 +78,15 @@ pub(crate) fn best_network(
 pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
     let search = &mut opt::Job::new(&job.settings);
     let network = best_network(job.circuit, model, job.goal, job.options.no_opt, search);
-    let blocks = devices::build(&network, model, search.by_effort([2, 12, 60]));
-    let bill = Bill::new(&blocks, model);
-    let is_physical = job.tech.units().delay.as_deref() == Some("ns");
-    let throughput = (is_physical && bill.period > 0.0).then(|| 1000.0 / bill.period);
+    let blocks = devices::build(&network, model, search.by_effort([2, 12, 60]), &job.settings.deadline);
+    let bill = Bill::new(&blocks, model, !job.circuit.latches.is_empty());
     Ok(Built {
         area: bill.total.area,
         delay: bill.total.delay,
+        period: bill.period,
         energy: bill.total.energy,
         devices: bill.device_costs(),
-        figures: vec![("gate_levels", network.depth().into()), ("throughput_mops", throughput.into())],
+        figures: vec![("gate_levels", network.depth().into())],
         notes: Vec::new(),
         artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), bill }),
     })

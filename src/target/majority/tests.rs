@@ -10,8 +10,8 @@ fn model(name: &str, overrides: &[&str]) -> MajorityModel {
 }
 
 fn netlist(circuit: Circuit, model: MajorityModel) -> Netlist {
-    let blocks = devices::build(&circuit.network, &model, 2);
-    Netlist { bill: Bill::new(&blocks, &model), circuit, blocks, model }
+    let blocks = devices::build(&circuit.network, &model, 2, &Default::default());
+    Netlist { bill: Bill::new(&blocks, &model, false), circuit, blocks, model }
 }
 
 #[test]
@@ -63,9 +63,9 @@ fn the_published_spin_wave_figures_come_out() {
     (0..616).for_each(|_| _ = blocks.push(Majority, &[a, b, last]));
     (0..6).for_each(|_| last = blocks.push(Majority, &[a, b, last]));
     blocks.outputs = vec![last; 132];
-    let total = Bill::new(&blocks, &model("swd", &[])).total;
+    let total = Bill::new(&blocks, &model("swd", &[]), false).total;
     assert_eq!(format!("{:.2} {:.2} {:.2}", total.area, total.delay, total.energy / total.delay), "16.05 2.52 141.43");
-    let other = Bill::new(&blocks, &model("swd", &["cell.energy=1.44e-2"])).total;
+    let other = Bill::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), false).total;
     assert_eq!(format!("{:.2}", other.energy / other.delay), "154.81");
-    assert_eq!(format!("{:.2}", 1000.0 / Bill::new(&blocks, &model("swd-pipelined", &[])).period), "793.65");
+    assert_eq!(format!("{:.2}", 1000.0 / Bill::new(&blocks, &model("swd-pipelined", &[]), false).period), "793.65");
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::design::{CHARGE, Design, Function, Site};
 use super::timing::hold_cycles;
-use crate::base::{Error, Result};
+use crate::base::{Deadline, Error, Result};
 use crate::tech::{Physics, QcaModel};
 
 /// The vectors that one thread simulates side by side.
@@ -38,6 +38,8 @@ pub(crate) struct Simulator {
     free: Vec<u32>,
     /// The clock cycles for which each vector stands; outputs are read in the last.
     pub hold: usize,
+    /// Past this a run stops, and its readings mean nothing.
+    pub deadline: Deadline,
 }
 
 /// In joules.
@@ -125,6 +127,7 @@ impl Simulator {
             fixed: Vec::new(),
             free: Vec::new(),
             hold: 1,
+            deadline: Deadline::default(),
         };
         for (cell, site) in design.cells.iter().enumerate() {
             match site.function {
@@ -197,6 +200,9 @@ impl Simulator {
                 // While the clock stands still, so does a layout that has come to rest.
                 if before != gains || movement > tolerance * 1e-3 {
                     for _ in 0..self.physics.max_sweeps {
+                        if self.deadline.expired() {
+                            return;
+                        }
                         rng.shuffle(&mut order);
                         movement = self.sweep(&order, gains, &mut state);
                         if movement <= tolerance {

@@ -11,6 +11,7 @@ use crate::tech::{QcaModel, TileEnergies};
 pub(super) struct Figures {
     /// Of the bounding box, in square micrometres.
     pub area: f64,
+    /// Every tile switches in every cycle of the interval.
     pub energy: f64,
     pub cells: u64,
     /// Tiles that hold two wires.
@@ -18,6 +19,8 @@ pub(super) struct Figures {
     /// The longest path from an input to an output, at four tiles a cycle.
     pub latency_cycles: f64,
     pub hold_cycles: usize,
+    /// From one vector to the next.
+    pub interval_cycles: usize,
     /// By kind of tile; `empty` fills up the bounding box.
     pub devices: Vec<DeviceCost>,
 }
@@ -40,32 +43,58 @@ fn device(tile: Tile, energies: &TileEnergies) -> (&'static str, f64) {
     }
 }
 
-/// The tiles on the longest path.
-fn latency(layout: &Layout) -> usize {
-    // The longest path to the signal that runs south in each column, and east in this row.
-    let (mut south, mut east, mut longest) = (vec![0; layout.width], 0, 0);
-    for ((x, _), tile) in layout.used() {
-        let entering = |port| {
-            if !tile.has(port) {
-                0
-            } else if port == NORTH {
-                south[x]
-            } else {
-                east
-            }
-        };
-        let leaving = |exit| {
-            1 + if tile.is_double() { entering(tile.entry_for(exit)) } else { entering(NORTH).max(entering(WEST)) }
-        };
-        (south[x], east) = (leaving(SOUTH), leaving(EAST));
-        if tile.kind >= Kind::Output {
-            longest = longest.max(east);
-        }
-    }
-    longest
+/// The diagonals of the first and the last input that a signal comes from.
+#[derive(Clone, Copy)]
+struct Origin {
+    first: usize,
+    last: usize,
 }
 
-pub(super) fn figures(layout: &Layout, model: &QcaModel) -> Figures {
+impl Origin {
+    const CONSTANT: Self = Self { first: usize::MAX, last: 0 };
+
+    fn with(self, other: Self) -> Self {
+        Self { first: self.first.min(other.first), last: self.last.max(other.last) }
+    }
+
+    /// The cycles in which these inputs must all show one vector. An input on diagonal d is read from
+    /// quarter cycle d, and must stand until the next zone has latched it, just after quarter d + 2.
+    fn standing_cycles(self) -> usize {
+        (self.last + 2) / 4 + 1 - self.first / 4
+    }
+}
+
+/// The diagonal and the origin of each output that is no constant.
+fn output_origins(layout: &Layout) -> Vec<(usize, Origin)> {
+    // Of the signal that runs south in each column, and east in this row.
+    let (mut south, mut east, mut found) = (vec![Origin::CONSTANT; layout.width], Origin::CONSTANT, Vec::new());
+    for ((x, y), tile) in layout.used() {
+        let entering = |port| match port {
+            _ if !tile.has(port) => Origin::CONSTANT,
+            NORTH => south[x],
+            _ => east,
+        };
+        let leaving = |exit| match tile.kind {
+            Kind::Input => Origin { first: x + y, last: x + y },
+            _ if tile.is_double() => entering(tile.entry_for(exit)),
+            _ => entering(NORTH).with(entering(WEST)),
+        };
+        (south[x], east) = (leaving(SOUTH), leaving(EAST));
+        if tile.kind == Kind::Output {
+            found.push((x + y, east));
+        }
+    }
+    found
+}
+
+/// With `has_state`, a vector needs the outputs of the one before.
+pub(super) fn figures(layout: &Layout, model: &QcaModel, has_state: bool) -> Figures {
+    let origins = output_origins(layout);
+    let longest_path = origins.iter().map(|(diagonal, origin)| diagonal + 1 - origin.first).max().unwrap_or(1);
+    // An output on diagonal d is at mid-hold d + 2 quarter cycles after a vector is applied.
+    let hold_cycles = layout.outputs.iter().map(|&(x, y)| (x + y + 2) / 4 + 1).max().unwrap_or(1);
+    let standing_cycles = origins.iter().map(|(_, origin)| origin.standing_cycles()).max().unwrap_or(1);
+    let interval_cycles = if has_state { hold_cycles } else { standing_cycles };
     let tile_area = (SIDE as f64 * model.geometry.pitch).powi(2);
     let mut census = rustc_hash::FxHashMap::<Tile, u64>::default();
     layout.tiles.iter().for_each(|&tile| *census.entry(tile).or_default() += 1);
@@ -76,7 +105,7 @@ pub(super) fn figures(layout: &Layout, model: &QcaModel) -> Figures {
         let (name, energy) = device(tile, &energies);
         let total = totals.entry(name).or_default();
         let devices = if tile.kind == Kind::MajorityTail { 0 } else { count };
-        *total = (total.0 + devices, total.1 + count, total.2 + count as f64 * energy);
+        *total = (total.0 + devices, total.1 + count, total.2 + (count * interval_cycles as u64) as f64 * energy);
         cells += count * pattern(tile).len() as u64;
     }
     let area = |tiles: u64| tiles as f64 * tile_area / 1e6;
@@ -91,9 +120,9 @@ pub(super) fn figures(layout: &Layout, model: &QcaModel) -> Figures {
         energy: totals.values().map(|total| total.2).sum(),
         cells,
         crossings: totals.get("crossing").map_or(0, |total| total.0),
-        latency_cycles: latency(layout) as f64 / 4.0,
-        // An output on diagonal d is at mid-hold d + 2 quarter cycles after a vector is applied.
-        hold_cycles: layout.outputs.iter().map(|&(x, y)| (x + y + 2) / 4 + 1).max().unwrap_or(1),
+        latency_cycles: longest_path as f64 / 4.0,
+        hold_cycles,
+        interval_cycles,
         devices: totals.iter().map(cost).collect(),
     }
 }

@@ -18,6 +18,7 @@ mod variants;
 mod verify;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -73,6 +74,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
     Ok(Built {
         area: figures.area,
         delay: figures.latency_cycles * model.clock_period,
+        period: figures.interval_cycles as f64 * model.clock_period,
         energy: figures.energy,
         devices: figures.devices.clone(),
         figures: vec![
@@ -83,6 +85,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
             ("crossings", figures.crossings.into()),
             ("latency_cycles", figures.latency_cycles.into()),
             ("hold_cycles", figures.hold_cycles.into()),
+            ("interval_cycles", figures.interval_cycles.into()),
         ],
         notes,
         artefact: Arc::new(placed),
@@ -109,7 +112,7 @@ impl Placed {
                 renamed.len()
             ));
         }
-        let figures = cost::figures(&layout, model);
+        let figures = cost::figures(&layout, model, !circuit.latches.is_empty());
         Self { name: circuit.name.clone(), layout, inputs, outputs, figures, model: model.clone() }
     }
 
@@ -156,6 +159,10 @@ impl Placed {
 impl Artefact for Placed {
     fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
         self.text(extension).map(String::into_bytes)
+    }
+
+    fn checking_time(&self) -> Duration {
+        Duration::from_nanos(30 * self.figures.cells)
     }
 
     fn check(&self, job: &Job) -> Result<Checked> {

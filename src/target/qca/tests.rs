@@ -5,7 +5,7 @@ use super::cells::{Cell, Role, all_tiles, cells};
 use super::check::recover;
 use super::design::{CHARGE, Function, Site};
 use super::tile::{EAST, NORTH, SOUTH, Spot, Tile, WEST};
-use super::verify::{design_rules, simulate};
+use super::verify::design_rules;
 use super::*;
 use crate::base::{Basis, Effort};
 use crate::circuit::numbered;
@@ -37,6 +37,42 @@ fn quickly_placed(mig: &Mig) -> Placed {
 
 fn design_of(placed: &Placed) -> Design {
     Design::parse(&placed.text("qca").unwrap()).unwrap()
+}
+
+fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>]) -> Result<Option<f32>> {
+    verify::simulate(placed, design, logic, vectors, 0, &Default::default())
+}
+
+#[test]
+fn vectors_may_follow_each_other_at_the_reported_interval() {
+    let mut overlapping = 0;
+    for seed in 0..8 {
+        let mig = random_mig(seed, 4, 9).cleaned();
+        let placed = quickly_placed(&mig);
+        let Figures { interval_cycles, hold_cycles, .. } = placed.figures;
+        overlapping += usize::from(interval_cycles < hold_cycles);
+        let mut simulator = Simulator::new(&design_of(&placed), &placed.model).unwrap();
+        simulator.hold = interval_cycles;
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let vectors: Vec<Vec<bool>> =
+            (0..16 + hold_cycles).map(|_| (0..mig.input_count()).map(|_| rng.bool()).collect()).collect();
+        let samples = simulator.physics.samples_per_cycle as usize;
+        let mut by_cycle = vec![Vec::new(); mig.outputs().len()];
+        simulator.play(&vectors.chunks(1).collect::<Vec<_>>(), 0, |_, sample, state| {
+            for (pin, values) in simulator.outputs.iter().zip(&mut by_cycle) {
+                values.extend((sample % samples == simulator.reading_sample(pin) % samples).then(|| state[pin.cells[0]][0]));
+            }
+        });
+        for (output, values) in by_cycle.iter().enumerate() {
+            let is_right = |cycle: usize, vector: &[bool]| {
+                let words: Vec<u64> = vector.iter().map(|&bit| crate::logic::word::mask(bit)).collect();
+                values[cycle] * if mig.simulate(&words)[output] == 0 { -1.0 } else { 1.0 } > 0.5
+            };
+            let follows = |latency| (0..16).all(|step| is_right(step * interval_cycles + latency, &vectors[step]));
+            assert!((0..hold_cycles).any(follows), "seed {seed}, output {output}");
+        }
+    }
+    assert!(overlapping > 0);
 }
 
 /// What the tiles mean, without a look at their cells.
@@ -129,7 +165,7 @@ fn every_pair_of_tiles_works_side_by_side() {
     layouts.into_par_iter().for_each(|layout| {
         let logic = tile_logic(&layout);
         let placed = placed(&logic, layout);
-        let result = simulate(&placed, &design_of(&placed), &logic, &test_vectors(logic.input_count(), 0), 0);
+        let result = simulate(&placed, &design_of(&placed), &logic, &test_vectors(logic.input_count(), 0));
         assert!(result.as_ref().is_ok_and(|&weakest| weakest > 0.9), "{result:?} in {:?}", placed.layout);
         match design_rules(&placed, None) {
             Ok(recovered) => assert_eq!(recovered.truth_tables(), logic.truth_tables()),
@@ -180,7 +216,7 @@ fn the_simulator_finds_the_reported_hold_time() {
         assert!(simulator.hold <= placed.figures.hold_cycles);
         let logic = design_rules(&placed, None).unwrap();
         let shortened = Placed { figures: Figures { hold_cycles: simulator.hold, ..placed.figures.clone() }, ..placed };
-        simulate(&shortened, &design_of(&shortened), &logic, &test_vectors(logic.input_count(), 0), 0).unwrap();
+        simulate(&shortened, &design_of(&shortened), &logic, &test_vectors(logic.input_count(), 0)).unwrap();
     }
 }
 
@@ -236,9 +272,9 @@ fn simulation_catches_a_gate_that_votes_unfairly() {
     let logic = tile_logic(&layout);
     let placed = placed(&logic, layout);
     let mut design = design_of(&placed);
-    simulate(&placed, &design, &logic, &test_vectors(3, 0), 0).unwrap();
+    simulate(&placed, &design, &logic, &test_vectors(3, 0)).unwrap();
     for site in design.cells.iter_mut().filter(|site| site.x >= 300.0) {
         site.zone = (site.zone + 3) % 4;
     }
-    assert!(simulate(&placed, &design, &logic, &test_vectors(3, 0), 0).is_err());
+    assert!(simulate(&placed, &design, &logic, &test_vectors(3, 0)).is_err());
 }

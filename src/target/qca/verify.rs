@@ -5,7 +5,7 @@ use super::check::{Recovered, recover, snap};
 use super::design::Design;
 use super::{Placed, cells, qca_file};
 use crate::base::text::shown;
-use crate::base::{Effort, Error, Result};
+use crate::base::{Deadline, Effort, Error, Result};
 use crate::logic::word::mask;
 use crate::mig::Mig;
 use crate::opt::Settings;
@@ -40,9 +40,11 @@ pub(super) fn verify(placed: &Placed, settings: &Settings) -> Result<Checked> {
         fastrand::Rng::with_seed(settings.seed).shuffle(&mut vectors);
         vectors.truncate(affordable);
     }
-    let simulation = match design.filter(|_| !vectors.is_empty() && !settings.deadline.expired()) {
-        Some(design) => {
-            let weakest = simulate(placed, &design, &logic, &vectors, settings.seed)?;
+    let deadline = settings.deadline.for_checks();
+    let design = design.filter(|_| !vectors.is_empty());
+    let weakest = design.map(|design| simulate(placed, &design, &logic, &vectors, settings.seed, &deadline));
+    let simulation = match weakest.transpose()?.flatten() {
+        Some(weakest) => {
             let is_all = placed.inputs.len() < 32 && vectors.len() == 1 << placed.inputs.len();
             let which = if is_all { format!("all {}", vectors.len()) } else { format!("{} seeded", vectors.len()) };
             format!("bistable simulation: right on {which} vectors, with polarisation at least {weakest:.3}")
@@ -67,15 +69,20 @@ pub(super) fn design_rules(placed: &Placed, design: Option<&Design>) -> Result<M
     Ok(logic)
 }
 
-/// Holds each vector for the reported time, and returns the weakest polarisation if all outputs agree with `logic`.
-pub(super) fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>], seed: u64) -> Result<f32> {
+/// Holds each vector for the reported time, and returns the weakest polarisation if all outputs agree with `logic`;
+/// `None` if the deadline came first.
+pub(super) fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>], seed: u64, deadline: &Deadline) -> Result<Option<f32>> {
     let mut simulator = Simulator::new(design, &placed.model)?;
-    simulator.hold = placed.figures.hold_cycles;
+    (simulator.hold, simulator.deadline) = (placed.figures.hold_cycles, deadline.clone());
     if (simulator.input_names(), simulator.output_names()) != (placed.inputs.clone(), placed.outputs.clone()) {
         return Err(Error::rejected("the .qca text does not list the pins in the order of the ports"));
     }
     let (least, mut weakest) = (placed.model.physics.min_polarization, 1.0f32);
-    for (vector, readings) in vectors.iter().zip(simulator.run(vectors, seed)) {
+    let rows = simulator.run(vectors, seed);
+    if deadline.expired() {
+        return Ok(None);
+    }
+    for (vector, readings) in vectors.iter().zip(rows) {
         let expected = logic.simulate(&vector.iter().map(|&value| mask(value)).collect::<Vec<_>>());
         for ((name, word), reading) in placed.outputs.iter().zip(expected).zip(readings) {
             let strength = if word == 0 { -reading } else { reading };
@@ -91,5 +98,5 @@ pub(super) fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &
             weakest = weakest.min(strength);
         }
     }
-    Ok(weakest)
+    Ok(Some(weakest))
 }

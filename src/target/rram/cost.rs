@@ -12,13 +12,14 @@ pub(super) struct Bill<'a> {
     pub instructions: u64,
     pub cells: u64,
     pub max_writes: u32,
+    /// Next states are not among them.
     pub output_bits: usize,
 }
 
 impl<'a> Bill<'a> {
-    pub fn new(program: &Program, model: &'a PlimModel) -> Self {
+    pub fn new(program: &Program, model: &'a PlimModel, output_bits: usize) -> Self {
         let (instructions, cells) = (program.instructions.len() as u64, program.cells as u64);
-        Self { model, instructions, cells, max_writes: program.max_writes(), output_bits: program.outputs.len() }
+        Self { model, instructions, cells, max_writes: program.max_writes(), output_bits }
     }
 
     pub fn cycles(&self) -> u64 {

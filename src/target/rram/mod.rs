@@ -12,6 +12,7 @@ mod tests;
 mod timetable;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -40,6 +41,10 @@ impl Artefact for Compiled {
             _ => self.program.to_string(),
         }
         .into_bytes())
+    }
+
+    fn checking_time(&self) -> Duration {
+        Duration::from_micros(1) * self.program.instructions.len() as u32
     }
 
     fn check(&self, job: &Job) -> Result<Checked> {
@@ -83,10 +88,11 @@ pub(super) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
     let renamed = named.find(|(name, port)| **name != port.name).map(|(_, port)| {
         format!("ports that share a name got underscores at its end; the first is `{}`", shown(&port.name))
     });
-    let bill = Bill::new(&program, model);
+    let bill = Bill::new(&program, model, job.circuit.outputs().len());
     Ok(Built {
         area: bill.area(),
         delay: bill.delay(),
+        period: bill.delay(),
         energy: bill.energy(),
         devices: bill.devices(),
         figures: bill.figures(job.tech.units().delay.as_deref() == Some("ns")),

@@ -5,8 +5,11 @@ use rustc_hash::FxHashMap;
 use super::board::{Board, Link, Netlist, Path, Place};
 use crate::target::qca::tile::{EAST, Kind, Layout, NORTH, SOUTH, Spot, WEST, upstream};
 
-/// The nodes of a layout, where they stand, and the path of each link.
-pub(super) fn lift(layout: &Layout) -> (Netlist, Vec<Place>, Vec<Path>) {
+/// Each link has a whole path of its own, so those of one signal's many readers grow with the square of their number.
+const MAX_PATH_STEPS: usize = 1_000_000;
+
+/// The nodes of a layout, where they stand, and the path of each link; `None` if the paths are too long to hold.
+pub(super) fn lift(layout: &Layout) -> Option<(Netlist, Vec<Place>, Vec<Path>)> {
     let gates = layout.used().filter(|(_, tile)| matches!(tile.kind, Kind::And | Kind::Or | Kind::MajorityHead));
     let spots: Vec<Spot> =
         layout.inputs.iter().chain(&layout.outputs).copied().chain(gates.map(|gate| gate.0)).collect();
@@ -29,7 +32,7 @@ pub(super) fn lift(layout: &Layout) -> (Netlist, Vec<Place>, Vec<Path>) {
         feeds: vec![Vec::new(); spots.len()],
         drives: vec![Vec::new(); spots.len()],
     };
-    let mut paths = Vec::new();
+    let (mut paths, mut steps_left) = (Vec::new(), MAX_PATH_STEPS);
     for (sink, place) in places.iter().enumerate() {
         let own = [NORTH, WEST].into_iter().filter(|&port| layout[place.spot].has(port)).map(|port| (place.spot, port));
         let third = (tail(place) != place.spot).then(|| (tail(place), if place.vertical { WEST } else { NORTH }));
@@ -46,6 +49,7 @@ pub(super) fn lift(layout: &Layout) -> (Netlist, Vec<Place>, Vec<Path>) {
                 }
                 port = layout[spot].entry_for(port);
             };
+            steps_left = steps_left.checked_sub(path.len())?;
             let at_sink = flipped ^ places[source].dual;
             netlist.feeds[sink].push(paths.len());
             netlist.drives[source].push(paths.len());
@@ -53,7 +57,7 @@ pub(super) fn lift(layout: &Layout) -> (Netlist, Vec<Place>, Vec<Path>) {
             paths.push(path.into_iter().rev().map(|(edge, flipped)| (edge, flipped ^ at_sink)).collect());
         }
     }
-    (netlist, places, paths)
+    Some((netlist, places, paths))
 }
 
 /// The tiles of a board with no faults.

@@ -29,10 +29,10 @@ impl Squeezer {
 
     /// Goes on for about `work` swept tiles.
     pub fn squeeze(&mut self, work: u64, objective: Objective, deadline: &Deadline) {
-        if self.layout.tiles.len() > MAX_TILES {
+        if self.layout.tiles.len() > MAX_TILES || deadline.expired() {
             return;
         }
-        let (netlist, places, paths) = lift(&self.layout);
+        let Some((netlist, places, paths)) = lift(&self.layout) else { return };
         if netlist.links.is_empty() || places.len() > MAX_NODES {
             return;
         }
