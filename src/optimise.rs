@@ -108,7 +108,9 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     }
     let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
     let (given, allowed) = (circuit.network.width(), network.width().max(options.fanin.width()));
-    let widths = format!("gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth");
+    let widths = format!(
+        "gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth"
+    );
     let warnings = Vec::from_iter((given > allowed).then(|| format!("{widths}; `--fanin` allows wider ones")));
     let (circuit, time_limit_hit) = (circuit.with_network(network), settings.deadline.was_hit());
     Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64(), warnings })

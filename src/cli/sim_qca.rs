@@ -72,7 +72,8 @@ pub fn run(file: &Path, values: &[String], args: &Args, deadline: Deadline, glob
         vec![or_zero(&inputs, &assign(&inputs, values)?)]
     };
     simulator.deadline = deadline;
-    let picture = args.waveform.as_ref().map(|path| waveforms(&simulator, &vectors, global.seed).map(|svg| (path, svg)));
+    let picture =
+        args.waveform.as_ref().map(|path| waveforms(&simulator, &vectors, global.seed).map(|svg| (path, svg)));
     let (picture, readings) = (picture.transpose()?, simulator.run(&vectors, global.seed));
     if simulator.deadline.was_hit() {
         warn("the time limit was hit before the simulation ended, so there is no result");

@@ -1,6 +1,7 @@
 //! The majority-inverter graph that passes, provers and mappers work on.
 
 pub(crate) mod activity;
+mod bdd;
 mod cut;
 mod edit;
 mod gates;
@@ -10,6 +11,7 @@ pub(crate) mod random;
 mod signal;
 mod simulate;
 
+pub(crate) use bdd::Bdd;
 pub(crate) use cut::{Cut, MAX_LEAVES, insert_minimal, merge_cuts};
 pub(crate) use edit::{Editor, Offer};
 pub(crate) use gates::Gates;

@@ -95,6 +95,9 @@ impl<'a> Job<'a> {
 
     /// Several rounds of `plan`, each on other windows.
     pub fn rewire(&mut self, mig: &Mig, plan: &Plan, rounds: usize) -> Mig {
+        if self.expired() {
+            return mig.clone();
+        }
         let mut network = Network::from_mig(mig, |_| false);
         for _ in (0..rounds).take_while(|_| !plan.deadline.expired()) {
             network = rewire(&network, plan, &mut self.rng);

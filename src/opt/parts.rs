@@ -15,7 +15,9 @@ struct Part {
 /// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
 /// The parts know no times, so a graph under a depth bound stays whole.
 pub(super) fn in_parts(mig: &Mig, job: &mut Job, gates: usize, work: impl Fn(&Mig, &mut Job) -> Mig + Sync) -> Mig {
-    if mig.size() < 3 * gates / 2 || job.bound.is_some() {
+    if job.expired() {
+        return mig.clone();
+    } else if mig.size() < 3 * gates / 2 || job.bound.is_some() {
         return work(mig, job);
     }
     let mut last_reader = vec![0; mig.node_count()];

@@ -4,7 +4,7 @@ use super::classes::Claim;
 use super::exhaustive::Cone;
 use super::sweep::{Solvers, sweep_once};
 use super::{Answer, Budget, Outcome};
-use crate::mig::{Mig, Signal};
+use crate::mig::{Bdd, Gates, Mig, Signal};
 
 /// Conflicts for each inner pair in the first round, and the factor from round to round.
 const FIRST_CONFLICTS: u64 = 300;
@@ -13,6 +13,11 @@ const GROWTH: u64 = 8;
 const OUTPUT_FACTOR: u64 = 3;
 /// About this many blocks of gates are simulated in the time of one conflict.
 const BLOCKS_PER_CONFLICT: u64 = 4000;
+
+/// Steps of a decision diagram for each gate, and at most. A chain against its prefix tree needs about 10.
+const DIAGRAM_WORK: [usize; 2] = [24, 4_000_000];
+/// Below this depth sweeping is no slower than diagrams.
+const LEAST_DIAGRAM_DEPTH: u32 = 200;
 
 /// Both circuits in one graph, with three outputs for each claim that is still open.
 struct Miter {
@@ -32,6 +37,15 @@ impl Miter {
 
     fn claims(&self) -> &[Claim] {
         self.graph.outputs().as_chunks().0
+    }
+
+    /// Long chains have small decision diagrams, while each SAT query about them takes time with their length.
+    fn is_proved_by_diagrams(&self, order: &[usize]) -> bool {
+        let mut diagrams = Bdd::new((DIAGRAM_WORK[0] * self.graph.size()).min(DIAGRAM_WORK[1]));
+        diagrams.build(&self.graph, order).is_some_and(|functions| {
+            let holds = |&[left, right, free]: &Claim| diagrams.or(left, free) == diagrams.or(right, free);
+            functions.as_chunks().0.iter().all(holds) && diagrams.is_whole()
+        })
     }
 
     /// Tries every pattern on all claims at once, if that takes at most `max_work`.
@@ -56,6 +70,10 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
     let free = dont_cares.map_or_else(|| vec![Signal::FALSE; left.len()], |free| free.copy_into(&mut graph, &inputs));
     let mut miter =
         Miter::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)));
+    let is_deep = a.depth_from(&[]) >= LEAST_DIAGRAM_DEPTH && !budget.deadline.expired();
+    if is_deep && miter.is_proved_by_diagrams(&a.depth_first_inputs()) {
+        return Outcome::Equivalent;
+    }
     let (mut spent, mut conflicts) = (0, FIRST_CONFLICTS);
     loop {
         if let Some(outcome) = miter.exhaust(256 * miter.graph.size() as u64, budget) {

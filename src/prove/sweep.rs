@@ -87,7 +87,7 @@ pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
     images.iter().for_each(|image| classes.keep(image.node()));
     // For each node of `graph`: what it was merged into, or itself; and how many undecided pairs lie below it.
     let (mut merged, mut levels, mut doubts) = (images.clone(), vec![0; images.len()], vec![0u8; images.len()]);
-    let mut window = Window::default();
+    let (mut window, mut is_late) = (Window::default(), false);
     for node in source.gates() {
         if classes.broken.is_some() {
             break;
@@ -102,7 +102,8 @@ pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
         levels.push(1 + levels[a.index()].max(levels[b.index()]).max(levels[c.index()]));
         let mut doubt = doubts[a.index()].max(doubts[b.index()]).max(doubts[c.index()]);
         let (mut equal, mut tried) = (None, None);
-        while let Some(candidate) = classes.candidate(node, tried.is_some()) {
+        is_late = is_late || node % 16 == 0 && solvers.budget.deadline.expired();
+        while !is_late && let Some(candidate) = classes.candidate(node, tried.is_some()) {
             let other = candidate.through(&images);
             if window.proves_equal(&graph, &levels, built, other) {
                 equal = Some(other);

@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::Scratch;
 
-const TOGGLE: &str = "INPUT(a)\nINPUT(b)\nINPUT(c)\nINPUT(d)\nOUTPUT(y)\nq = DFF(n)\nn = XOR(q, a, b, c, d)\ny = AND(q, a)\n";
+const TOGGLE: &str =
+    "INPUT(a)\nINPUT(b)\nINPUT(c)\nINPUT(d)\nOUTPUT(y)\nq = DFF(n)\nn = XOR(q, a, b, c, d)\ny = AND(q, a)\n";
 
 fn map(scratch: &Scratch, circuit: &str, tech: &str) -> Value {
     scratch.json(&["map", circuit, "--tech", tech, "--effort", "fast"])

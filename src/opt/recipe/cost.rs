@@ -8,6 +8,9 @@ use crate::opt::polarity::choose_polarities;
 use crate::opt::windows::{NARROW, wide};
 use crate::rewire::{Timing, delay, rewire};
 
+/// A source this many times deeper than its optimised form cannot win where depth costs.
+const HOPELESS_DEPTH: u32 = 3;
+
 /// A measure of the form `bulk^a × delay^b`, in which bulk is area or energy.
 pub(crate) struct NetworkCost<'a> {
     /// The bulk of an inverter, and all that no change affects, in gates.
@@ -51,7 +54,8 @@ pub(crate) fn lower_cost(mig: &Mig, job: &mut Job, cost: &NetworkCost) -> Networ
         true => shrink(mig, job),
         false => flatten(mig, job, (bulk_weight / delay_weight * share).max(0.2)),
     };
-    if job.expired() {
+    // Where paths are balanced, merely costing a deep source takes time with the square of its depth.
+    if job.expired() || delay_weight >= 0.01 && job.depth(mig) > HOPELESS_DEPTH * (job.depth(&optimised) + 10) {
         return cost.place_inverters(&Network::from_mig(&optimised, |_| false), job);
     }
     let starts = job.each(&[&optimised, mig], |mig, job| cost.place_inverters(&Network::from_mig(mig, |_| false), job));

@@ -60,7 +60,9 @@ fn vectors_may_follow_each_other_at_the_reported_interval() {
         let mut by_cycle = vec![Vec::new(); mig.outputs().len()];
         simulator.play(&vectors.chunks(1).collect::<Vec<_>>(), 0, |_, sample, state| {
             for (pin, values) in simulator.outputs.iter().zip(&mut by_cycle) {
-                values.extend((sample % samples == simulator.reading_sample(pin) % samples).then(|| state[pin.cells[0]][0]));
+                values.extend(
+                    (sample % samples == simulator.reading_sample(pin) % samples).then(|| state[pin.cells[0]][0]),
+                );
             }
         });
         for (output, values) in by_cycle.iter().enumerate() {

@@ -71,7 +71,14 @@ pub(super) fn design_rules(placed: &Placed, design: Option<&Design>) -> Result<M
 
 /// Holds each vector for the reported time, and returns the weakest polarisation if all outputs agree with `logic`;
 /// `None` if the deadline came first.
-pub(super) fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>], seed: u64, deadline: &Deadline) -> Result<Option<f32>> {
+pub(super) fn simulate(
+    placed: &Placed,
+    design: &Design,
+    logic: &Mig,
+    vectors: &[Vec<bool>],
+    seed: u64,
+    deadline: &Deadline,
+) -> Result<Option<f32>> {
     let mut simulator = Simulator::new(design, &placed.model)?;
     (simulator.hold, simulator.deadline) = (placed.figures.hold_cycles, deadline.clone());
     if (simulator.input_names(), simulator.output_names()) != (placed.inputs.clone(), placed.outputs.clone()) {

@@ -110,10 +110,11 @@ pub(super) fn place(
         (Effort::High, true) => ((1_000_000 * gates).min(30_000_000), (30_000_000 * gates).min(400_000_000), 64),
         (Effort::High, false) => ((1_500_000 * gates).min(600_000_000), 2_000_000_000, 4),
     };
-    let starts = (0..netlists.len().max(finalists))
-        .into_par_iter()
-        .map(|index| PlanSearch::new(&netlists[index % netlists.len()], objective, seed(index), max_tiles));
-    let starts: Vec<_> = starts.collect();
+    let start = |index: usize| PlanSearch::new(&netlists[index % netlists.len()], objective, seed(index), max_tiles);
+    let entrants = 0..netlists.len().max(finalists);
+    // With no time left, the first netlist that fits is the only entrant.
+    let hurried = deadline.expired().then(|| entrants.clone().map(start).find(|start| start.is_ok())).flatten();
+    let starts: Vec<_> = hurried.map_or_else(|| entrants.into_par_iter().map(start).collect(), |start| vec![start]);
     let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
     let mut searches: Vec<PlanSearch> = starts.into_iter().flatten().collect();
     if searches.is_empty() {
@@ -121,6 +122,7 @@ pub(super) fn place(
     }
     let climb = |search: &mut PlanSearch, work| search.climb(work, regroup, objective, deadline);
     tournament(&mut searches, finalists, weaving, |search| search.score, climb);
+    searches.truncate(if deadline.expired() { 1 } else { finalists });
 
     let start = |(index, search): (usize, &PlanSearch)| {
         Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))

@@ -26,7 +26,7 @@ pub(super) fn anneal(board: Board, cooling: Cooling, settings: &Settings) -> Pla
         if sweep % 2 == 1 {
             gates.reverse();
         }
-        for gate in gates {
+        for gate in gates.into_iter().take_while(|gate| gate % 64 > 0 || !settings.deadline.expired()) {
             if walk.board.slot(gate).role != Role::Gate {
                 continue;
             }

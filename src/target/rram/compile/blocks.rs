@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::plan::operands;
+use crate::base::Deadline;
 use crate::mig::{Cut, MAX_LEAVES, Mig, Node, merge_cuts};
 
 const MIN_LEAVES: usize = 4;
@@ -25,14 +26,15 @@ pub(super) struct Block {
 }
 
 /// Blocks that share no gate, the densest first. `mig` has no unused gates.
-pub(super) fn find_blocks(mig: &Mig) -> Vec<Block> {
+pub(super) fn find_blocks(mig: &Mig, deadline: &Deadline) -> Vec<Block> {
     let mut readers = vec![Vec::new(); mig.node_count()];
     mig.gates().for_each(|gate| operands(mig.fanins(gate)).for_each(|fanin| readers[fanin as usize].push(gate)));
     let mut is_inside = vec![false; mig.node_count()];
-    let mut candidates: Vec<(Vec<Node>, Vec<Node>)> = (shared_cuts(mig).into_iter())
-        .filter_map(|leaves| closure(mig, &readers, &leaves, &mut is_inside).map(|gates| (leaves, gates)))
-        .filter(|(leaves, gates)| gates.len() >= MIN_GATES_A_LEAF * leaves.len())
-        .collect();
+    let mut candidates: Vec<(Vec<Node>, Vec<Node>)> =
+        (shared_cuts(mig, deadline).into_iter().take_while(|_| !deadline.expired()))
+            .filter_map(|leaves| closure(mig, &readers, &leaves, &mut is_inside).map(|gates| (leaves, gates)))
+            .filter(|(leaves, gates)| gates.len() >= MIN_GATES_A_LEAF * leaves.len())
+            .collect();
     candidates.sort_by_key(|(leaves, gates)| Reverse(60 * gates.len() / (leaves.len() - 1)));
     let reads = mig.reader_counts();
     let (mut is_taken, mut blocks) = (is_inside, Vec::new());
@@ -52,11 +54,11 @@ pub(super) fn find_blocks(mig: &Mig) -> Vec<Block> {
 }
 
 /// The sets of leaves that are a cut of several gates, sorted.
-fn shared_cuts(mig: &Mig) -> Vec<Vec<Node>> {
+fn shared_cuts(mig: &Mig, deadline: &Deadline) -> Vec<Vec<Node>> {
     let (levels, mut unread) = (mig.levels(), mig.reader_counts());
     let mut cuts: Vec<Vec<Cut>> = (0..mig.gates().start).map(|node| vec![Cut::unit(node)]).collect();
     let mut counts: FxHashMap<[Node; MAX_LEAVES], u32> = FxHashMap::default();
-    for gate in mig.gates() {
+    for gate in mig.gates().take_while(|_| !deadline.expired()) {
         let (fanins, mut found) = (mig.fanins(gate), Vec::new());
         merge_cuts(fanins, fanins.map(|fanin| &cuts[fanin.index()][..]), MAX_LEAVES, &mut found);
         let top = |cut: &Cut| cut.leaves().iter().map(|&leaf| levels[leaf as usize]).max();

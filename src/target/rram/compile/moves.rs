@@ -49,7 +49,7 @@ impl Walk {
         self.board.slot(gate).fanins[self.rng.usize(..3)]
     }
 
-    fn can_afford_readers(&mut self, node: Node) -> bool {
+    pub fn can_afford_readers(&mut self, node: Node) -> bool {
         let readers = self.board.readers[node as usize].len();
         readers <= MANY_READERS || self.rng.usize(..readers) < MANY_READERS / 2
     }

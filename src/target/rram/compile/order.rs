@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::plan::{FOREVER, Plan, operands};
+use crate::base::Deadline;
 use crate::mig::Node;
 
 /// Who must wait for whom.
@@ -24,12 +25,21 @@ struct Precedence<'a> {
 
 /// The best order that was found. Where `stays_last` holds for a gate and the position of an operand
 /// that it is the last to read, it stays the last. Groups have up to `reach` gates.
-pub(super) fn schedule(plan: &Plan, stays_last: impl Fn(Node, usize) -> bool, reaches: &[usize]) -> Vec<Node> {
+pub(super) fn schedule(
+    plan: &Plan,
+    stays_last: impl Fn(Node, usize) -> bool,
+    reaches: &[usize],
+    deadline: &Deadline,
+) -> Vec<Node> {
+    if deadline.expired() {
+        return plan.gates().collect();
+    }
     let precedence = Precedence::new(plan, stays_last);
     let lists = precedence.target_lists();
     let tries: Vec<(&Vec<Node>, usize)> =
         lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
-    let runs = tries.into_par_iter().map(|(targets, reach)| Run::new(&precedence, reach).finish(targets));
+    let runs =
+        tries.into_par_iter().filter_map(|(targets, reach)| Run::new(&precedence, reach).finish(targets, deadline));
     let runs: Vec<_> = runs.collect();
     runs.into_iter().min_by_key(|run| run.0).map_or_else(|| plan.gates().collect(), |run| run.1)
 }
@@ -135,20 +145,23 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn finish(mut self, targets: &[Node]) -> ((i64, i64), Vec<Node>) {
+    fn finish(mut self, targets: &[Node], deadline: &Deadline) -> Option<((i64, i64), Vec<Node>)> {
         let mut group = Vec::new();
         for target in targets.iter().copied().chain(self.graph.plan.gates().rev()) {
             self.stack.push((target, 0));
             while let Some(gate) = self.next_missing() {
                 self.run(gate);
                 while let Some(value) = self.recent.pop() {
+                    if value % 256 == 0 && deadline.expired() {
+                        return None;
+                    }
                     if self.reach > 0 && self.find_group(value, &mut group) {
                         group.iter().for_each(|&gate| self.run(gate));
                     }
                 }
             }
         }
-        (self.load, self.order)
+        Some((self.load, self.order))
     }
 
     /// The next gate of the depth-first search on the stack that waits for no other.

@@ -86,7 +86,7 @@ impl Compiler<'_> {
 
     /// A plan in which each function that repeats is searched for once, if those make up much of `mig`.
     fn tiled(&self, mig: &Mig) -> Option<Plan> {
-        let mut classes = classify(mig, find_blocks(mig));
+        let mut classes = classify(mig, find_blocks(mig, &self.settings.deadline));
         classes.truncate(MAX_CLASSES);
         let covered: usize = classes.iter().map(Class::covered_gates).sum();
         if 3 * covered <= mig.size() {
@@ -99,7 +99,7 @@ impl Compiler<'_> {
         };
         let programs: Vec<Plan> = classes.iter().map(program).collect();
         let Tiled { plan, is_searched } = tile(mig, self.kept.clone(), &classes, &programs);
-        let order = schedule(&plan, |gate, _| is_searched[gate as usize], self.reaches());
+        let order = schedule(&plan, |gate, _| is_searched[gate as usize], self.reaches(), &self.settings.deadline);
         let plan = plan.reordered(order.iter().copied());
         // The logic around the searched programs must first learn to give them the polarities that they want.
         let mut board = self.board(&plan);
@@ -117,7 +117,7 @@ impl Compiler<'_> {
 
     fn ordered(&self, mig: &Mig) -> Plan {
         let given = Plan::from_mig(mig, self.kept.clone());
-        given.reordered(schedule(&given, |_, _| false, self.reaches()))
+        given.reordered(schedule(&given, |_, _| false, self.reaches(), &self.settings.deadline))
     }
 
     /// Small plans can afford more sweeps for each gate.
@@ -137,6 +137,9 @@ impl Compiler<'_> {
     }
 
     pub fn cooled(&self, plan: Plan, heat: f32) -> Plan {
+        if self.settings.deadline.expired() {
+            return plan;
+        }
         let cooling = Cooling { sweeps: self.sweeps(&plan), heat, restructures: self.restructures };
         let cooled = anneal(self.board(&plan), cooling, self.settings);
         self.rescheduled(self.better(plan, cooled))
@@ -149,7 +152,7 @@ impl Compiler<'_> {
             let kinds = plan.kinds(gate, &last_readers);
             usize::from(Roles::of(kinds).positions[2]) == position && kinds[position] == Kind::Dying
         };
-        let rival = plan.reordered(schedule(&plan, is_overwritten, self.reaches()));
+        let rival = plan.reordered(schedule(&plan, is_overwritten, self.reaches(), &self.settings.deadline));
         self.better(plan, rival)
     }
 

@@ -79,7 +79,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         // The gate cannot stand in for itself.
         self.misses[2 * position..][..2].fill([!0; WORDS]);
         let equal = self.misses.iter().position(|miss| *miss == [0; WORDS]);
-        if equal.is_some_and(|literal| replace(walk, gate, self.signal(literal))) {
+        if equal.is_some_and(|literal| walk.can_afford_readers(gate) && replace(walk, gate, self.signal(literal))) {
             return true;
         }
         let literal =
@@ -195,7 +195,7 @@ fn install(walk: &mut Walk, gate: Node, fanins: [Signal; 3], due: f64) -> bool {
         walk.board.set_time(gate, time);
     }
     walk.board.set_fanins(gate, fanins);
-    if walk.rng.u8(..4) == 0 {
+    if walk.rng.u8(..4) == 0 && walk.can_afford_readers(gate) {
         walk.board.flip(gate);
     }
     walk.settle()
