@@ -7,7 +7,9 @@ fn every_listed_library_is_shown_as_a_file_that_loads() {
     let scratch = Scratch::new();
     for library in scratch.json(&["tech", "list"])["libraries"].as_array().unwrap() {
         scratch.write("copy.toml", scratch.run(&["tech", "show", library["name"].as_str().unwrap()]).exits(0).stdout);
-        assert_eq!(&scratch.json(&["tech", "check", "copy.toml"]), library);
+        let mut checked = scratch.json(&["tech", "check", "copy.toml"]);
+        assert_eq!(checked.as_object_mut().unwrap().remove("warnings"), Some(serde_json::json!([])));
+        assert_eq!(&checked, library);
     }
 }
 

@@ -168,7 +168,7 @@ fn every_pair_of_tiles_works_side_by_side() {
         let logic = tile_logic(&layout);
         let placed = placed(&logic, layout);
         let result = simulate(&placed, &design_of(&placed), &logic, &test_vectors(logic.input_count(), 0));
-        assert!(result.as_ref().is_ok_and(|&weakest| weakest > 0.9), "{result:?} in {:?}", placed.layout);
+        assert!(result.as_ref().is_ok_and(|&weakest| weakest > Some(0.9)), "{result:?} in {:?}", placed.layout);
         match design_rules(&placed, None) {
             Ok(recovered) => assert_eq!(recovered.truth_tables(), logic.truth_tables()),
             Err(error) => assert!(error.to_string().contains("not on the border"), "{error} in {:?}", placed.layout),
