@@ -19,7 +19,7 @@ pub struct Circuit {
     /// Whether each port in turn is an output, where the source mixes the two kinds; else empty.
     pub(crate) port_is_output: Vec<bool>,
     pub(crate) latches: Vec<Latch>,
-    /// Reads the inputs, then the latches; drives the outputs, then the next states.
+    /// Reads the inputs, then the latches; drives the outputs, then the next states, then each [`Control::Logic`].
     /// It has no unused gates.
     pub(crate) network: Network,
     /// Ports as in `network`; an output is 1 where that output's value does not matter.
@@ -31,8 +31,35 @@ pub(crate) struct Latch {
     pub name: String,
     /// `None` if unknown.
     pub initial: Option<bool>,
-    /// What sets it off, and the position of that input; `None` for the one global clock.
-    pub clock: Option<(Trigger, usize)>,
+    /// What sets it off; `None` for the one global clock.
+    pub clock: Option<(Trigger, Control)>,
+}
+
+impl Latch {
+    /// Each pin that acts on the latch besides its next state, with the pin's name.
+    pub fn controls(&self) -> impl Iterator<Item = (&'static str, Control)> {
+        self.clock.map(|(_, control)| ("clock", control)).into_iter()
+    }
+}
+
+/// Where a latch's control pin gets its signal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Control {
+    /// The primary input at this position.
+    Input(usize),
+    /// This one of the network's outputs after the next states. They are numbered in the order of
+    /// their first use, and latches may share one.
+    Logic(usize),
+}
+
+/// Study folders hold a digest of this text, in which an input is its bare position.
+impl std::fmt::Debug for Control {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Input(position) => write!(out, "{position}"),
+            Self::Logic(position) => write!(out, "Logic({position})"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,9 +143,24 @@ impl Circuit {
         self.inputs.iter().chain(self.latches.iter().map(|latch| &latch.name)).cloned().collect()
     }
 
-    /// A name for each output of the network: the primary outputs, then `NAME_next` for each latch.
+    /// A name for each output of the network: the primary outputs, then `NAME_next` for each latch,
+    /// then `NAME_clock` for each control, after the first latch that it acts on.
     pub(crate) fn logic_outputs(&self) -> Vec<String> {
-        self.outputs.iter().cloned().chain(self.latches.iter().map(|latch| format!("{}_next", latch.name))).collect()
+        let next_states = self.latches.iter().map(|latch| format!("{}_next", latch.name));
+        let mut names: Vec<String> = self.outputs.iter().cloned().chain(next_states).collect();
+        for latch in &self.latches {
+            for (pin, control) in latch.controls() {
+                if control == Control::Logic(names.len() - self.first_control()) {
+                    names.push(format!("{}_{pin}", latch.name));
+                }
+            }
+        }
+        names
+    }
+
+    /// The position of `Control::Logic(0)` among the network's outputs.
+    pub(crate) fn first_control(&self) -> usize {
+        self.outputs.len() + self.latches.len()
     }
 
     /// The figures, with every input 1 half of the time.

@@ -12,7 +12,9 @@ pub fn round_trip(read: majmap::Result<Circuit>) {
         let bytes = circuit.to_bytes(format).expect("every circuit can be written");
         let back = Circuit::from_bytes(&bytes, format).expect("what is written can be read");
         assert_eq!((back.inputs().len(), back.outputs().len()), (circuit.inputs().len(), circuit.outputs().len()));
-        if (back.inputs(), back.outputs()) == (circuit.inputs(), circuit.outputs()) {
+        // Only BLIF holds every kind of clock.
+        let keeps_clocks = format == Format::Blif || circuit.stats().latches == 0;
+        if keeps_clocks && (back.inputs(), back.outputs()) == (circuit.inputs(), circuit.outputs()) {
             assert_eq!(circuit.check(&back), Ok(Verdict::Equivalent));
         }
     }

@@ -54,6 +54,10 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let budget = Budget { conflicts, deadline, seed: global.seed };
     let (a, b) = (load(args, &args.a, &budget)?, load(args, &args.b, &budget)?);
     let pairing = if args.by_position { Pairing::ByPosition } else { Pairing::ByName };
+    let unknown_starts = |circuit: &Circuit| circuit.latches.iter().filter(|latch| latch.initial.is_none()).count();
+    if unknown_starts(&a) != unknown_starts(&b) {
+        warn("some latches have a start value in only one circuit; it is assumed for the other too");
+    }
     let mut document = json!({ "verdict": Verdict::Different, "counterexample": null });
     let outcome = prove::check(&a, &b, pairing, &budget);
     if let Ok(outcome) = &outcome {

@@ -10,7 +10,7 @@ use crate::base::text::shown;
 use crate::base::{Deadline, Error, Result};
 use crate::circuit::Circuit;
 use crate::generate;
-use crate::io::{CellTable, Format, ReadOptions};
+use crate::io::{CellTable, Format, ReadOptions, Undriven};
 use crate::target::cells::cell_table;
 use crate::tech::{Model, Tech};
 
@@ -22,6 +22,9 @@ pub struct Reading {
     /// The cell library whose cells `.gate` lines and Verilog instances name
     #[arg(long, value_name = "T")]
     cells: Option<String>,
+    /// `zero` ties nets that nothing drives to 0, with a warning
+    #[arg(long, value_name = "HOW", default_value = "refuse", hide_possible_values = true)]
+    undriven: Undriven,
     #[arg(skip)]
     loaded: OnceCell<Result<CellTable>>,
 }
@@ -53,7 +56,8 @@ impl Reading {
     fn load_with(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
         let mut warnings = Vec::new();
         let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
-        let circuit = generate::load(source, ReadOptions { format, cells }, &mut warnings)?;
+        let options = ReadOptions { format, cells, undriven: self.undriven, ..ReadOptions::default() };
+        let circuit = generate::load(source, options, &mut warnings)?;
         warn_all(source, &warnings);
         Ok(circuit)
     }

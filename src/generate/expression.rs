@@ -6,6 +6,7 @@ use crate::base::{Error, Result};
 use crate::circuit::Circuit;
 use crate::io::limits::{self, within};
 use crate::majn::Network;
+use crate::majn::expression::is_name_character;
 use crate::mig::{Gates, Signal};
 
 struct Parser<'a> {
@@ -31,7 +32,8 @@ fn parse(text: &str, input_count: usize) -> Result<Circuit> {
     let (mut names, mut outputs) = (Vec::new(), Vec::new());
     loop {
         let start = parser.rest;
-        let name = Some(parser.word()).filter(|name| !name.is_empty() && parser.eat('='));
+        let name = parser.quoted()?.or_else(|| Some(parser.word()).filter(|name| !name.is_empty()));
+        let name = name.filter(|_| parser.eat('='));
         if name.is_none() {
             parser.rest = start;
         }
@@ -41,7 +43,7 @@ fn parse(text: &str, input_count: usize) -> Result<Circuit> {
         {
             return Err(Error::input(format!("`{name}` is already an input or an output")));
         }
-        names.push(name.map_or_else(|| format!("y{}", outputs.len()), String::from));
+        names.push(name.map_or_else(|| format!("y{}", outputs.len()), unquoted));
         outputs.push(output);
         let separated = parser.eat(';');
         if parser.rest.trim().is_empty() {
@@ -52,6 +54,10 @@ fn parse(text: &str, input_count: usize) -> Result<Circuit> {
     }
     parser.network.set_outputs(outputs);
     Ok(Circuit::new("expr", parser.inputs, names, parser.network))
+}
+
+fn unquoted(name: &str) -> String {
+    name.replace("\"\"", "\"")
 }
 
 impl<'a> Parser<'a> {
@@ -67,9 +73,30 @@ impl<'a> Parser<'a> {
 
     fn word(&mut self) -> &'a str {
         let text = self.rest.trim_start();
-        let end = text.find(|c: char| !c.is_alphanumeric() && !"_[].$".contains(c)).unwrap_or(text.len());
+        let end = text.find(|c| !is_name_character(c)).unwrap_or(text.len());
         self.rest = &text[end..];
         &text[..end]
+    }
+
+    /// A name in double quotes, if one is next. A quote within it is still doubled.
+    fn quoted(&mut self) -> Result<Option<&'a str>> {
+        let Some(text) = self.rest.trim_start().strip_prefix('"') else { return Ok(None) };
+        let mut end = 0;
+        loop {
+            end += text[end..].find('"').ok_or_else(|| self.expected("a closing quote for the name"))?;
+            if !text[end + 1..].starts_with('"') {
+                self.rest = &text[end + 1..];
+                return Ok(Some(&text[..end]));
+            }
+            end += 2;
+        }
+    }
+
+    fn named(&mut self, name: &'a str) -> Signal {
+        *self.signals.entry(name).or_insert_with(|| {
+            self.inputs.push(unquoted(name));
+            self.network.input(self.inputs.len() - 1)
+        })
     }
 
     /// Operators of `level` and tighter ones.
@@ -92,6 +119,9 @@ impl<'a> Parser<'a> {
         while self.eat('!') || self.eat('~') {
             inverted = !inverted;
         }
+        if let Some(name) = self.quoted()? {
+            return Ok(self.named(name) ^ inverted);
+        }
         let value = match self.word() {
             word @ ("" | "M") if self.eat('(') => self.bracket(word == "M")?,
             "0" => Signal::FALSE,
@@ -99,10 +129,7 @@ impl<'a> Parser<'a> {
             name if name.is_empty() || name.starts_with(|c: char| c.is_ascii_digit()) => {
                 return Err(self.expected("a name, 0, 1, `(` or `M(`"));
             }
-            name => *self.signals.entry(name).or_insert_with(|| {
-                self.inputs.push(name.to_owned());
-                self.network.input(self.inputs.len() - 1)
-            }),
+            name => self.named(name),
         };
         Ok(value ^ inverted)
     }

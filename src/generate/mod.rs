@@ -3,14 +3,13 @@
 mod arithmetic;
 mod expression;
 mod present;
-mod table;
 
 use std::path::Path;
 
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::circuit::Circuit;
-use crate::io::{self, ReadOptions};
+use crate::io::{self, ReadOptions, limits, truth};
 
 const GENERATORS: [&str; 9] = [
     "adder:N[:K]",
@@ -35,9 +34,9 @@ pub(crate) fn load(source: &Path, options: ReadOptions, warnings: &mut Vec<Strin
         return io::read_file(source, options, warnings);
     };
     let circuit = match text.split_once(':').unwrap_or_default() {
-        ("tt", tables) => table::read(tables, 4),
-        ("ttb", tables) => table::read(tables, 1),
-        ("expr", formula) => expression::read(formula),
+        ("tt", tables) => truth::read_inline(tables, 4),
+        ("ttb", tables) => truth::read_inline(tables, 1),
+        ("expr", formula) => limits::with_room_to_nest(|| expression::read(formula)),
         (_, recipe) => generate(recipe),
     };
     circuit.map_err(|error| error.in_file(shown(text)))

@@ -1,8 +1,10 @@
 //! Reading the ISCAS BENCH format, with ABC's LUTs.
 
+use super::ReadOptions;
 use super::elaborate::elaborate;
 use super::limits::{self, within};
 use super::netlist::{Design, Function, OpenModule, Register};
+use super::remarks::Remarks;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::circuit::Circuit;
@@ -10,8 +12,8 @@ use crate::mig::Signal;
 
 const MAX_LUT_INPUTS: usize = 16;
 
-pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Circuit> {
-    let (mut open, mut rows) = (OpenModule::default(), Vec::new());
+pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+    let (mut open, mut rows, mut remarks) = (OpenModule::default(), Vec::new(), Remarks::default());
     let (mut start, mut end, mut first_line, mut unclosed) = (0, 0, 1, 0isize);
     for (number, line) in (1..).zip(text.split_inclusive('\n')) {
         let code = line.split('#').next().unwrap_or_default();
@@ -23,17 +25,37 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Circuit> {
             continue;
         }
         if !whole.is_empty() {
-            statement(&mut open, &mut rows, whole, first_line).map_err(|error| error.at_line(first_line as usize))?;
+            statement(&mut open, &mut rows, &mut remarks, whole, first_line)
+                .map_err(|error| error.at_line(first_line as usize))?;
         }
         (start, first_line, unclosed) = (end, number + 1, 0);
     }
     if open.nets.is_empty() {
         return Err(Error::input("the file is empty: it has no ports"));
     }
-    elaborate(&Design { modules: vec![open.module], rows }, 0, warnings)
+    tie_supplies(&mut open);
+    remarks.tell(warnings);
+    elaborate(&Design { modules: vec![open.module], rows }, 0, options, warnings)
 }
 
-fn statement<'a>(open: &mut OpenModule<'a>, rows: &mut Vec<u8>, text: &'a str, line: u32) -> Result<()> {
+/// `gnd` and `vdd` are constants where the file does not define them.
+fn tie_supplies(OpenModule { module, nets }: &mut OpenModule) {
+    for (name, value) in [("gnd", Signal::FALSE), ("vdd", Signal::TRUE)] {
+        let Some(&net) = nets.get(name) else { continue };
+        let sources = module.inputs.iter().map(|input| input.0).chain(module.registers.iter().map(|latch| latch.state));
+        if sources.chain(module.cells.iter().map(|cell| cell.output)).all(|driven| driven.node() != net.node()) {
+            module.connect(net, value, 0);
+        }
+    }
+}
+
+fn statement<'a>(
+    open: &mut OpenModule<'a>,
+    rows: &mut Vec<u8>,
+    remarks: &mut Remarks,
+    text: &'a str,
+    line: u32,
+) -> Result<()> {
     let malformed = || Error::input(format!("expected INPUT(a), OUTPUT(y) or y = GATE(a, b), found `{}`", shown(text)));
     let (target, call) = text.split_once('=').map_or((None, text), |(target, call)| (Some(target.trim()), call));
     let (gate, list) = match call.split_once('(') {
@@ -43,7 +65,7 @@ fn statement<'a>(open: &mut OpenModule<'a>, rows: &mut Vec<u8>, text: &'a str, l
     let mut words = gate.split_ascii_whitespace();
     let gate = words.next().ok_or_else(malformed)?;
     let names = list.split(|c: char| c == ',' || c.is_whitespace()).filter(|name| !name.is_empty());
-    let mut operands: Vec<Signal> = names.map(|name| open.net(name)).collect();
+    let operands: Vec<Signal> = names.clone().map(|name| open.net(name)).collect();
     let kind = gate.to_ascii_uppercase();
     let Some(target) = target.filter(|target| !target.is_empty()) else {
         let ports = match kind.as_str() {
@@ -62,17 +84,17 @@ fn statement<'a>(open: &mut OpenModule<'a>, rows: &mut Vec<u8>, text: &'a str, l
         ("OR" | "NOR", 1..) => (Function::Or, kind == "NOR"),
         ("XOR" | "XNOR" | "NXOR", 1..) => (Function::Xor, kind != "XOR"),
         ("MAJ", width) if width % 2 == 1 && width <= limits::MAJORITY_WIDTH => (Function::Majority, false),
-        ("MUX", 3) => {
-            operands.swap(1, 2);
-            (Function::Mux, false)
-        }
+        ("MUX", 3) => (Function::Mux, false),
         ("LUT", width) => {
             let start = rows.len() as u32;
             rows.extend(lut(words.next().ok_or_else(malformed)?, width)?);
             within(rows.len(), 4 * limits::NODES, "bits in all LUTs")?;
             (Function::Table { start }, false)
         }
-        ("DFF" | "DFF0" | "DFF1", 1) => {
+        ("DFF" | "DFF0" | "DFF1", 1) | ("DFFRSE", 5) => {
+            if names.skip(1).any(|name| name != "gnd") {
+                remarks.add(line, || "only the first input of DFFRSE is read: it becomes a plain flip-flop".into());
+            }
             let initial = kind.strip_prefix("DFF").and_then(|value| value.parse::<u8>().ok()).map(|value| value == 1);
             open.module.registers.push(Register { state: output, next: operands[0], initial, clock: None, line });
             return Ok(());

@@ -46,25 +46,6 @@ impl Blocks {
         blocks
     }
 
-    /// The same logic with a block for each inverter, shared by all readers of a signal.
-    #[cfg(test)]
-    pub fn with_inverters(&self) -> Self {
-        let mut mapped = Self::new(self.input_count);
-        let mut images: Vec<Signal> = (0..=self.input_count as Node).map(|node| Signal::new(node, false)).collect();
-        let mut inverters = vec![None; self.nodes().end as usize];
-        inverters[0] = Some(Signal::TRUE);
-        let mut read = |mapped: &mut Self, images: &[Signal], signal: &Signal| match images[signal.index()] {
-            image if !signal.is_complemented() => image,
-            image => *inverters[signal.index()].get_or_insert_with(|| mapped.push(BlockKind::Inverter, &[image])),
-        };
-        for node in self.nodes() {
-            let fanins: Vec<Signal> = self.fanins(node).iter().map(|fanin| read(&mut mapped, &images, fanin)).collect();
-            images.push(mapped.push(self.kind(node), &fanins));
-        }
-        mapped.outputs = self.outputs.iter().map(|output| read(&mut mapped, &images, output)).collect();
-        mapped
-    }
-
     pub fn input_count(&self) -> usize {
         self.input_count
     }

@@ -1,11 +1,15 @@
 //! From a netlist to a circuit: finds each net's driver, and builds the gates in order.
 
+use rustc_hash::FxHashMap;
+
 use super::cover::{from_table, sum_of_rows};
 use super::flatten::Flat;
 use super::netlist::{Cell, Design, Function, Register};
+use super::remarks::Remarks;
+use super::{ReadOptions, Undriven};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, Latch, Trigger};
+use crate::circuit::{Circuit, Control, Latch, Trigger};
 use crate::majn::Network;
 use crate::mig::{Gates, Node, Signal};
 
@@ -23,27 +27,37 @@ struct Elaborator<'d, 'a> {
     flat: Flat<'d, 'a>,
     nets: Vec<Net>,
     network: Network,
+    options: ReadOptions<'d>,
+    /// For each net that a stranger touches, which one.
+    strangers: FxHashMap<Node, usize>,
+    /// The signals of [`Control::Logic`], and the position of each.
+    controls: Vec<Signal>,
+    control_positions: FxHashMap<Signal, usize>,
+    remarks: Remarks,
 }
 
 /// The circuit of module `top`. Logic that reaches no output or latch is left out.
-pub fn elaborate(design: &Design, top: usize, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn elaborate(design: &Design, top: usize, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let flat = Flat::new(design, top)?;
     let (ports, registers) = (&design.modules[top], flat.logic().registers.clone());
-    let network = Network::new(ports.inputs.len() + registers.len());
-    let mut elaborator = Elaborator { nets: Vec::new(), flat, network };
+    let mut elaborator = Elaborator {
+        nets: Vec::new(),
+        flat,
+        network: Network::new(ports.inputs.len() + registers.len()),
+        options,
+        strangers: FxHashMap::default(),
+        controls: Vec::new(),
+        control_positions: FxHashMap::default(),
+        remarks: Remarks::default(),
+    };
     elaborator.find_drivers()?;
     let roots = ports.outputs.iter().copied().chain(registers.iter().map(|register| (register.next, register.line)));
-    let outputs = roots.map(|(net, line)| elaborator.build(net, line)).collect::<Result<_>>()?;
+    let mut outputs: Vec<Signal> = roots.map(|(net, line)| elaborator.build(net, line)).collect::<Result<_>>()?;
+    let mut latches: Vec<Latch> = registers.iter().map(|register| elaborator.latch(register)).collect::<Result<_>>()?;
+    elaborator.give_start_values(&mut latches)?;
+    outputs.append(&mut elaborator.controls);
     elaborator.network.set_outputs(outputs);
-    let latches: Vec<Latch> = registers.iter().map(|register| elaborator.latch(register)).collect::<Result<_>>()?;
-    let mut unclocked = registers.iter().zip(&latches).filter(|(old, new)| old.clock.is_some() && new.clock.is_none());
-    if let Some((_, latch)) = unclocked.next() {
-        warnings.push(format!(
-            "the clock of latch `{}` ({} in all) is not a primary input; it is replaced by the global clock",
-            shown(&latch.name),
-            1 + unclocked.count()
-        ));
-    }
+    elaborator.remarks.tell(warnings);
     let names =
         |nets: &[(Signal, u32)]| nets.iter().map(|(net, _)| ports.net_name(net.node()).unwrap_or_default()).collect();
     Ok(Circuit {
@@ -72,6 +86,39 @@ impl Elaborator<'_, '_> {
                 return Err(Error::input(cause).at_line(first.max(line) as usize));
             }
         }
+        for (position, stranger) in logic.strangers.iter().enumerate() {
+            self.strangers.extend(stranger.nets.iter().map(|net| (net.node(), position)));
+            self.remarks.add(stranger.line, || {
+                format!("dropped an instance of `{}`, which is not defined and drives nothing", shown(&stranger.kind))
+            });
+        }
+        Ok(())
+    }
+
+    /// The net that `net` only repeats, through any number of plain connections.
+    fn origin(&self, mut net: Signal) -> Signal {
+        let logic = self.flat.logic();
+        // Bounded, since connections may form a loop.
+        for _ in 0..logic.cells.len() {
+            let Net::Waiting(index) = self.nets[net.index()] else { break };
+            let cell = &logic.cells[index as usize];
+            let (Function::And, &[source]) = (cell.function, logic.operands_of(cell)) else { break };
+            net = source ^ (net.is_complemented() != cell.output.is_complemented());
+        }
+        net
+    }
+
+    fn give_start_values(&self, latches: &mut [Latch]) -> Result<()> {
+        for &(net, value) in &self.flat.logic().starts {
+            let net = self.origin(net);
+            let Net::Built(source) = self.nets[net.index()] else { continue };
+            let position = source.index().checked_sub(1 + self.flat.top().inputs.len());
+            let Some(latch) = position.and_then(|position| latches.get_mut(position)) else { continue };
+            let value = value ^ source.is_complemented() ^ net.is_complemented();
+            if latch.initial.replace(value) == Some(!value) {
+                return Err(Error::input(format!("`{}` is told to start at both 0 and 1", shown(&latch.name))));
+            }
+        }
         Ok(())
     }
 
@@ -83,6 +130,12 @@ impl Elaborator<'_, '_> {
         while let Some((net, visited)) = path.pop() {
             let index = match self.nets[net as usize] {
                 Net::Built(_) => continue,
+                Net::Undriven if self.options.undriven == Undriven::Zero && !self.strangers.contains_key(&net) => {
+                    let name = self.name(net);
+                    self.remarks.add(0, || format!("nothing drives `{name}`; it is tied to 0"));
+                    self.nets[net as usize] = Net::Built(Signal::FALSE);
+                    continue;
+                }
                 Net::Undriven => return Err(self.undriven(net, line)),
                 Net::Open(index) if visited == 0 => {
                     return Err(self.looped(&path, net, logic.cells[index as usize].line));
@@ -112,9 +165,15 @@ impl Elaborator<'_, '_> {
 
     fn undriven(&self, net: Node, root_line: u32) -> Error {
         let logic = self.flat.logic();
+        if let Some(stranger) = self.strangers.get(&net).map(|&position| &logic.strangers[position]) {
+            let kind = shown(&stranger.kind);
+            let cause = format!("`{kind}` is neither defined in this file nor a cell of a library given by --cells");
+            return Error::input(cause).at_line(stranger.line as usize);
+        }
         let readers = logic.cells.iter().filter(|cell| logic.operands_of(cell).iter().any(|read| read.node() == net));
         let line = readers.map(|cell| cell.line).filter(|&line| line > 0).min().unwrap_or(root_line);
-        Error::input(format!("`{}` is used, but nothing drives it", self.name(net))).at_line(line as usize)
+        let cause = format!("`{}` is used, but nothing drives it; --undriven zero ties it to 0", self.name(net));
+        Error::input(cause).at_line(line as usize)
     }
 
     fn looped(&self, path: &[(Node, usize)], net: Node, line: u32) -> Error {
@@ -127,25 +186,49 @@ impl Elaborator<'_, '_> {
     }
 
     fn latch(&mut self, register: &Register) -> Result<Latch> {
-        let mut clock = None;
-        if let Some((trigger, net)) = register.clock
-            && self.nets[net.index()] != Net::Undriven
-        {
-            let source = self.build(net, register.line)?;
-            let trigger = match (trigger, source.is_complemented()) {
-                (Trigger::Rising, true) => Trigger::Falling,
-                (Trigger::Falling, true) => Trigger::Rising,
-                (Trigger::High, true) => Trigger::Low,
-                (Trigger::Low, true) => Trigger::High,
-                _ => trigger,
-            };
-            clock = (1..=self.flat.top().inputs.len()).contains(&source.index()).then(|| (trigger, source.index() - 1));
+        let name = self.flat.net_name(register.state.node()).unwrap_or_default();
+        let mut latch = Latch { name, initial: register.initial, clock: None };
+        let Some((trigger, net)) = register.clock else { return Ok(latch) };
+        // BLIF need not declare its one clock.
+        let is_undeclared = self.nets[net.index()] == Net::Undriven && !self.strangers.contains_key(&net.node());
+        if is_undeclared && self.options.undriven == Undriven::Refuse {
+            let clock = self.name(net.node());
+            self.remarks.add(register.line, || {
+                format!("nothing drives the clock `{clock}`; latch `{}` goes on the global clock", shown(&latch.name))
+            });
+            return Ok(latch);
         }
-        Ok(Latch {
-            name: self.flat.net_name(register.state.node()).unwrap_or_default(),
-            initial: register.initial,
-            clock,
-        })
+        let (control, is_inverted) = self.control(net, register.line)?;
+        if matches!(control, Control::Logic(_)) {
+            self.remarks.add(register.line, || {
+                let name = shown(&latch.name);
+                format!("latch `{name}` is clocked by logic, whose function is kept, but not its glitches")
+            });
+        }
+        let trigger = match (trigger, is_inverted) {
+            (Trigger::Rising, true) => Trigger::Falling,
+            (Trigger::Falling, true) => Trigger::Rising,
+            (Trigger::High, true) => Trigger::Low,
+            (Trigger::Low, true) => Trigger::High,
+            _ => trigger,
+        };
+        latch.clock = Some((trigger, control));
+        Ok(latch)
+    }
+
+    /// The source of a control pin on `net`, and whether the pin gets its complement.
+    fn control(&mut self, net: Signal, line: u32) -> Result<(Control, bool)> {
+        let (source, inputs) = (self.build(net, line)?, &self.flat.top().inputs);
+        let as_written = self.options.clocks_as_written;
+        let input = source.index().checked_sub(1).filter(|&position| position < inputs.len());
+        if let Some(position) = input.filter(|&position| !as_written || inputs[position].0 == net) {
+            return Ok((Control::Input(position), source.is_complemented()));
+        }
+        let position = *self.control_positions.entry(if as_written { net } else { source }).or_insert_with(|| {
+            self.controls.push(source);
+            self.controls.len() - 1
+        });
+        Ok((Control::Logic(position), false))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Expansion of a design's hierarchy into one module.
 
 use super::limits::{self, within};
-use super::netlist::{Design, Module, Register};
+use super::netlist::{Design, Module, Register, Stranger};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::mig::{Node, Signal};
@@ -47,6 +47,11 @@ impl<'d, 'a> Flat<'d, 'a> {
                 next: here(register.next),
                 clock: register.clock.map(|(trigger, net)| (trigger, here(net))),
                 ..*register
+            }));
+            flat.starts.extend(module.starts.iter().map(|&(net, value)| (here(net), value)));
+            flat.strangers.extend(module.strangers.iter().map(|stranger| Stranger {
+                nets: stranger.nets.iter().copied().map(here).collect(),
+                ..stranger.clone()
             }));
             for (position, instance) in module.instances.iter().enumerate() {
                 let offset = flat.net_count;
@@ -105,7 +110,8 @@ fn expanded_size(design: &Design, index: usize, depth: usize, sizes: &mut [Size]
         Size::Unseen => sizes[index] = Size::Open,
     }
     within(depth, limits::NESTING, "levels of hierarchy")?;
-    let mut size = 1 + module.net_count as usize + module.operands.len();
+    let mut size = 1 + module.net_count as usize + module.operands.len() + module.starts.len();
+    size += module.strangers.iter().map(|stranger| stranger.kind.len() + stranger.nets.len()).sum::<usize>();
     for instance in &module.instances {
         let inner = expanded_size(design, instance.module, depth + 1, sizes)
             .map_err(|error| error.at_line(instance.line as usize))?;

@@ -4,17 +4,21 @@ mod aiger;
 mod bench;
 pub(crate) mod blif;
 mod blocks;
+mod bristol;
 pub(crate) mod cover;
 mod dot;
 mod elaborate;
+mod eqn;
 mod flatten;
 pub(crate) mod limits;
 pub(crate) mod names;
 mod netlist;
 mod pla;
+mod remarks;
 mod schematic;
 #[cfg(test)]
 mod tests;
+pub(crate) mod truth;
 pub(crate) mod verilog;
 mod yosys_cells;
 
@@ -40,7 +44,7 @@ pub enum Format {
     /// ASCII AIGER.
     Aag,
     /// Structural and dataflow Verilog.
-    #[value(name = "v", alias = "verilog")]
+    #[value(name = "v", alias = "verilog", alias = "sv")]
     Verilog,
     /// Espresso PLA; read only.
     Pla,
@@ -50,6 +54,12 @@ pub enum Format {
     Dot,
     /// A schematic; written only.
     Svg,
+    /// Truth tables, a line for each output; read only.
+    Truth,
+    /// Equations, as ABC and SIS write them; read only.
+    Eqn,
+    /// Bristol and Bristol Fashion; read only.
+    Bristol,
 }
 
 impl Format {
@@ -62,10 +72,13 @@ impl Format {
         !matches!(self, Self::Dot | Self::Svg)
     }
 
+    fn is_writable(self) -> bool {
+        !matches!(self, Self::Pla | Self::Bench | Self::Truth | Self::Eqn | Self::Bristol)
+    }
+
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
     pub(crate) fn for_writing(path: &Path) -> Result<Self> {
-        let format = Self::of_path(path).filter(|format| !matches!(format, Self::Pla | Self::Bench));
-        let format = format.filter(|_| !files::is_packed(path));
+        let format = Self::of_path(path).filter(|format| format.is_writable() && !files::is_packed(path));
         format.ok_or_else(|| not_written().in_file(path.display()))
     }
 }
@@ -80,6 +93,17 @@ pub(crate) struct ReadOptions<'a> {
     /// Overrides the extension.
     pub format: Option<Format>,
     pub cells: Option<&'a CellTable>,
+    pub undriven: Undriven,
+    /// Whether a clock that only repeats an input, or another clock, is still an output of its own.
+    pub clocks_as_written: bool,
+}
+
+/// What becomes of a net that is read, but that nothing drives.
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Undriven {
+    #[default]
+    Refuse,
+    Zero,
 }
 
 /// Reads a file, or standard input for `-`.
@@ -87,10 +111,14 @@ pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<St
     let bytes = read_bytes(path, limits::FILE_BYTES)?;
     let is_aiger = bytes.starts_with(b"aig ") || bytes.starts_with(b"aag ");
     let format = options.format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aig));
-    let unknown = || Error::input("the name does not tell the format: give --format blif, aig, aag, v, pla or bench");
+    let unknown = || {
+        Error::input(
+            "the name does not tell the format: give --format blif, aig, aag, v, pla, bench, truth, eqn or bristol",
+        )
+    };
     let mut circuit = format
         .ok_or_else(unknown)
-        .and_then(|format| parse(&bytes, format, options.cells, warnings))
+        .and_then(|format| parse_with(&bytes, format, options, warnings))
         .map_err(|error| error.in_file(path.display()))?;
     if circuit.name.is_empty() {
         let path = files::unpacked(path);
@@ -100,24 +128,32 @@ pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<St
     Ok(circuit)
 }
 
-/// Reads a circuit from memory. Its name is empty if the format holds none.
+/// Reads back what a writer made, for a checker: the network has the outputs of the one that was written.
 pub(crate) fn parse(
     bytes: &[u8],
     format: Format,
     cells: Option<&CellTable>,
     warnings: &mut Vec<String>,
 ) -> Result<Circuit> {
+    parse_with(bytes, format, ReadOptions { cells, clocks_as_written: true, ..ReadOptions::default() }, warnings)
+}
+
+/// Reads a circuit from memory. Its name is empty if the format holds none.
+fn parse_with(bytes: &[u8], format: Format, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::input("the file is empty"));
     }
-    match format {
-        Format::Blif => blif::read(&decode(bytes), cells, warnings),
-        Format::Aig | Format::Aag => aiger::read(bytes, warnings),
-        Format::Verilog => verilog::read(&decode(bytes), cells, warnings),
-        Format::Pla => pla::read(&decode(bytes)),
-        Format::Bench => bench::read(&decode(bytes), warnings),
+    limits::with_room_to_nest(|| match format {
+        Format::Blif => blif::read(&decode(bytes), options, warnings),
+        Format::Aig | Format::Aag => aiger::read(bytes, options, warnings),
+        Format::Verilog => verilog::read(&decode(bytes), options, warnings),
+        Format::Pla => pla::read(&decode(bytes), warnings),
+        Format::Bench => bench::read(&decode(bytes), options, warnings),
+        Format::Truth => truth::read(&decode(bytes)),
+        Format::Eqn => eqn::read(&decode(bytes), options, warnings),
+        Format::Bristol => bristol::read(&decode(bytes), options, warnings),
         Format::Dot | Format::Svg => Err(Error::input("DOT and SVG are pictures: they are written, not read")),
-    }
+    })
 }
 
 /// The file for `circuit`, with one block for each gate.
@@ -160,7 +196,7 @@ pub(crate) fn render_blocks(
 impl Circuit {
     /// Reads a circuit from the contents of a file.
     pub fn from_bytes(bytes: &[u8], format: Format) -> Result<Self> {
-        parse(bytes, format, None, &mut Vec::new())
+        parse_with(bytes, format, ReadOptions::default(), &mut Vec::new())
     }
 
     /// The contents of a file that holds this circuit.

@@ -72,6 +72,11 @@ impl Names {
         let prefix = format!("n{}", "_".repeat((0..).find(|count| !used.contains(count)).unwrap_or(0)));
         Self { sources, outputs, prefix }
     }
+
+    /// The net of the control that logic drives at this position.
+    pub fn control(&self, position: usize) -> String {
+        format!("{}{position}_control", self.prefix)
+    }
 }
 
 /// `name` with `_` for each character that `is_allowed` refuses.

@@ -65,6 +65,14 @@ pub struct Instance {
     pub line: u32,
 }
 
+/// An instance of something that is defined nowhere. It is a fault only if a net needs it as a driver.
+#[derive(Clone)]
+pub struct Stranger {
+    pub kind: String,
+    pub nets: Vec<Signal>,
+    pub line: u32,
+}
+
 /// The name of one net, or of a run of them.
 struct Label<'a> {
     first: Node,
@@ -86,6 +94,9 @@ pub struct Module<'a> {
     pub operands: Vec<Signal>,
     pub registers: Vec<Register>,
     pub instances: Vec<Instance>,
+    pub strangers: Vec<Stranger>,
+    /// Nets with the value at which they start, which goes to the register behind each.
+    pub starts: Vec<(Signal, bool)>,
 }
 
 #[derive(Default)]

@@ -2,7 +2,25 @@ use super::*;
 use crate::circuit::numbered;
 use crate::majn::Network;
 use crate::mig::random::random_mig;
-use crate::mig::{Gates, Mig};
+use crate::mig::{Gates, Mig, Node, Signal};
+
+/// The same logic with a block for each inverter, shared by all readers of a signal.
+fn with_inverters(blocks: &Blocks) -> Blocks {
+    let mut mapped = Blocks::new(blocks.input_count());
+    let mut images: Vec<Signal> = (0..=blocks.input_count() as Node).map(|node| Signal::new(node, false)).collect();
+    let mut inverters = vec![None; blocks.nodes().end as usize];
+    inverters[0] = Some(Signal::TRUE);
+    let mut read = |mapped: &mut Blocks, images: &[Signal], signal: &Signal| match images[signal.index()] {
+        image if !signal.is_complemented() => image,
+        image => *inverters[signal.index()].get_or_insert_with(|| mapped.push(BlockKind::Inverter, &[image])),
+    };
+    for node in blocks.nodes() {
+        let fanins: Vec<Signal> = blocks.fanins(node).iter().map(|fanin| read(&mut mapped, &images, fanin)).collect();
+        images.push(mapped.push(blocks.kind(node), &fanins));
+    }
+    mapped.outputs = blocks.outputs.iter().map(|output| read(&mut mapped, &images, output)).collect();
+    mapped
+}
 
 #[test]
 fn library_cells_are_known_in_blif_and_verilog() {
@@ -27,7 +45,7 @@ fn mapped_files_have_a_block_for_each_inverter_and_buffer() {
         let mig = random_mig(seed, 6, 30);
         let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
         let circuit = Circuit::new("m", numbered("x", mig.input_count()), numbered("y", mig.outputs().len()), network);
-        let mut blocks = Blocks::plain(&circuit.network).with_inverters();
+        let mut blocks = with_inverters(&Blocks::plain(&circuit.network));
         blocks.outputs[0] = blocks.push(BlockKind::Buffer, &[blocks.outputs[0]]);
         for format in [Format::Blif, Format::Verilog] {
             let text = render_blocks(&circuit, &blocks, format, &mut Vec::new()).unwrap();

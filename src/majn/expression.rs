@@ -1,14 +1,45 @@
 //! A network as a formula.
 
+use rustc_hash::FxHashSet;
+
 use super::Network;
 use crate::mig::Signal;
 
 /// Written out in full, a network with shared gates can be exponentially long.
 const MAX_GATE_BYTES: usize = 1 << 16;
 
+/// Whether `expr:` takes this character as part of a name without quotes.
+pub fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || "_[].$".contains(c)
+}
+
+/// `name`, in quotes unless it is plain.
+fn spelled(name: &str) -> String {
+    let is_plain =
+        name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_name_character) && name != "M";
+    if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+}
+
+/// A formula has one set of names, so a repeated one gets underscores at its end.
+fn distinct<'a>(names: impl Iterator<Item = &'a String> + Clone) -> Vec<String> {
+    let (mut taken, mut seen): (FxHashSet<String>, _) = (names.clone().cloned().collect(), FxHashSet::default());
+    let own = |name: &'a String| {
+        let mut own = name.clone();
+        if !seen.insert(name) {
+            while !taken.insert(own.clone()) {
+                own.push('_');
+            }
+        }
+        spelled(&own)
+    };
+    names.map(own).collect()
+}
+
 impl Network {
     /// In the syntax of `expr:`. A gate whose text would be too long gets a name of its own.
     pub fn expression(&self, inputs: &[String], outputs: &[String]) -> String {
+        let names = distinct(inputs.iter().chain(outputs));
+        let (inputs, outputs) = names.split_at(inputs.len());
         let mut texts = [&["0".to_owned()], inputs].concat();
         let text = |signal: &Signal, texts: &[String]| match *signal {
             Signal::TRUE => "1".to_owned(),

@@ -1,6 +1,6 @@
 //! Majority networks as they are built: gates of any odd width, each in a definite polarity.
 
-mod expression;
+pub(crate) mod expression;
 mod network;
 #[cfg(test)]
 mod random;

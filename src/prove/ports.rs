@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Budget, Outcome, Verdict, equivalence};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Control, Latch, Trigger};
 use crate::mig::{Gates, Mig, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum Pairing {
     ByPosition,
 }
 
-/// Compares the logic between ports and latches, outside the don't cares of either circuit.
+/// Compares the logic between ports and latches, outside the don't cares of either circuit, and the latches' clocks.
 /// A difference is told in the port order of `a`.
 pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Result<Outcome> {
     let states = |circuit: &Circuit| circuit.latches.iter().map(|latch| latch.name.clone()).collect::<Vec<_>>();
@@ -31,30 +31,112 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
         let hint = if counts_agree { "; --by-position pairs them in order" } else { "" };
         return Err(Error::input(format!("the ports do not match: {}{hint}", faults.join("; "))));
     };
-    for (right, &position) in b.latches.iter().zip(latches) {
-        let left = &a.latches[position];
-        if left.initial.zip(right.initial).is_some_and(|(left, right)| left != right) {
-            return Err(Error::rejected(format!(
-                "latch `{}` starts at 0 in one circuit and at 1 in the other",
-                shown(&left.name)
-            )));
-        }
-    }
+    let latch_pairs = b.latches.iter().zip(latches).map(|(right, &position)| (&a.latches[position], right));
+    let clocks = clocks_to_prove(latch_pairs, inputs)?;
     let with_latches =
         |ports: &[usize]| ports.iter().copied().chain(latches.iter().map(|latch| ports.len() + latch)).collect();
     let (inputs, outputs): (Vec<usize>, Vec<usize>) = (with_latches(inputs), with_latches(outputs));
     let in_order_of_a = |graph: &Mig| {
         let mut copy = Mig::with_capacity(inputs.len(), graph.size());
         let sources: Vec<Signal> = inputs.iter().map(|&position| copy.input(position)).collect();
-        let mut signals = vec![Signal::FALSE; outputs.len()];
-        for (signal, &position) in graph.copy_into(&mut copy, &sources).into_iter().zip(&outputs) {
+        let unordered = graph.copy_into(&mut copy, &sources);
+        let mut signals = unordered.clone();
+        for (signal, &position) in unordered.into_iter().zip(&outputs) {
             signals[position] = signal;
         }
         copy.set_outputs(signals);
         copy
     };
-    let dont_cares = a.dont_cares.clone().into_iter().chain(b.dont_cares.as_ref().map(in_order_of_a)).reduce(union);
-    Ok(equivalence(&a.network.to_mig(), &in_order_of_a(&b.network.to_mig()), dont_cares.as_ref(), budget))
+    // Each side's own controls give way to one output for each pair of clocks.
+    let first_control = a.first_control();
+    let with_controls = |mut graph: Mig, signal: &dyn Fn(&Mig, &ClockPair) -> Signal| {
+        let controls = clocks.iter().map(|pair| signal(&graph, pair));
+        graph.set_outputs(graph.outputs()[..first_control].iter().copied().chain(controls).collect());
+        graph
+    };
+    let left = with_controls(a.network.to_mig(), &|graph, pair| pair.left.signal(graph, first_control));
+    let right =
+        with_controls(in_order_of_a(&b.network.to_mig()), &|graph, pair| pair.right.signal(graph, first_control));
+    let dont_cares = a.dont_cares.clone().into_iter().chain(b.dont_cares.as_ref().map(in_order_of_a));
+    let dont_cares = dont_cares.map(|graph| with_controls(graph, &|_, _| Signal::FALSE)).reduce(union);
+    match equivalence(&left, &right, dont_cares.as_ref(), budget) {
+        Outcome::Different { inputs, output } if output >= first_control => {
+            let pair = &clocks[output - first_control];
+            match pair.left.control {
+                Control::Logic(position) => Ok(Outcome::Different { inputs, output: first_control + position }),
+                Control::Input(_) => Err(other_clock(pair.latch)),
+            }
+        }
+        outcome => Ok(outcome),
+    }
+}
+
+/// A latch's clock, as a signal that acts when it rises or is high.
+#[derive(Clone, Copy, PartialEq)]
+struct Clock {
+    /// `Rising`, `High` or `Asynchronous`.
+    trigger: Trigger,
+    control: Control,
+    is_inverted: bool,
+}
+
+impl Clock {
+    fn new((trigger, control): (Trigger, Control)) -> Self {
+        match trigger {
+            Trigger::Falling => Self { trigger: Trigger::Rising, control, is_inverted: true },
+            Trigger::Low => Self { trigger: Trigger::High, control, is_inverted: true },
+            _ => Self { trigger, control, is_inverted: false },
+        }
+    }
+
+    fn is_edge_of_input(self) -> bool {
+        self.trigger == Trigger::Rising && matches!(self.control, Control::Input(_))
+    }
+
+    fn signal(self, graph: &Mig, first_control: usize) -> Signal {
+        let source = match self.control {
+            Control::Input(position) => graph.input(position),
+            Control::Logic(position) => graph.outputs()[first_control + position],
+        };
+        source ^ self.is_inverted
+    }
+}
+
+struct ClockPair<'a> {
+    latch: &'a Latch,
+    left: Clock,
+    right: Clock,
+}
+
+fn other_clock(latch: &Latch) -> Error {
+    Error::rejected(format!("latch `{}` has another clock or edge in each circuit", shown(&latch.name)))
+}
+
+/// Compares paired latches as far as that takes no proof. `inputs` holds the left position of each right input.
+fn clocks_to_prove<'a>(
+    latches: impl Iterator<Item = (&'a Latch, &'a Latch)>,
+    inputs: &[usize],
+) -> Result<Vec<ClockPair<'a>>> {
+    let moved = |(trigger, control)| match control {
+        Control::Input(position) => (trigger, Control::Input(inputs[position])),
+        Control::Logic(_) => (trigger, control),
+    };
+    // The global clock may stand for one edge of one input, the same throughout.
+    let (mut global, mut pairs) = (None, Vec::new());
+    for (latch, other) in latches {
+        if latch.initial.zip(other.initial).is_some_and(|(left, right)| left != right) {
+            let name = shown(&latch.name);
+            return Err(Error::rejected(format!("latch `{name}` starts at 0 in one circuit and at 1 in the other")));
+        }
+        match (latch.clock.map(Clock::new), other.clock.map(moved).map(Clock::new)) {
+            (None, None) => {}
+            (Some(own), None) | (None, Some(own)) if own.is_edge_of_input() && *global.get_or_insert(own) == own => {}
+            (Some(left), Some(right)) if left == right && matches!(left.control, Control::Input(_)) => {}
+            (Some(left), Some(right)) if left.trigger == right.trigger => pairs.push(ClockPair { latch, left, right }),
+            _ => return Err(other_clock(latch)),
+        }
+    }
+    Ok(pairs)
 }
 
 fn union(mut first: Mig, second: Mig) -> Mig {

@@ -3,6 +3,7 @@
 use crate::base::text::{decode, shown};
 use crate::base::{Error, Result};
 use crate::circuit::{Circuit, Latch};
+use crate::io::ReadOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Design, Function, Module, Register};
@@ -25,11 +26,13 @@ struct Header {
     bad: usize,
 }
 
-pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(bytes: &[u8], options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
     let text = (!bytes.starts_with(b"aig")).then(|| decode(bytes));
     let mut reader = Reader { rest: text.as_ref().map_or(bytes, |text| text.as_bytes()), line: 0, max_literal: 0 };
-    reader.circuit(warnings).map_err(|error| if reader.line > 0 { error.at_line(reader.line as usize) } else { error })
+    reader
+        .circuit(options, warnings)
+        .map_err(|error| if reader.line > 0 { error.at_line(reader.line as usize) } else { error })
 }
 
 fn truncated(what: &str) -> Error {
@@ -91,8 +94,11 @@ impl<'a> Reader<'a> {
         Ok(Header { is_binary, inputs, latches, outputs, gates, bad })
     }
 
-    fn circuit(&mut self, warnings: &mut Vec<String>) -> Result<Circuit> {
+    fn circuit(&mut self, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
         let header = self.header()?;
+        if header.bad > 0 {
+            warnings.push(format!("its bad-state properties ({}) are read as further outputs", header.bad));
+        }
         let mut module = Module::default();
         for _ in 0..if header.is_binary { 0 } else { header.inputs } {
             module.inputs.push((defined(self.literals(1, 1, "an input")?.0[0])?, self.line));
@@ -118,7 +124,7 @@ impl<'a> Reader<'a> {
         let network = if header.is_binary {
             self.binary_gates(&header, &module)?
         } else {
-            self.text_gates(&header, module, warnings)?
+            self.text_gates(&header, module, options, warnings)?
         };
         let unnamed = |count| vec![String::new(); count];
         let mut circuit = Circuit::new("", unnamed(header.inputs), unnamed(header.outputs + header.bad), network);
@@ -165,7 +171,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Gates may come in any order and literals may be sparse, so they are renumbered as nets.
-    fn text_gates(&mut self, header: &Header, mut module: Module, warnings: &mut Vec<String>) -> Result<Network> {
+    fn text_gates(
+        &mut self,
+        header: &Header,
+        mut module: Module,
+        options: ReadOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Network> {
         let mut gates = Vec::new();
         for _ in 0..header.gates {
             let (literals, _) = self.literals(3, 3, "an AND gate")?;
@@ -186,7 +198,7 @@ impl<'a> Reader<'a> {
         for ([output, a, b], line) in gates {
             renumbered.drive(output, Function::And, &[a, b], line);
         }
-        Ok(elaborate(&Design { modules: vec![renumbered], rows: Vec::new() }, 0, warnings)?.network)
+        Ok(elaborate(&Design { modules: vec![renumbered], rows: Vec::new() }, 0, options, warnings)?.network)
     }
 
     fn symbols(&mut self, header: &Header, circuit: &mut Circuit) -> Result<()> {

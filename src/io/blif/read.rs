@@ -7,15 +7,17 @@ use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::circuit::Circuit;
 use crate::io::elaborate::elaborate;
-use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register};
-use crate::io::yosys_cells;
+use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register, Stranger};
+use crate::io::remarks::Remarks;
+use crate::io::{ReadOptions, yosys_cells};
 use crate::mig::Signal;
 
-/// Directives that say nothing about the function.
-const ANNOTATIONS: &str = ".area .delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \
+/// Directives that would change a mapped netlist's figures if they were used.
+const TIMING: &str = ".delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \
     .default_output_required .input_drive .default_input_drive .output_load .default_output_load .max_input_load \
-    .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event .cname .attr .param \
-    .attrib .latch_order .code .no_merge";
+    .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event";
+/// Directives that say nothing about function or timing.
+const ANNOTATIONS: &str = ".area .cname .attr .param .attrib .latch_order .code .no_merge";
 
 /// A `.subckt` or `.gate` line, kept until all models are known.
 struct Call<'a> {
@@ -42,9 +44,10 @@ struct Reader<'a> {
     /// The output of the `.names` block that rows now belong to.
     cover: Option<&'a str>,
     in_state_table: bool,
+    remarks: Remarks,
 }
 
-pub fn read(text: &str, cells: Option<&CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let mut reader = Reader::default();
     let (mut words, mut first_line) = (Vec::new(), 0);
     for (number, line) in (1..).zip(text.lines().chain([""])) {
@@ -58,7 +61,7 @@ pub fn read(text: &str, cells: Option<&CellTable>, warnings: &mut Vec<String>) -
             words.clear();
         }
     }
-    reader.finish(cells, warnings)
+    reader.finish(options, warnings)
 }
 
 fn without_comment(line: &str) -> &str {
@@ -108,6 +111,9 @@ impl<'a> Reader<'a> {
             }
             (".latch", [next, state, options @ ..]) if options.len() <= 3 => {
                 let register = latch(open, next, state, options, line)?;
+                if let [kind @ ("fe" | "ah" | "al" | "as"), "NIL", ..] = options {
+                    self.remarks.add(line, || format!("this `{kind}` latch names no clock; it goes on the global one"));
+                }
                 open.module.registers.push(register);
             }
             (".subckt" | ".gate", [model, pins @ ..]) => {
@@ -121,12 +127,18 @@ impl<'a> Reader<'a> {
                 self.models.push(Model { dont_cares_of: Some(index), ..Model::default() });
             }
             (".blackbox", _) => *is_black_box = true,
-            (".start_kiss", _) => self.in_state_table = true,
+            (".start_kiss", _) => {
+                self.remarks.add(line, || "the state table is skipped; the logic and latches are read".into());
+                self.in_state_table = true;
+            }
             (".end", _) => {}
             (".names" | ".conn" | ".barbuf" | ".latch" | ".subckt" | ".gate", _) => {
                 return Err(Error::input(format!("`{keyword}` has the wrong number of arguments")));
             }
             (".search", _) => return Err(Error::input("`.search` is not followed: append that file to this one")),
+            _ if TIMING.split(' ').any(|known| known == keyword) => {
+                self.remarks.add(line, || format!("the timing directive `{keyword}` is not used"));
+            }
             _ if ANNOTATIONS.split(' ').any(|known| known == keyword) => {}
             _ => {
                 let hint = nearest(&shown(keyword), [".model", ".inputs", ".outputs", ".names", ".latch", ".subckt"]);
@@ -162,12 +174,16 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self, cells: Option<&'a CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+    fn finish(mut self, options: ReadOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
         let Some(top) = self.models.first_mut() else { return Err(Error::input("the file is empty: it has no model")) };
         if !self.in_state_table && top.open.nets.is_empty() && self.in_model {
             return Err(Error::input("the model is empty"));
         }
         let module = &mut top.open.module;
+        if self.in_model && !module.name.is_empty() {
+            self.remarks.add(0, || "the last model has no `.end`; the file may be cut short".into());
+        }
+        std::mem::take(&mut self.remarks).tell(warnings);
         for clock in std::mem::take(&mut top.clocks) {
             let is_driven = module.cells.iter().any(|cell| cell.output.node() == clock.0.node());
             if !is_driven && module.inputs.iter().all(|input| input.0 != clock.0) {
@@ -178,13 +194,16 @@ impl<'a> Reader<'a> {
         if has_dont_cares {
             self.give_ports_to_dont_cares();
         }
-        let design = self.link(cells)?;
-        let mut circuit = elaborate(&design, 0, warnings)?;
+        let design = self.link(options.cells)?;
+        let mut circuit = elaborate(&design, 0, options, warnings)?;
         if has_dont_cares {
-            let network = elaborate(&design, 1, warnings)?.network;
+            let mut network = elaborate(&design, 1, options, warnings)?.network;
             if network.input_count() != circuit.network.input_count() {
                 return Err(Error::input("`.exdc` cannot go with latches that are not in the top model"));
             }
+            let mut conditions = network.outputs().to_vec();
+            conditions.resize(circuit.network.outputs().len(), Signal::FALSE);
+            network.set_outputs(conditions);
             circuit.dont_cares = Some(network.to_mig());
         }
         Ok(circuit)
@@ -221,11 +240,11 @@ impl<'a> Reader<'a> {
                 let refuse = |cause: String| Error::input(cause).at_line(call.line as usize);
                 let model = shown(call.model);
                 if !by_name.contains_key(call.model) {
-                    let cell = yosys_cells::find_with(call.model, cells).ok_or_else(|| {
-                        refuse(format!(
-                            "`{model}` is neither a model in this file nor a cell of a library given by --cells"
-                        ))
-                    })?;
+                    let Some(cell) = yosys_cells::find_with(call.model, cells) else {
+                        let (kind, nets) = (call.model.to_owned(), call.pins.iter().map(|pin| pin.1).collect());
+                        design.modules[caller].strangers.push(Stranger { kind, nets, line: call.line });
+                        continue;
+                    };
                     by_name.insert(call.model.to_owned(), design.modules.len());
                     design.modules.push(cell);
                 }

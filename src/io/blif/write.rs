@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::TRIGGERS;
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Control};
 use crate::io::blocks::{BlockKind, Blocks};
 use crate::io::cover::majority_terms;
 use crate::io::names::{NameRules, Names, with_underscores};
@@ -34,11 +34,15 @@ pub fn write_header(
         write!(out, ".latch {next} {state}")?;
         if let Some((trigger, clock)) = latch.clock {
             let kind = TRIGGERS.iter().find(|known| known.1 == trigger).map_or("re", |known| known.0);
-            write!(out, " {kind} {}", inputs[clock])?;
+            match clock {
+                Control::Input(input) => write!(out, " {kind} {}", inputs[input])?,
+                Control::Logic(control) => write!(out, " {kind} {}", names.control(control))?,
+            }
         }
         writeln!(out, " {}", latch.initial.map_or(2, u8::from))?;
         sinks.push(next);
     }
+    sinks.extend((0..drivers.len() - circuit.first_control()).map(|control| names.control(control)));
     Ok((names, sinks))
 }
 

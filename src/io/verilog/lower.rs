@@ -7,11 +7,11 @@ use super::syntax::{self, Declaration, Expr, Item, Role, Source};
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX, needs_yosys, parser};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Control};
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::{CellTable, Design, Instance, Module, Register};
-use crate::io::yosys_cells;
+use crate::io::{ReadOptions, yosys_cells};
 use crate::mig::Signal;
 
 /// The bit operations that any file may take, and those that each of its bytes adds.
@@ -33,7 +33,8 @@ struct Catalogue<'a> {
     library: Option<&'a CellTable>,
 }
 
-pub fn read<'a>(text: &'a str, library: Option<&'a CellTable>, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read<'a>(text: &'a str, options: ReadOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
+    let library = options.cells;
     let mut sources = parser::parse(text)?;
     let top = top_module(&sources, warnings)?;
     repair_header(&mut sources[top], warnings);
@@ -58,7 +59,7 @@ pub fn read<'a>(text: &'a str, library: Option<&'a CellTable>, warnings: &mut Ve
         design.modules.push(scope.module);
     }
     design.modules.append(&mut catalogue.cells);
-    let mut circuit = elaborate(&design, top, warnings)?;
+    let mut circuit = elaborate(&design, top, options, warnings)?;
     circuit.port_is_output =
         catalogue.ports[top].iter().flat_map(|port| port.nets.iter().map(|_| port.is_output)).collect();
     undo_writer_conventions(&mut circuit);
@@ -128,7 +129,7 @@ fn undo_writer_conventions(circuit: &mut Circuit) {
         circuit.port_is_output.remove(last_input);
     }
     for latch in &mut circuit.latches {
-        latch.clock.take_if(|(_, input)| *input == clock);
+        latch.clock.take_if(|(_, input)| *input == Control::Input(clock));
     }
 }
 

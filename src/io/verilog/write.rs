@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX};
-use crate::circuit::{Circuit, Trigger, bus_bit};
+use crate::circuit::{Circuit, Control, Trigger, bus_bit};
 use crate::io::blocks::{BlockKind, Blocks};
 use crate::io::cover::majority_terms;
 use crate::io::limits;
@@ -151,6 +151,9 @@ pub fn write_around(
     let names = Names::new(circuit, sinks, &NameRules { legal: legal_name, shared_ports: false }, warnings);
     let clocks: Vec<_> =
         circuit.latches.iter().map(|latch| latch.clock.filter(|clock| clock.0 != Trigger::Asynchronous)).collect();
+    if circuit.latches.iter().zip(&clocks).any(|(latch, clock)| latch.clock != *clock) {
+        warnings.push("Verilog has no `as` latch, so those become flip-flops: this is another circuit".into());
+    }
     let global_clock = clocks.contains(&None);
     if global_clock {
         warnings.push(format!("added the input `{GLOBAL_CLOCK}` for latches that name no clock"));
@@ -185,10 +188,18 @@ pub fn write_around(
     logic(out, &|signal| net(signal).to_string())?;
     let (drivers, next_states) = sinks.split_at(outputs.len());
     outputs.iter().zip(drivers).try_for_each(|(name, &driver)| writeln!(out, "  assign {name} = {};", net(driver)))?;
+    let controls: Vec<String> = (0..sinks.len() - circuit.first_control()).map(|index| names.control(index)).collect();
+    for (name, &driver) in controls.iter().zip(&sinks[circuit.first_control()..]) {
+        writeln!(out, "  wire {name};\n  assign {name} = {};", net(driver))?;
+    }
+    let control_net = |control| match control {
+        Control::Input(position) => &sources[position],
+        Control::Logic(position) => &controls[position],
+    };
     for (position, (latch, &next)) in circuit.latches.iter().zip(next_states).enumerate() {
         let state = &sources[circuit.inputs.len() + position];
         writeln!(out, "  assign {prefix}{position}_next = {};", net(next))?;
-        let event = match clocks[position].map(|(trigger, input)| (trigger, &sources[input])) {
+        let event = match clocks[position].map(|(trigger, control)| (trigger, control_net(control))) {
             Some((Trigger::Falling, clock)) => format!("(negedge {clock})"),
             Some((Trigger::High, clock)) => format!("(*) if ({clock})"),
             Some((Trigger::Low, clock)) => format!("(*) if (~{clock})"),

@@ -30,12 +30,14 @@ fn rejected(cause: String) -> Error {
 fn list<'a>(text: &'a str, model: &'a CellModel) -> Result<Listing<'a>> {
     let cells: FxHashMap<&str, &Cell> = model.cells.iter().map(|cell| (&*cell.name, cell)).collect();
     let (mut listing, mut lines) = (Listing::default(), text.lines().peekable());
+    let mut clocks = std::collections::BTreeSet::<&str>::new();
     while let Some(line) = lines.next() {
         let words: Vec<&str> = line.split_whitespace().collect();
         match words[..] {
             [".inputs", ref names @ ..] => listing.sources.extend(names),
             [".outputs", ref names @ ..] => listing.ends.extend(names),
-            [".latch", next, state, ..] => {
+            [".latch", next, state, ref options @ ..] => {
+                clocks.extend(options.get(1));
                 listing.ends.push(next);
                 listing.sources.push(state);
             }
@@ -61,6 +63,8 @@ fn list<'a>(text: &'a str, model: &'a CellModel) -> Result<Listing<'a>> {
             _ => {}
         }
     }
+    // A clock that logic drives is one more end, however many latches it has.
+    listing.ends.extend(listing.blocks.iter().map(|block| block.output).filter(|net| clocks.contains(net)));
     Ok(listing)
 }
 

@@ -33,7 +33,7 @@ pub fn blif(
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
     let mut header = String::new();
-    let (names, _) = blif::write_header(&mut header, circuit, &drivers(netlist), warnings)?;
+    let (names, sinks) = blif::write_header(&mut header, circuit, &drivers(netlist), warnings)?;
     let mut nets: Vec<String> = [String::new()].into_iter().chain(names.sources.iter().cloned()).collect();
     nets.extend(netlist.driven().map(|(net, _)| format!("{}{net}", names.prefix)));
     let ports = || names.outputs.iter().zip(&netlist.outputs);
@@ -64,7 +64,8 @@ pub fn blif(
             writeln!(out, " {}={}", cell.output, nets[net])?;
         }
     }
-    for (name, &net) in ports().filter(|&(name, &net)| nets[net] != *name) {
+    let controls = sinks.iter().zip(&netlist.outputs).skip(circuit.first_control());
+    for (name, &net) in ports().chain(controls).filter(|&(name, &net)| nets[net] != *name) {
         writeln!(out, ".names {} {name}\n1 1", nets[net])?;
     }
     writeln!(out, ".end")

@@ -35,6 +35,7 @@ struct Text<'a> {
 
 fn split(text: &str) -> Text<'_> {
     let (mut found, mut label) = (Text::default(), "");
+    let mut clocks = std::collections::BTreeSet::new();
     for (index, line) in text.lines().enumerate().take_while(|(_, line)| *line != ".exdc") {
         let mut words = line.split_whitespace();
         match words.next() {
@@ -43,6 +44,7 @@ fn split(text: &str) -> Text<'_> {
             Some(".latch") => {
                 found.sinks.extend(words.next());
                 found.sources.extend(words.next());
+                clocks.extend(words.nth(1));
             }
             Some("#") => label = words.next().unwrap_or_default(),
             Some(".names") => {
@@ -53,6 +55,8 @@ fn split(text: &str) -> Text<'_> {
             _ => {}
         }
     }
+    // A clock that logic drives is one more sink, however many latches it has.
+    found.sinks.extend(found.blocks.iter().filter_map(|block| block.nets.last()).filter(|net| clocks.contains(*net)));
     found
 }
 
