@@ -119,10 +119,6 @@ impl<'a> Module<'a> {
         (net - label.first <= label.range.map_or(0, |(left, right)| left.abs_diff(right))).then_some(label)
     }
 
-    pub fn is_named(&self, net: Node) -> bool {
-        self.label(net).is_some()
-    }
-
     pub fn net_name(&self, net: Node) -> Option<String> {
         let label = self.label(net)?;
         let offset = net - label.first;

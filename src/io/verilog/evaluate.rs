@@ -1,14 +1,17 @@
 //! Expressions as gates, by Verilog's rules for width and sign. Bits go least significant first.
 
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Expr, Select, Span, Unary};
-use crate::base::text::shown;
+use super::process::Progress;
+use super::syntax::{Digit, Expr, Unary};
 use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Function, Module};
+use crate::io::remarks::Remarks;
 use crate::mig::{Gates, Signal};
 
 #[derive(Clone, Copy)]
@@ -18,6 +21,7 @@ pub struct Shape {
 }
 
 const BIT: Shape = Shape { width: 1, signed: false };
+pub const INTEGER: Shape = Shape { width: 32, signed: true };
 
 #[derive(Clone, Copy)]
 pub enum Storage {
@@ -32,6 +36,8 @@ pub struct Symbol {
     pub storage: Storage,
     pub range: Option<(i32, i32)>,
     pub signed: bool,
+    /// Whether it is a parameter with an `x` in its value.
+    pub has_unknown: bool,
 }
 
 impl Symbol {
@@ -40,11 +46,20 @@ impl Symbol {
     }
 
     /// How far from the right the bit with this index is.
-    fn offset(&self, index: i64) -> Option<usize> {
+    pub fn offset(&self, index: i64) -> Option<usize> {
         let (left, right) = self.range.unwrap_or((0, 0));
         let offset = if left < right { i64::from(right) - index } else { index - i64::from(right) };
         usize::try_from(offset).ok().filter(|&offset| offset < self.width())
     }
+}
+
+/// What all modules of a file share.
+#[derive(Default)]
+pub struct Ledger {
+    /// The bit operations that the file may take.
+    pub max_work: usize,
+    pub work: Cell<usize>,
+    pub remarks: RefCell<Remarks>,
 }
 
 /// A module being built, with its names.
@@ -54,9 +69,15 @@ pub struct Scope<'a> {
     pub symbols: FxHashMap<&'a str, Symbol>,
     pub constants: Vec<Signal>,
     pub line: u32,
-    /// Bit operations so far in the whole file, and how many it may take.
-    pub work: usize,
-    pub max_work: usize,
+    pub ledger: Rc<Ledger>,
+    /// How often an `x` has been read as 0.
+    pub unknowns: usize,
+    /// The `always` block being run.
+    pub progress: Option<Progress>,
+    /// What `initial` gives each net; `None` for an `x`.
+    pub initial: FxHashMap<Signal, Option<bool>>,
+    /// Begins the names of what the open generate blocks declare.
+    pub path: String,
 }
 
 /// Constants fold at once, which is how constant expressions get their values.
@@ -72,14 +93,24 @@ impl Gates for Scope<'_> {
 
 impl<'a> Scope<'a> {
     pub fn spend(&mut self, work: usize) -> Result<()> {
-        self.work = within(self.work.saturating_add(work), self.max_work, "bit operations for a file of this size")?;
+        let work = self.ledger.work.get().saturating_add(work);
+        self.ledger.work.set(within(work, self.ledger.max_work, "bit operations for a file of this size")?);
         Ok(())
     }
 
+    #[track_caller]
+    pub fn remark(&self, text: impl FnOnce() -> String) {
+        self.ledger.remarks.borrow_mut().add(self.line, text);
+    }
+
     /// An undeclared name is a scalar wire.
-    fn symbol(&mut self, name: &'a str) -> Symbol {
-        let implicit =
-            || Symbol { storage: Storage::Nets(self.module.declare(name, None)), range: None, signed: false };
+    pub fn symbol(&mut self, name: &'a str) -> Symbol {
+        let implicit = || Symbol {
+            storage: Storage::Nets(self.module.declare(name, None)),
+            range: None,
+            signed: false,
+            has_unknown: false,
+        };
         *self.symbols.entry(name).or_insert_with(implicit)
     }
 
@@ -98,6 +129,13 @@ impl<'a> Scope<'a> {
         integer_of(&bits, shape.signed).ok_or_else(|| Error::input("expected a constant that fits in 32 bits"))
     }
 
+    /// A width or a number of copies.
+    pub fn count(&mut self, expr: &Expr<'a>, least: usize) -> Result<usize> {
+        let count = self.integer(expr)?;
+        let too_small = || Error::input(format!("expected a count of {least} or more, found {count}"));
+        usize::try_from(count).ok().filter(|&count| count >= least).ok_or_else(too_small)
+    }
+
     pub fn shape(&mut self, expr: &Expr<'a>) -> Result<Shape> {
         self.spend(1)?;
         let unsigned =
@@ -107,28 +145,33 @@ impl<'a> Scope<'a> {
                 let symbol = self.symbol(name);
                 Ok(Shape { width: symbol.width(), signed: symbol.signed })
             }
-            Expr::Integer(_) => Ok(Shape { width: 32, signed: true }),
+            Expr::Integer(_) => Ok(INTEGER),
+            Expr::Fill(_) => Ok(BIT),
+            Expr::Resize(parts) => {
+                Ok(Shape { signed: self.shape(&parts[1])?.signed, ..unsigned(self.count(&parts[0], 1)?)? })
+            }
             &Expr::Number { width, signed, .. } => Ok(Shape { width: width as usize, signed }),
-            Expr::Select(select) if select.span.is_none() => Ok(BIT),
-            Expr::Select(select) => unsigned(self.select(select)?.len()),
+            Expr::Select(select) => unsigned(self.select_width(select)?),
+            Expr::Unary(Unary::Log2 | Unary::Width, _) => Ok(INTEGER),
             Expr::Unary(Unary::Reduce(..), _) => Ok(BIT),
             &Expr::Unary(Unary::Cast(signed), ref operand) => Ok(Shape { signed, ..self.shape(operand)? }),
             Expr::Unary(_, operand) => self.shape(operand),
-            Expr::Chain(operator, operands) if operator.is_shift() => self.shape(&operands[0]),
+            Expr::Chain(operator, operands) if operator.keeps_left_shape() => self.shape(&operands[0]),
             Expr::Chain(operator, _) if operator.is_logical() || operator.is_comparison() => Ok(BIT),
             Expr::Chain(_, operands) => self.common_shape(operands),
             Expr::Conditional(parts) => self.common_shape(&parts[1..]),
             Expr::Concatenation(parts) => {
                 unsigned(parts.iter().map(|part| Ok(self.shape(part)?.width)).sum::<Result<_>>()?)
             }
-            Expr::Repetition(parts) => {
-                unsigned((self.integer(&parts[0])? as usize).saturating_mul(self.shape(&parts[1])?.width.max(1)))
-            }
+            Expr::Repetition(parts) => unsigned(self.count(&parts[0], 0)?.saturating_mul(self.shape(&parts[1])?.width)),
         }
     }
 
-    fn common_shape(&mut self, operands: &[Expr<'a>]) -> Result<Shape> {
-        operands.iter().try_fold(Shape { width: 1, signed: true }, |all, operand| {
+    pub fn common_shape<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr<'a>>) -> Result<Shape>
+    where
+        'a: 'e,
+    {
+        operands.into_iter().try_fold(Shape { width: 1, signed: true }, |all, operand| {
             self.shape(operand).map(|one| Shape { width: all.width.max(one.width), signed: all.signed && one.signed })
         })
     }
@@ -157,77 +200,52 @@ impl<'a> Scope<'a> {
         let mut bits = match expr {
             Expr::Name(name) => {
                 let symbol = self.symbol(name);
-                self.bits(symbol, 0..symbol.width())
+                self.read(symbol, 0..symbol.width())
             }
-            Expr::Integer(value) => (0..32).map(|bit| Signal::FALSE ^ (value >> bit & 1 == 1)).collect(),
-            Expr::Number { width, bits, .. } => {
-                (0..*width as usize).map(|bit| Signal::FALSE ^ (bits.get(bit) == Some(&true))).collect()
+            Expr::Integer(value) => constant((*value).into(), 32),
+            Expr::Number { .. } | Expr::Fill(_) => return self.literal(expr, shape),
+            Expr::Resize(parts) => {
+                let width = self.count(&parts[0], 1)?;
+                self.assigned(&parts[1], width)?
             }
             Expr::Select(select) => self.select(select)?,
             Expr::Unary(unary, operand) => self.unary(*unary, operand, shape)?,
             Expr::Chain(operator, operands) => self.chain(*operator, operands, shape)?,
-            Expr::Conditional(parts) => {
-                let (condition, high, low) =
-                    (self.truth(&parts[0])?, self.value(&parts[1], shape)?, self.value(&parts[2], shape)?);
-                high.into_iter().zip(low).map(|(high, low)| self.mux(condition, high, low)).collect()
-            }
+            Expr::Conditional(parts) => match self.truth(&parts[0])? {
+                Signal::TRUE => self.value(&parts[1], shape)?,
+                Signal::FALSE => self.value(&parts[2], shape)?,
+                condition => {
+                    let (high, low) = (self.value(&parts[1], shape)?, self.value(&parts[2], shape)?);
+                    high.into_iter().zip(low).map(|(high, low)| self.mux(condition, high, low)).collect()
+                }
+            },
             Expr::Concatenation(parts) => {
                 parts.iter().rev().map(|part| Ok(self.alone(part)?.0)).collect::<Result<Vec<_>>>()?.concat()
             }
-            Expr::Repetition(parts) => {
-                self.alone(&parts[1])?.0.repeat((self.integer(&parts[0])? as usize).min(shape.width))
-            }
+            Expr::Repetition(parts) => self.alone(&parts[1])?.0.repeat(self.count(&parts[0], 0)?.min(shape.width)),
         };
         let fill = bits.last().copied().filter(|_| shape.signed).unwrap_or(Signal::FALSE);
         bits.resize(shape.width, fill);
         Ok(bits)
     }
 
-    fn select(&mut self, Select { name, index, span }: &Select<'a>) -> Result<Vec<Signal>> {
-        let undeclared = || Error::input(format!("`{}` is not declared", shown(name)));
-        let symbol = *self.symbols.get(name).ok_or_else(undeclared)?;
-        let offset = |index: i64| {
-            symbol.offset(index).ok_or_else(|| Error::input(format!("`{}` has no bit {index}", shown(name))))
-        };
-        let Some((span, second)) = span else {
-            if let Expr::Integer(index) = *index {
-                let offset = offset(index.into())?;
-                return Ok(self.bits(symbol, offset..offset + 1));
-            }
-            let (address, shape) = self.alone(index)?;
-            return match integer_of(&address, shape.signed) {
-                Some(index) => offset(index).map(|offset| self.bits(symbol, offset..offset + 1)),
-                None => self.addressed(symbol, &address).map(|bit| vec![bit]),
-            };
-        };
-        let (first, second) = (self.integer(index)?, self.integer(second)?);
-        let (left, right) = match span {
-            Span::To => (offset(first)?, offset(second)?),
-            Span::Up | Span::Down => {
-                let step = if matches!(span, Span::Up) { second - 1 } else { 1 - second };
-                let (from, to) = (offset(first)?, offset(first + step)?);
-                (from.max(to), from.min(to))
-            }
-        };
-        if left < right {
-            return Err(Error::input(format!("this part of `{}` runs against its declared direction", shown(name))));
+    fn literal(&mut self, expr: &Expr<'a>, shape: Shape) -> Result<Vec<Signal>> {
+        let digits = expr.digits(shape.width, shape.signed).unwrap_or_default();
+        if digits.contains(&Digit::Z) {
+            return Err(Error::input("a high-impedance value has no meaning in two-valued logic"));
+        } else if digits.contains(&Digit::X) {
+            self.unknowns += 1;
+            self.remark(|| "an `x` is read as 0".into());
         }
-        self.spend(left - right)?;
-        Ok(self.bits(symbol, right..left + 1))
-    }
-
-    /// The bit of `symbol` at a variable index; 0 outside its range.
-    fn addressed(&mut self, symbol: Symbol, address: &[Signal]) -> Result<Signal> {
-        let (left, right) = symbol.range.unwrap_or((0, 0));
-        let count = left.max(right).max(0) as usize + 1;
-        self.spend(count)?;
-        let bits = self.bits(symbol, 0..symbol.width());
-        let table = (0..count as i64).map(|index| symbol.offset(index).map_or(Signal::FALSE, |offset| bits[offset]));
-        Ok(self.shifted_down(table.collect(), address, Signal::FALSE)?[0])
+        Ok(digits.into_iter().map(|digit| Signal::FALSE ^ (digit == Digit::Known(true))).collect())
     }
 }
 
-fn integer_of(bits: &[Signal], signed: bool) -> Option<i64> {
+pub fn constant(value: i128, width: usize) -> Vec<Signal> {
+    (0..width).map(|bit| Signal::FALSE ^ (value >> bit.min(127) & 1 == 1)).collect()
+}
+
+pub fn integer_of(bits: &[Signal], signed: bool) -> Option<i64> {
     let start = -i64::from(signed && bits.last() == Some(&Signal::TRUE));
     bits.iter().rev().try_fold(start, |value, &bit| {
         Some(2 * value + i64::from(bit == Signal::TRUE))

@@ -2,14 +2,14 @@
 
 use super::lexer::Token;
 use super::needs_yosys;
-use super::parser::Parser;
-use super::syntax::{Expr, Operator, Select, Span, Unary};
+use super::parser::{Parser, integer_type};
+use super::syntax::{Digit, Expr, Operator, Select, Span, Unary};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
 
 /// The operator and how tightly it binds.
-fn binary_operator(token: Token) -> Option<(Operator, u8)> {
+pub fn binary_operator(token: Token) -> Option<(Operator, u8)> {
     let Token::Symbol(symbol) = token else { return None };
     Some(match symbol {
         "||" => (Operator::LogicalOr, 1),
@@ -18,8 +18,10 @@ fn binary_operator(token: Token) -> Option<(Operator, u8)> {
         "^" => (Operator::Xor, 4),
         "~^" | "^~" => (Operator::Xnor, 4),
         "&" => (Operator::And, 5),
-        "==" | "===" => (Operator::Equal, 6),
-        "!=" | "!==" => (Operator::NotEqual, 6),
+        "==" => (Operator::Equal, 6),
+        "!=" => (Operator::NotEqual, 6),
+        "===" => (Operator::Identical, 6),
+        "!==" => (Operator::NotIdentical, 6),
         "<" => (Operator::Less, 7),
         "<=" => (Operator::LessOrEqual, 7),
         ">" => (Operator::Greater, 7),
@@ -30,12 +32,15 @@ fn binary_operator(token: Token) -> Option<(Operator, u8)> {
         "+" => (Operator::Add, 9),
         "-" => (Operator::Subtract, 9),
         "*" => (Operator::Multiply, 10),
+        "/" => (Operator::Divide, 10),
+        "%" => (Operator::Remainder, 10),
+        "**" => (Operator::Power, 11),
         _ => return None,
     })
 }
 
 impl<'a> Parser<'a> {
-    fn deepen(&mut self) -> Result<()> {
+    pub fn deepen(&mut self) -> Result<()> {
         self.nesting = within(self.nesting + 1, limits::NESTING, "nesting in an expression")?;
         Ok(())
     }
@@ -69,9 +74,6 @@ impl<'a> Parser<'a> {
             }
             left = Expr::Chain(operator, operands.into());
         }
-        if let Token::Symbol("/" | "%" | "**") = self.token {
-            return Err(needs_yosys(format_args!("the operator {}", self.token)));
-        }
         self.nesting = outer;
         Ok(left)
     }
@@ -85,9 +87,11 @@ impl<'a> Parser<'a> {
             Token::Symbol(symbol @ ("|" | "~|" | "!")) => Some(Unary::Reduce(Operator::Or, symbol != "|")),
             Token::Symbol(symbol @ ("^" | "~^" | "^~")) => Some(Unary::Reduce(Operator::Xor, symbol != "^")),
             Token::Word(cast @ ("$signed" | "$unsigned")) => Some(Unary::Cast(cast == "$signed")),
+            Token::Word("$clog2") => Some(Unary::Log2),
+            Token::Word("$bits") => Some(Unary::Width),
             _ => None,
         };
-        let operand = if let Some(unary) = unary {
+        let mut operand = if let Some(unary) = unary {
             self.advance()?;
             Expr::Unary(unary, Box::new(self.operand()?))
         } else if self.eat("+")? {
@@ -101,8 +105,27 @@ impl<'a> Parser<'a> {
         } else {
             self.primary()?
         };
+        if self.token == Token::Based("") {
+            operand = self.cast(operand)?;
+        }
         self.nesting -= 1;
         Ok(operand)
+    }
+
+    /// The rest of `signed'(x)`, `int'(x)` or `8'(x)`.
+    fn cast(&mut self, kind: Expr<'a>) -> Result<Expr<'a>> {
+        self.advance()?;
+        self.expect("(")?;
+        let value = self.expression()?;
+        self.expect(")")?;
+        let resized = |width, value| Expr::Resize(Box::new([width, value]));
+        Ok(match kind {
+            Expr::Name(sign @ ("signed" | "unsigned")) => Expr::Unary(Unary::Cast(sign == "signed"), Box::new(value)),
+            Expr::Name(name) if let Some((width, signed)) = integer_type(name) => {
+                Expr::Unary(Unary::Cast(signed), Box::new(resized(Expr::Integer(width), value)))
+            }
+            width => resized(width, value),
+        })
     }
 
     fn braces(&mut self) -> Result<Expr<'a>> {
@@ -132,12 +155,17 @@ impl<'a> Parser<'a> {
             Token::Word(name) | Token::Escaped(name) => name,
             Token::Based(body) => {
                 self.advance()?;
-                return number(None, body);
+                return match body {
+                    "0" | "1" => Ok(Expr::Fill(Digit::Known(body == "1"))),
+                    "x" | "X" => Ok(Expr::Fill(Digit::X)),
+                    "z" | "Z" => Ok(Expr::Fill(Digit::Z)),
+                    _ => number(None, body),
+                };
             }
             Token::Decimal(digits) => {
                 self.advance()?;
                 return match self.token {
-                    Token::Based(body) => self.advance().and_then(|()| number(Some(digits), body)),
+                    Token::Based(body) if !body.is_empty() => self.advance().and_then(|()| number(Some(digits), body)),
                     _ if self.numeric_names.contains(digits) => Ok(Expr::Name(digits)),
                     _ => digits.parse().map(Expr::Integer).or_else(|_| number(None, &format!("sd{digits}"))),
                 };
@@ -157,32 +185,39 @@ impl<'a> Parser<'a> {
             }
         }
         self.expect("]")?;
+        if self.token == Token::Symbol("[") {
+            return Err(needs_yosys("an array"));
+        }
         Ok(Expr::Select(Box::new(Select { name, index, span })))
     }
 }
 
-/// An `x` is read as 0.
-fn number(size: Option<&str>, body: &str) -> Result<Expr<'static>> {
+/// The literal with these parts before and after its `'`.
+pub fn number(size: Option<&str>, body: &str) -> Result<Expr<'static>> {
     let malformed = || Error::input(format!("`{}'{}` is not a number", shown(size.unwrap_or_default()), shown(body)));
-    let lowered = body.to_ascii_lowercase().replace([' ', '_'], "").replace('x', "0");
+    let lowered = body.to_ascii_lowercase().replace([' ', '_'], "").replace('?', "z");
     let (base, digits) = lowered
         .trim_start_matches('s')
         .split_at_checked(1)
         .filter(|parts| !parts.1.is_empty())
         .ok_or_else(malformed)?;
-    if digits.contains('z') {
-        return Err(Error::input("a high-impedance value has no meaning in two-valued logic"));
-    }
+    let unknown = |digit: char| [('x', Digit::X), ('z', Digit::Z)].into_iter().find(|known| known.0 == digit);
     let mut bits = Vec::new();
-    if base == "d" {
+    if base == "d" && matches!(digits, "x" | "z") {
+        bits.extend(digits.chars().filter_map(unknown).map(|known| known.1));
+    } else if base == "d" {
         let value: u128 = digits.parse().map_err(|_| malformed())?;
-        bits.extend((0..u128::BITS - value.leading_zeros()).map(|bit| value >> bit & 1 == 1));
+        bits.extend((0..u128::BITS - value.leading_zeros()).map(|bit| Digit::Known(value >> bit & 1 == 1)));
     } else {
         let (_, digit_bits) =
             [("b", 1), ("o", 3), ("h", 4)].into_iter().find(|known| known.0 == base).ok_or_else(malformed)?;
         for digit in digits.chars().rev() {
+            if let Some((_, unknown)) = unknown(digit) {
+                bits.extend((0..digit_bits).map(|_| unknown));
+                continue;
+            }
             let value = digit.to_digit(1 << digit_bits).ok_or_else(malformed)?;
-            bits.extend((0..digit_bits).map(|bit| value >> bit & 1 == 1));
+            bits.extend((0..digit_bits).map(|bit| Digit::Known(value >> bit & 1 == 1)));
         }
     }
     let signed = lowered.starts_with('s');

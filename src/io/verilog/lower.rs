@@ -1,67 +1,46 @@
 //! From parsed modules to a design.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
-use super::evaluate::{Scope, Storage, Symbol};
-use super::syntax::{self, Declaration, Expr, Item, Role, Source};
+use rustc_hash::FxHashSet;
+
+use super::catalogue::Catalogue;
+use super::evaluate::{Ledger, Scope};
+use super::syntax::{Block, Digit, Expr, Item, Role, Source};
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX, needs_yosys, parser};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::circuit::{Circuit, Control};
+use crate::io::ReadOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
-use crate::io::netlist::{CellTable, Design, Instance, Module, Register};
-use crate::io::{ReadOptions, yosys_cells};
+use crate::io::netlist::Design;
 use crate::mig::Signal;
 
 /// The bit operations that any file may take, and those that each of its bytes adds.
 const BASE_WORK: usize = 1 << 21;
 const WORK_PER_BYTE: usize = 8;
 
-struct Port {
-    name: String,
-    nets: Vec<Signal>,
-    is_output: bool,
-    signed: bool,
-}
-
-/// What can be instantiated: the file's modules, then the library cells that it uses.
-struct Catalogue<'a> {
-    by_name: FxHashMap<&'a str, usize>,
-    ports: Vec<Vec<Port>>,
-    cells: Vec<Module<'a>>,
-    library: Option<&'a CellTable>,
-}
-
 pub fn read<'a>(text: &'a str, options: ReadOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
-    let library = options.cells;
     let mut sources = parser::parse(text)?;
     let top = top_module(&sources, warnings)?;
     repair_header(&mut sources[top], warnings);
-    let mut catalogue = Catalogue { by_name: FxHashMap::default(), ports: Vec::new(), cells: Vec::new(), library };
-    let (mut scopes, mut work) = (Vec::new(), 0);
-    for (index, source) in sources.iter().enumerate() {
-        if catalogue.by_name.insert(source.name, index).is_some() {
-            return Err(
-                Error::input(format!("module `{}` is defined twice", shown(source.name))).at_line(source.line as usize)
-            );
-        }
-        let mut scope = Scope { work, max_work: BASE_WORK + WORK_PER_BYTE * text.len(), ..Scope::default() };
-        catalogue.ports.push(scope.interface(source).map_err(|error| error.at_line(scope.line as usize))?);
-        work = scope.work;
-        scopes.push(scope);
+    let ledger = Rc::new(Ledger { max_work: BASE_WORK + WORK_PER_BYTE * text.len(), ..Ledger::default() });
+    let mut catalogue = Catalogue::new(&sources, options.cells)?;
+    let top = catalogue.variant(top, &[], &mut Scope { ledger: ledger.clone(), ..Scope::default() })?;
+    while let Some((index, source, mut scope)) = catalogue.unbuilt.pop() {
+        scope.items(&source.body, &mut catalogue).map_err(|error| error.at_line(scope.line as usize))?;
+        scope.give_initial_values();
+        catalogue.modules[index] = scope.module;
     }
-    let mut design = Design::default();
-    for (source, mut scope) in sources.into_iter().zip(scopes) {
-        scope.work = work;
-        scope.body(source, &mut catalogue).map_err(|error| error.at_line(scope.line as usize))?;
-        work = scope.work;
-        design.modules.push(scope.module);
-    }
-    design.modules.append(&mut catalogue.cells);
-    let mut circuit = elaborate(&design, top, options, warnings)?;
-    circuit.port_is_output =
-        catalogue.ports[top].iter().flat_map(|port| port.nets.iter().map(|_| port.is_output)).collect();
+    ledger.remarks.take().tell(warnings);
+    let port_is_output =
+        catalogue.interfaces[top].ports.iter().flat_map(|port| port.nets.iter().map(|_| port.is_output)).collect();
+    let design = Design { modules: std::mem::take(&mut catalogue.modules), rows: Vec::new() };
+    // The syntax of a large file takes more memory than its circuit.
+    drop(catalogue);
+    drop(sources);
+    let mut circuit = Circuit { port_is_output, ..elaborate(&design, top, options, warnings)? };
     undo_writer_conventions(&mut circuit);
     if circuit.port_is_output.is_sorted() {
         circuit.port_is_output.clear();
@@ -71,23 +50,18 @@ pub fn read<'a>(text: &'a str, options: ReadOptions<'a>, warnings: &mut Vec<Stri
 
 /// The module that no other instantiates; of several, the longest.
 fn top_module(sources: &[Source], warnings: &mut Vec<String>) -> Result<usize> {
-    let callee = |item: &(Item, u32)| {
-        if let Item::Instance(instance) = &item.0 { Some(instance.module.to_owned()) } else { None }
-    };
-    let used: FxHashSet<String> = sources.iter().flat_map(|source| &source.items).filter_map(callee).collect();
+    let used: FxHashSet<&str> =
+        sources.iter().flat_map(|source| source.callees.iter().copied().filter(|&name| name != source.name)).collect();
     let tops = || (0..sources.len()).filter(|&index| !used.contains(sources[index].name));
     let cause = if sources.is_empty() {
         "the file is empty: it has no module"
     } else {
         "every module is instantiated, so none is the top"
     };
-    let top = tops().max_by_key(|&index| sources[index].items.len()).ok_or_else(|| Error::input(cause))?;
-    if tops().count() > 1 {
-        warnings.push(format!(
-            "{} modules could be the top; taking the longest, `{}`",
-            tops().count(),
-            shown(sources[top].name)
-        ));
+    let top = tops().max_by_key(|&index| sources[index].length).ok_or_else(|| Error::input(cause))?;
+    let rivals = tops().filter(|&index| sources[index].length > 0 || sources[top].length == 0).count();
+    if rivals > 1 {
+        warnings.push(format!("{rivals} modules could be the top; taking the longest, `{}`", shown(sources[top].name)));
     }
     Ok(top)
 }
@@ -95,7 +69,7 @@ fn top_module(sources: &[Source], warnings: &mut Vec<String>) -> Result<usize> {
 /// Some published netlists list names in the header that the body declares under other names.
 fn repair_header(source: &mut Source, warnings: &mut Vec<String>) {
     let directed =
-        source.declarations.iter().filter(|declaration| matches!(declaration.role, Role::Input | Role::Output));
+        source.body.declarations.iter().filter(|declaration| matches!(declaration.role, Role::Input | Role::Output));
     let declared: Vec<&str> = directed.flat_map(|declaration| declaration.names.iter().copied()).collect();
     let [listed, known] = [&source.ports, &declared].map(|names| names.iter().copied().collect::<FxHashSet<_>>());
     let unlisted: Vec<&str> = declared.into_iter().filter(|name| !listed.contains(name)).collect();
@@ -133,188 +107,90 @@ fn undo_writer_conventions(circuit: &mut Circuit) {
     }
 }
 
-impl<'a> Catalogue<'a> {
-    fn find(&mut self, name: &'a str) -> Result<usize> {
-        if let Some(&index) = self.by_name.get(name) {
-            return Ok(index);
-        }
-        let cell = yosys_cells::find_with(name, self.library).ok_or_else(|| {
-            Error::input(format!(
-                "`{}` is neither a module in this file nor a cell of a library given by --cells",
-                shown(name)
-            ))
-        })?;
-        let pins = cell.outputs.iter().map(|pin| (pin.0, true)).chain(cell.inputs.iter().map(|pin| (pin.0, false)));
-        let port = |(net, is_output): (Signal, bool)| Port {
-            name: cell.net_name(net.node()).unwrap_or_default(),
-            nets: vec![net],
-            is_output,
-            signed: false,
-        };
-        self.ports.push(pins.map(port).collect());
-        self.cells.push(cell);
-        self.by_name.insert(name, self.ports.len() - 1);
-        Ok(self.ports.len() - 1)
-    }
-}
-
 impl<'a> Scope<'a> {
-    /// Declares every name, and returns the ports in the order of the header.
-    fn interface(&mut self, source: &Source<'a>) -> Result<Vec<Port>> {
-        self.module.name = source.name.to_owned();
-        let mut directions = FxHashMap::default();
-        for declaration in &source.declarations {
-            self.line = declaration.line;
-            self.declare(declaration)?;
-            if matches!(declaration.role, Role::Input | Role::Output) {
-                for &name in &declaration.names {
-                    if directions
-                        .insert(name, (declaration.role, self.line))
-                        .is_some_and(|old| old.0 != declaration.role)
-                    {
-                        return Err(Error::input(format!("`{}` is declared as both input and output", shown(name))));
-                    }
-                }
-            }
-        }
-        self.line = source.line;
-        let mut ports = Vec::new();
-        for &name in &source.ports {
-            let unknown = || {
-                Error::input(format!("port `{}` is listed twice, or is declared neither input nor output", shown(name)))
-            };
-            let ((role, line), symbol) = (directions.remove(name).ok_or_else(unknown)?, self.symbols[name]);
-            let (nets, is_output) = (self.bits(symbol, 0..symbol.width()), role == Role::Output);
-            let list = if is_output { &mut self.module.outputs } else { &mut self.module.inputs };
-            list.extend(nets.iter().map(|&net| (net, line)));
-            within(list.len(), limits::PORTS, "ports")?;
-            ports.push(Port { name: name.to_owned(), nets, is_output, signed: symbol.signed });
-        }
-        match directions.into_iter().map(|(name, (_, line))| (line, name)).min() {
-            Some((line, name)) => {
-                Err(Error::input(format!("`{}` is not in the module's port list", shown(name))).at_line(line as usize))
-            }
-            None => Ok(ports),
-        }
-    }
-
-    fn declare(&mut self, declaration: &Declaration<'a>) -> Result<()> {
-        let mut range = None;
-        if let Some([left, right]) = &declaration.range {
-            let (left, right) = (self.integer(left)?, self.integer(right)?);
-            within(left.abs_diff(right) as usize + 1, limits::BUS_WIDTH, "bits in a bus")?;
-            range = Some((left as i32, right as i32));
-        }
-        for (position, &name) in declaration.names.iter().enumerate() {
-            let mut symbol =
-                Symbol { storage: Storage::Constant(self.constants.len() as u32), range, signed: declaration.signed };
-            self.spend(symbol.width())?;
-            if let Some(old) = self.symbols.get_mut(name) {
-                if old.range != range
-                    || declaration.role == Role::Parameter
-                    || matches!(old.storage, Storage::Constant(_))
-                {
-                    return Err(Error::input(format!("`{}` is declared twice, in different ways", shown(name))));
-                }
-                old.signed |= declaration.signed;
-                continue;
-            }
-            if let Some(value) = declaration.values.get(position) {
-                if range.is_none() {
-                    let shape = self.shape(value)?;
-                    (symbol.range, symbol.signed) =
-                        (Some((shape.width.max(1) as i32 - 1, 0)), symbol.signed || shape.signed);
-                }
-                let bits = self.assigned(value, symbol.width())?;
-                self.constants.extend(bits);
-            } else {
-                symbol.storage = Storage::Nets(self.module.declare(name, range));
-                within(self.module.net_count as usize, limits::NODES, "nets")?;
-            }
-            self.symbols.insert(name, symbol);
-        }
-        Ok(())
-    }
-
-    /// The nets that `expr` names.
-    fn target(&mut self, expr: &Expr<'a>) -> Result<Vec<Signal>> {
-        let (nets, _) = self.alone(expr)?;
-        let is_named = |net: &Signal| !net.is_constant() && !net.is_complemented() && self.module.is_named(net.node());
-        if nets.iter().all(is_named) {
-            Ok(nets)
-        } else {
-            Err(Error::input("only nets, their parts and concatenations can be driven"))
-        }
-    }
-
     /// Each net of `target` with its bit of `value`.
-    fn assignment(&mut self, target: &Expr<'a>, value: &Expr<'a>) -> Result<Vec<(Signal, Signal)>> {
+    pub fn assignment(&mut self, target: &Expr<'a>, value: &Expr<'a>) -> Result<Vec<(Signal, Signal)>> {
         let nets = self.target(target)?;
         Ok(nets.iter().copied().zip(self.assigned(value, nets.len())?).collect())
     }
 
-    fn body(&mut self, source: Source<'a>, catalogue: &mut Catalogue<'a>) -> Result<()> {
-        let mut initial = FxHashMap::default();
-        for (item, line) in source.items {
+    /// The start value that a constant gives each of `width` bits; `None` for an `x`.
+    pub fn start_values(&mut self, value: &Expr<'a>, width: usize) -> Result<Vec<Option<bool>>> {
+        let signed = self.shape(value)?.signed;
+        if let Some(digits) = value.digits(width, signed) {
+            return Ok(digits
+                .into_iter()
+                .map(|digit| if let Digit::Known(bit) = digit { Some(bit) } else { None })
+                .collect());
+        }
+        let bits = self.assigned(value, width)?;
+        if !bits.iter().all(|bit| bit.is_constant()) {
+            return Err(needs_yosys("an `initial` value that is not constant"));
+        }
+        Ok(bits.into_iter().map(|bit| Some(bit == Signal::TRUE)).collect())
+    }
+
+    fn items(&mut self, block: &Block<'a>, catalogue: &mut Catalogue<'_, 'a>) -> Result<()> {
+        for &(ref item, line) in &block.items {
             self.line = line;
+            self.spend(1)?;
             match item {
                 Item::Assign(target, value) => {
-                    self.assignment(&target, &value)?
+                    self.assignment(target, value)?
                         .into_iter()
                         .for_each(|(net, bit)| self.module.connect(net, bit, line));
                 }
                 Item::Initial(target, value) => {
-                    let bits = self.assignment(&target, &value)?;
-                    if !bits.iter().all(|bit| bit.1.is_constant()) {
-                        return Err(needs_yosys("an `initial` value that is not constant"));
-                    }
-                    initial.extend(bits.into_iter().map(|(net, bit)| (net, bit == Signal::TRUE)));
+                    let nets = self.target(target)?;
+                    let values = self.start_values(value, nets.len())?;
+                    self.initial.extend(nets.into_iter().zip(values));
                 }
-                Item::Clocked(clocked) => {
-                    let clock = Some((clocked.trigger, self.truth(&clocked.clock)?));
-                    for (state, next) in self.assignment(&clocked.target, &clocked.value)? {
-                        self.module.registers.push(Register { state, next, initial: None, clock, line });
-                    }
-                }
-                Item::Instance(instance) => self.instantiate(&instance, catalogue)?,
+                Item::Process(process) => self.process(process)?,
+                Item::Instance(instance) => self.instantiate(instance, catalogue)?,
+                Item::For(parts) => self.repeat(&parts.0, |scope, value| {
+                    scope.generate(&parts.1, &format!("{}{value}.", parts.0.counter), catalogue)
+                })?,
+                Item::If(condition, blocks) => match self.truth(condition)? {
+                    Signal::TRUE => self.generate(&blocks[0], "", catalogue)?,
+                    Signal::FALSE => self.generate(&blocks[1], "", catalogue)?,
+                    _ => return Err(Error::input("outside `always`, an `if` needs a constant condition")),
+                },
             }
             within(self.module.net_count as usize, limits::NODES, "nets")?;
-        }
-        for register in &mut self.module.registers {
-            register.initial = initial.get(&register.state).copied();
         }
         Ok(())
     }
 
-    fn instantiate(&mut self, call: &syntax::Instance<'a>, catalogue: &mut Catalogue<'a>) -> Result<()> {
-        let module = catalogue.find(call.module)?;
-        let ports = &catalogue.ports[module];
-        let name = if call.name.is_empty() {
-            format!("{}_{}", call.module, self.module.instances.len())
-        } else {
-            call.name.to_owned()
-        };
-        let mut instance = Instance { module, name, inputs: Vec::new(), outputs: Vec::new(), line: self.line };
-        for (position, (name, expr)) in call.connections.iter().enumerate() {
-            let port = match name {
-                Some(name) => ports.iter().cycle().skip(position).take(ports.len()).find(|port| port.name == *name),
-                None => ports.get(position),
-            };
-            let missing =
-                || name.map_or_else(|| format!("at position {}", position + 1), |name| format!("`{}`", shown(name)));
-            let port =
-                port.ok_or_else(|| Error::input(format!("`{}` has no port {}", shown(call.module), missing())))?;
-            let Some(expr) = expr else { continue };
-            if port.is_output {
-                let fill = port.nets.last().copied().filter(|_| port.signed).unwrap_or(Signal::FALSE);
-                instance
-                    .outputs
-                    .extend(port.nets.iter().copied().chain(std::iter::repeat(fill)).zip(self.target(expr)?));
-            } else {
-                instance.inputs.extend(port.nets.iter().copied().zip(self.assigned(expr, port.nets.len())?));
-            }
-        }
-        self.module.instances.push(instance);
+    /// One copy of a generate block, whose names hide those around it and begin with `step`.
+    fn generate(&mut self, block: &Block<'a>, step: &str, catalogue: &mut Catalogue<'_, 'a>) -> Result<()> {
+        let names = block.declarations.iter().flat_map(|declaration| &declaration.names);
+        let hidden: Vec<_> = names.map(|&name| (name, self.symbols.remove(name))).collect();
+        let outer_length = self.path.len();
+        self.path.push_str(step);
+        block.declarations.iter().try_for_each(|declaration| self.declare(declaration, &mut None))?;
+        self.items(block, catalogue)?;
+        self.path.truncate(outer_length);
+        hidden.into_iter().rev().for_each(|(name, outer)| self.restore(name, outer));
         Ok(())
+    }
+
+    /// A variable with an initial value is a register's start, or else a constant if nothing sets it.
+    fn give_initial_values(&mut self) {
+        let (initial, module) = (&mut self.initial, &mut self.module);
+        for register in &mut module.registers {
+            register.initial = initial.remove(&register.state).flatten();
+        }
+        if initial.is_empty() {
+            return;
+        }
+        let by_instances = module.instances.iter().flat_map(|instance| &instance.outputs).map(|output| output.1);
+        let by_strangers = module.strangers.iter().flat_map(|stranger| stranger.nets.iter().copied());
+        let inputs = module.inputs.iter().map(|input| input.0);
+        for net in module.cells.iter().map(|cell| cell.output).chain(by_instances).chain(by_strangers).chain(inputs) {
+            initial.remove(&net);
+        }
+        for (net, value) in initial.drain().filter_map(|(net, value)| Some((net, value?))) {
+            module.connect(net, Signal::FALSE ^ value, 0);
+        }
     }
 }

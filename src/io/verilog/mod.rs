@@ -1,11 +1,17 @@
 //! Structural and dataflow Verilog.
 
+mod catalogue;
+mod declarations;
 mod evaluate;
 mod expression;
+mod instances;
 mod lexer;
 mod lower;
 mod operators;
 mod parser;
+mod process;
+mod select;
+mod statement;
 mod syntax;
 mod write;
 

@@ -1,8 +1,8 @@
 //! The gates for each of Verilog's operators.
 
-use super::evaluate::{Scope, Shape};
-use super::syntax::{Expr, Operator, Unary};
-use crate::base::Result;
+use super::evaluate::{Scope, Shape, constant};
+use super::syntax::{Digit, Expr, Operator, Unary};
+use crate::base::{Error, Result};
 use crate::io::cover::{WIDEST_GATE, majority_terms};
 use crate::io::netlist::Function;
 use crate::mig::{Gates, Signal};
@@ -11,8 +11,9 @@ use crate::mig::{Gates, Signal};
 const MAX_TERMS: usize = 126;
 
 impl Operator {
-    pub fn is_shift(self) -> bool {
-        matches!(self, Self::ShiftLeft | Self::ShiftRight | Self::ShiftRightSigned)
+    /// Whether the right operand has no part in the result's width and sign.
+    pub fn keeps_left_shape(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight | Self::ShiftRightSigned | Self::Power)
     }
 
     pub fn is_logical(self) -> bool {
@@ -22,7 +23,14 @@ impl Operator {
     pub fn is_comparison(self) -> bool {
         matches!(
             self,
-            Self::Equal | Self::NotEqual | Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual
+            Self::Equal
+                | Self::NotEqual
+                | Self::Identical
+                | Self::NotIdentical
+                | Self::Less
+                | Self::LessOrEqual
+                | Self::Greater
+                | Self::GreaterOrEqual
         )
     }
 }
@@ -36,6 +44,8 @@ impl<'a> Scope<'a> {
                 self.binary(Operator::Subtract, vec![Signal::FALSE; shape.width], &bits)?
             }
             Unary::Cast(_) => self.alone(operand)?.0,
+            Unary::Log2 => constant((self.count(operand, 0)?.next_power_of_two().ilog2()).into(), 32),
+            Unary::Width => constant(self.shape(operand)?.width as i128, 32),
             Unary::Reduce(operator, inverted) => {
                 let (bits, _) = self.alone(operand)?;
                 vec![self.reduce(operator, &bits) ^ inverted]
@@ -55,6 +65,12 @@ impl<'a> Scope<'a> {
         if operator.is_logical() {
             let truths: Vec<Signal> = operands.iter().map(|operand| self.truth(operand)).collect::<Result<_>>()?;
             return Ok(vec![self.reduce(operator, &truths)]);
+        } else if matches!(operator, Operator::Identical | Operator::NotIdentical) {
+            let shape = self.common_shape(operands)?;
+            let label = usize::from(operands[0].digits(0, false).is_none());
+            let value = self.known_value(&operands[1 - label], shape)?;
+            let pattern = self.pattern(&operands[label], shape, &[])?;
+            return Ok(vec![self.fits(&value, pattern.as_deref())? ^ (operator == Operator::NotIdentical)]);
         } else if operator.is_comparison() {
             return self.compare(operator, &operands[0], &operands[1]).map(|bit| vec![bit]);
         } else if operator == Operator::Or
@@ -64,7 +80,12 @@ impl<'a> Scope<'a> {
         }
         let mut bits = self.value(&operands[0], shape)?;
         for operand in &operands[1..] {
-            bits = if operator.is_shift() {
+            bits = if operator == Operator::Power {
+                self.power(bits, operand)?
+            } else if matches!(operator, Operator::Divide | Operator::Remainder) {
+                let divisor = self.value(operand, shape)?;
+                self.divide(operator, bits, divisor, shape.signed)?
+            } else if operator.keeps_left_shape() {
                 let (amount, _) = self.alone(operand)?;
                 self.shift(operator, bits, &amount, shape.signed)?
             } else {
@@ -103,6 +124,113 @@ impl<'a> Scope<'a> {
         Ok(bits)
     }
 
+    fn power(&mut self, mut base: Vec<Signal>, exponent: &Expr<'a>) -> Result<Vec<Signal>> {
+        let (mut exponent, shape) = self.alone(exponent)?;
+        if shape.signed && exponent.last() != Some(&Signal::FALSE) {
+            return Err(super::needs_yosys("`**` with an exponent that may be negative"));
+        }
+        while exponent.pop_if(|bit| *bit == Signal::FALSE).is_some() {}
+        let one = constant(1, base.len());
+        let mut power = one.clone();
+        for (place, &bit) in exponent.iter().enumerate() {
+            if place > 0 {
+                base = self.binary(Operator::Multiply, base.clone(), &base)?;
+            }
+            self.spend(base.len())?;
+            let factor: Vec<Signal> = base.iter().zip(&one).map(|(&high, &low)| self.choose(bit, high, low)).collect();
+            power = self.binary(Operator::Multiply, power, &factor)?;
+        }
+        Ok(power)
+    }
+
+    fn negated_if(&mut self, condition: Signal, mut bits: Vec<Signal>) -> Vec<Signal> {
+        // The bits above the lowest 1 are inverted.
+        let mut lower = Signal::FALSE;
+        for bit in &mut bits {
+            let inverts = self.and(condition, lower);
+            (*bit, lower) = (self.xor(*bit, inverts), self.or(lower, *bit));
+        }
+        bits
+    }
+
+    /// Long division of the magnitudes. The quotient is rounded towards 0, and the remainder has the dividend's sign.
+    fn divide(
+        &mut self,
+        operator: Operator,
+        bits: Vec<Signal>,
+        divisor: Vec<Signal>,
+        signed: bool,
+    ) -> Result<Vec<Signal>> {
+        let is_defined = self.or_all(&divisor);
+        if is_defined == Signal::FALSE {
+            return Err(Error::input("division by zero"));
+        } else if is_defined != Signal::TRUE {
+            self.unknowns += 1;
+            self.remark(|| "a division by zero gives 0, not `x`".into());
+        }
+        let sign = |bits: &[Signal]| bits.last().copied().filter(|_| signed).unwrap_or(Signal::FALSE);
+        let (width, signs) = (bits.len(), [sign(&bits), sign(&divisor)]);
+        let (mut quotient, mut divisor) = (self.negated_if(signs[0], bits), self.negated_if(signs[1], divisor));
+        while divisor.pop_if(|bit| *bit == Signal::FALSE).is_some() {}
+        let mut remainder = vec![Signal::FALSE; divisor.len()];
+        divisor.push(Signal::FALSE);
+        for bit in quotient.iter_mut().rev().skip_while(|bit| **bit == Signal::FALSE) {
+            self.spend(3 * divisor.len())?;
+            remainder.insert(0, *bit);
+            let (mut difference, mut fits) = (remainder.clone(), Signal::TRUE);
+            for (digit, &other) in difference.iter_mut().zip(&divisor) {
+                (*digit, fits) = self.full_adder(*digit, !other, fits);
+            }
+            remainder.pop();
+            remainder.iter_mut().zip(difference).for_each(|(old, new)| *old = self.choose(fits, new, *old));
+            *bit = fits;
+        }
+        remainder.resize(width, Signal::FALSE);
+        let (is_negative, magnitude) =
+            if operator == Operator::Divide { (self.xor(signs[0], signs[1]), quotient) } else { (signs[0], remainder) };
+        Ok(self.negated_if(is_negative, magnitude).into_iter().map(|bit| self.and(bit, is_defined)).collect())
+    }
+
+    /// A value for `===` or `case`, which would tell an `x` from the 0 that stands for it here.
+    pub fn known_value(&mut self, expr: &Expr<'a>, shape: Shape) -> Result<Vec<Signal>> {
+        let (before, bits) = (self.unknowns, self.value(expr, shape)?);
+        if self.unknowns > before {
+            return Err(Error::input(
+                "`===`, `!==` and `case` cannot compare a value that may be `x` in two-valued logic",
+            ));
+        }
+        Ok(bits)
+    }
+
+    /// What `label` asks of each bit, with `None` for a wildcard; `None` if no value of 0s and 1s can match it.
+    pub fn pattern(
+        &mut self,
+        label: &Expr<'a>,
+        shape: Shape,
+        wildcards: &[Digit],
+    ) -> Result<Option<Vec<Option<Signal>>>> {
+        let Some(digits) = label.digits(shape.width, shape.signed) else {
+            return Ok(Some(self.known_value(label, shape)?.into_iter().map(Some).collect()));
+        };
+        let demand = |digit| match digit {
+            Digit::Known(value) => Some(Some(Signal::FALSE ^ value)),
+            _ => wildcards.contains(&digit).then_some(None),
+        };
+        let pattern: Option<_> = digits.into_iter().map(demand).collect();
+        if pattern.is_none() {
+            self.remark(|| "no signal is ever `x` or `z` here, so this comparison never holds".into());
+        }
+        Ok(pattern)
+    }
+
+    pub fn fits(&mut self, value: &[Signal], pattern: Option<&[Option<Signal>]>) -> Result<Signal> {
+        self.spend(value.len())?;
+        let Some(pattern) = pattern else { return Ok(Signal::FALSE) };
+        let differences: Vec<Signal> =
+            value.iter().zip(pattern).filter_map(|(&bit, &wanted)| Some(self.xor(bit, wanted?))).collect();
+        Ok(!self.or_all(&differences))
+    }
+
     fn compare(&mut self, operator: Operator, left: &Expr<'a>, right: &Expr<'a>) -> Result<Signal> {
         let (first, second) = (self.shape(left)?, self.shape(right)?);
         let shape = Shape { width: first.width.max(second.width), signed: first.signed && second.signed };
@@ -135,7 +263,7 @@ impl<'a> Scope<'a> {
         self.shifted_down(bits, amount, sign.unwrap_or(Signal::FALSE))
     }
 
-    pub fn shifted_down(&mut self, mut bits: Vec<Signal>, amount: &[Signal], fill: Signal) -> Result<Vec<Signal>> {
+    fn shifted_down(&mut self, mut bits: Vec<Signal>, amount: &[Signal], fill: Signal) -> Result<Vec<Signal>> {
         for (place, &select) in amount.iter().enumerate().filter(|(_, select)| **select != Signal::FALSE) {
             self.spend(2 * bits.len())?;
             for position in 0..bits.len() {

@@ -1,12 +1,13 @@
 //! Parsing Verilog modules.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::expression::number;
 use super::lexer::{Lexer, Token};
 use super::needs_yosys;
-use super::syntax::{Clocked, Declaration, Expr, Instance, Item, Operator, Role, Source, Unary};
+use super::syntax::{Block, Connections, Declaration, Expr, Instance, Item, Operator, Role, Source, Unary};
+use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Trigger;
 
 const BEHAVIOURAL: [&str; 24] = [
     "always_comb",
@@ -34,15 +35,29 @@ const BEHAVIOURAL: [&str; 24] = [
     "primitive",
     "typedef",
 ];
-const NET_KINDS: [&str; 6] = ["wire", "reg", "tri", "logic", "supply0", "supply1"];
+const NET_KINDS: [&str; 9] = ["wire", "reg", "tri", "logic", "bit", "var", "uwire", "supply0", "supply1"];
+
+/// The width and sign of a type that fixes both.
+pub fn integer_type(name: &str) -> Option<(i32, bool)> {
+    Some(match name {
+        "byte" => (8, true),
+        "shortint" => (16, true),
+        "integer" | "int" => (32, true),
+        "longint" => (64, true),
+        "time" => (64, false),
+        _ => return None,
+    })
+}
 
 pub struct Parser<'a> {
-    lexer: Lexer<'a>,
+    pub lexer: Lexer<'a>,
     pub token: Token<'a>,
     pub nesting: usize,
     /// Older versions of ABC declare bare numbers as names.
     pub numeric_names: FxHashSet<&'a str>,
     module: Source<'a>,
+    /// For each instance of the block being read, the parameters that `defparam` sets, and on which line.
+    defparams: FxHashMap<&'a str, (Connections<'a>, u32)>,
 }
 
 pub fn parse(text: &str) -> Result<Vec<Source<'_>>> {
@@ -52,6 +67,7 @@ pub fn parse(text: &str) -> Result<Vec<Source<'_>>> {
         nesting: 0,
         numeric_names: FxHashSet::default(),
         module: Source::default(),
+        defparams: FxHashMap::default(),
     };
     parser.modules().map_err(|error| error.at_line(parser.lexer.line as usize))
 }
@@ -82,7 +98,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn name(&mut self) -> Result<&'a str> {
+    pub fn name(&mut self) -> Result<&'a str> {
         let name = match self.token {
             Token::Word(name) if !BEHAVIOURAL.contains(&name) => name,
             Token::Escaped(name) => name,
@@ -96,7 +112,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Calls `each` for the entries of a list with commas, and passes over `end`.
-    fn list(&mut self, end: &str, mut each: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn list(&mut self, end: &str, mut each: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         while !self.eat(end)? {
             each(self)?;
             if !self.eat(",")? {
@@ -118,6 +134,9 @@ impl<'a> Parser<'a> {
         self.advance()?;
         while self.token != Token::End {
             self.module.line = self.lexer.line;
+            if self.eat(";")? {
+                continue;
+            }
             self.expect("module")?;
             self.module.name = self.name()?;
             self.numeric_names.clear();
@@ -132,9 +151,50 @@ impl<'a> Parser<'a> {
             while !self.eat("endmodule")? {
                 self.item()?;
             }
+            self.label()?;
+            self.close_block()?;
             modules.push(std::mem::take(&mut self.module));
         }
         Ok(modules)
+    }
+
+    /// Passes over the `: name` that may follow `begin` and `end`.
+    pub fn label(&mut self) -> Result<()> {
+        if self.eat(":")? { self.name().map(drop) } else { Ok(()) }
+    }
+
+    /// Hands each `defparam` to its instance.
+    fn close_block(&mut self) -> Result<()> {
+        self.module.length += self.module.body.items.len();
+        for (item, _) in &mut self.module.body.items {
+            if let Item::Instance(instance) = item {
+                instance.parameters.extend(self.defparams.remove(instance.name).into_iter().flat_map(|found| found.0));
+            }
+        }
+        match self.defparams.drain().map(|(name, (_, line))| (line, name)).min() {
+            Some((line, name)) => {
+                Err(Error::input(format!("there is no instance `{}` here", shown(name))).at_line(line as usize))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn generate_block(&mut self) -> Result<Block<'a>> {
+        self.deepen()?;
+        let outer = (std::mem::take(&mut self.module.body), std::mem::take(&mut self.defparams));
+        if self.eat("begin")? {
+            self.label()?;
+            while !self.eat("end")? {
+                self.item()?;
+            }
+            self.label()?;
+        } else {
+            self.item()?;
+        }
+        self.close_block()?;
+        self.nesting -= 1;
+        self.defparams = outer.1;
+        Ok(std::mem::replace(&mut self.module.body, outer.0))
     }
 
     fn port_list(&mut self) -> Result<()> {
@@ -147,38 +207,68 @@ impl<'a> Parser<'a> {
     }
 
     /// Starts a declaration, if one is next, and returns the kind of net that it names.
-    fn declaration_head(&mut self) -> Result<Option<&'a str>> {
-        let line = self.lexer.line;
-        let (role, mut kind) = match self.token {
-            Token::Word("input") => (Role::Input, "wire"),
-            Token::Word("output") => (Role::Output, "wire"),
-            Token::Word("parameter" | "localparam") => (Role::Parameter, ""),
-            Token::Word(kind) if NET_KINDS.contains(&kind) => (Role::Net, kind),
-            _ => return Ok(None),
+    /// Without a keyword for its role, it has the role `implied`.
+    fn declaration_head(&mut self, implied: Role) -> Result<Option<&'a str>> {
+        let (line, start) = (self.lexer.line, self.lexer.start_attribute.map(start_value).transpose()?);
+        let role = match self.token {
+            Token::Word("input") => Some(Role::Input),
+            Token::Word("output") => Some(Role::Output),
+            Token::Word("parameter") => Some(Role::Parameter),
+            Token::Word("localparam") => Some(Role::LocalParameter),
+            _ => None,
         };
-        self.advance()?;
-        if let Token::Word(word) = self.token
-            && (NET_KINDS.contains(&word) || role == Role::Parameter && matches!(word, "integer" | "int"))
-        {
-            kind = word;
+        if role.is_some() {
             self.advance()?;
         }
-        let (signed, mut range) = (self.eat("signed")?, None);
+        let (mut kind, mut signed, mut range) = (None, None, None);
+        // In plain Verilog, SystemVerilog's types may be names.
+        while let Token::Word(word) = self.token
+            && (NET_KINDS.contains(&word) || integer_type(word).is_some())
+            && !self.lexer.ends_name()
+        {
+            let fixed = integer_type(word).or(role.unwrap_or(implied).is_constant().then_some((1, false)));
+            if let Some((width, is_signed)) = fixed {
+                (signed, range) = (Some(is_signed), Some([Expr::Integer(width - 1), Expr::Integer(0)]));
+            }
+            kind.get_or_insert(word);
+            self.advance()?;
+        }
+        let is_first_parameter = implied.is_constant() && self.module.body.declarations.is_empty();
+        if role.is_none() && kind.is_none() && !is_first_parameter {
+            return Ok(None);
+        }
+        let (role, kind) = (role.unwrap_or(implied), kind.unwrap_or("wire"));
+        if let Token::Word(sign @ ("signed" | "unsigned")) = self.token {
+            signed = Some(sign == "signed");
+            self.advance()?;
+        }
         if self.eat("[")? {
             let left = self.index()?;
             self.expect(":")?;
             range = Some([left, self.index()?]);
             self.expect("]")?;
         }
+        if self.token == Token::Symbol("[") {
+            return Err(needs_yosys("an array"));
+        }
         self.delay()?;
-        self.module.declarations.push(Declaration { role, signed, range, names: Vec::new(), values: Vec::new(), line });
+        self.module.body.declarations.push(Declaration {
+            role,
+            signed,
+            range,
+            names: Vec::new(),
+            values: Vec::new(),
+            start,
+            line,
+        });
         Ok(Some(kind))
     }
 
     /// One name in a module's header, which starts a declaration or goes on with the last one.
     fn declarator(&mut self, is_parameter: bool) -> Result<&'a str> {
-        let kind = self.declaration_head()?;
-        if self.module.declarations.last().is_none_or(|last| (last.role == Role::Parameter) != is_parameter) {
+        let last = self.module.body.declarations.last().map(|last| last.role);
+        let kind = self.declaration_head(last.unwrap_or(if is_parameter { Role::Parameter } else { Role::Net }))?;
+        if self.module.body.declarations.last().is_none_or(|last| last.role.is_constant() != is_parameter) {
             return Err(self.unexpected("a declaration"));
         }
         self.declared_name(kind.unwrap_or("reg"))
@@ -194,21 +284,21 @@ impl<'a> Parser<'a> {
             _ if self.eat("=")? => Some(self.expression()?),
             _ => None,
         };
-        let declaration = self.module.declarations.last_mut().expect("a head comes first");
+        let declaration = self.module.body.declarations.last_mut().expect("a head comes first");
         declaration.names.push(name);
         match value {
-            Some(value) if declaration.role == Role::Parameter => declaration.values.push(value),
-            None if declaration.role == Role::Parameter => return Err(self.unexpected("`=`")),
-            Some(value) if matches!(kind, "reg" | "logic") => {
-                self.module.items.push((Item::Initial(Expr::Name(name), value), line))
+            Some(value) if declaration.role.is_constant() => declaration.values.push(value),
+            None if declaration.role.is_constant() => return Err(self.unexpected("`=`")),
+            Some(value) if matches!(kind, "reg" | "logic" | "bit" | "var") || integer_type(kind).is_some() => {
+                self.module.body.items.push((Item::Initial(Expr::Name(name), value), line))
             }
-            Some(value) => self.module.items.push((Item::Assign(Expr::Name(name), value), line)),
+            Some(value) => self.module.body.items.push((Item::Assign(Expr::Name(name), value), line)),
             None => {}
         }
         Ok(name)
     }
 
-    fn delay(&mut self) -> Result<()> {
+    pub fn delay(&mut self) -> Result<()> {
         if !self.eat("#")? {
             return Ok(());
         } else if self.eat("(")? {
@@ -219,21 +309,54 @@ impl<'a> Parser<'a> {
     }
 
     fn item(&mut self) -> Result<()> {
-        if let Some(kind) = self.declaration_head()? {
+        if let Some(kind) = self.declaration_head(Role::Net)? {
             return self.list(";", |parser| parser.declared_name(kind).map(drop));
         }
-        let line = self.lexer.line as usize;
+        let line = self.lexer.line;
         // Whatever fails to parse in a block is behavioural code.
-        let behavioural = |what: &str| needs_yosys(what).at_line(line);
+        let behavioural = |what: &str, error: Error| match error.to_string() {
+            cause if cause.contains("yosys -p") => error,
+            cause => needs_yosys(format_args!("{cause}: this `{what}` block")).at_line(line as usize),
+        };
         match self.token {
-            Token::Symbol(";") => self.advance(),
+            Token::Symbol(";") | Token::Word("generate" | "endgenerate") => self.advance(),
             Token::Word("specify") => self.skip_past("endspecify"),
-            Token::Word("always" | "always_ff") => {
-                self.always().map_err(|_| behavioural("this `always` block, which is not a plain flip-flop,"))
+            Token::Word("genvar" | "timeunit" | "timeprecision") => self.skip_past(";"),
+            Token::Word("always" | "always_ff" | "always_comb" | "always_latch") => {
+                let process = self.process().map_err(|error| behavioural("always", error))?;
+                self.module.body.items.push((Item::Process(Box::new(process)), line));
+                Ok(())
             }
             Token::Word("initial") => {
+                let values = self.initial_values().map_err(|error| behavioural("initial", error))?;
+                self.module.body.items.extend(values);
+                Ok(())
+            }
+            Token::Word("for") => {
+                let item = Item::For(Box::new((self.loop_head()?, self.generate_block()?)));
+                self.module.body.items.push((item, line));
+                Ok(())
+            }
+            Token::Word("if") => {
+                let (condition, chosen) = (self.head_expression()?, self.generate_block()?);
+                let other = if self.eat("else")? { self.generate_block()? } else { Block::default() };
+                self.module.body.items.push((Item::If(condition, Box::new([chosen, other])), line));
+                Ok(())
+            }
+            Token::Word("defparam") => {
                 self.advance()?;
-                self.statements(true, Item::Initial).map_err(|_| behavioural("this `initial` block"))
+                self.list(";", |parser| {
+                    let instance = parser.name()?;
+                    let parameter = parser.expect(".").and_then(|()| parser.name())?;
+                    let value = parser.expect("=").and_then(|()| parser.expression())?;
+                    parser
+                        .defparams
+                        .entry(instance)
+                        .or_insert((Vec::new(), line))
+                        .0
+                        .push((Some(parameter), Some(value)));
+                    Ok(())
+                })
             }
             Token::Word("assign") => {
                 self.advance()?;
@@ -242,7 +365,7 @@ impl<'a> Parser<'a> {
                     let (line, target) = (parser.lexer.line, parser.operand()?);
                     parser.expect("=")?;
                     let value = parser.expression()?;
-                    parser.module.items.push((Item::Assign(target, value), line));
+                    parser.module.body.items.push((Item::Assign(target, value), line));
                     Ok(())
                 })
             }
@@ -253,54 +376,16 @@ impl<'a> Parser<'a> {
             }
             Token::Word(_) | Token::Escaped(_) if self.token != Token::Word("module") => {
                 let module = self.name()?;
-                if self.token == Token::Symbol("#") {
-                    return Err(needs_yosys("an instance with parameters"));
-                }
-                self.list(";", |parser| parser.instance(module))
+                self.module.callees.insert(module);
+                let parameters = match self.eat("#")? {
+                    true if self.eat("(")? => self.connections()?.0,
+                    true => vec![(None, Some(self.lone_parameter()?))],
+                    false => Vec::new(),
+                };
+                self.list(";", |parser| parser.instance(module, parameters.clone()))
             }
             _ => Err(self.unexpected("a declaration, `assign`, an instance or `endmodule`")),
         }
-    }
-
-    /// `always @(posedge clock) q <= d;`, or the transparent `always @* if (enable) q <= d;`.
-    fn always(&mut self) -> Result<()> {
-        self.advance()?;
-        self.expect("@")?;
-        let bracketed = self.eat("(")?;
-        let trigger = match self.token {
-            Token::Word("posedge") => Trigger::Rising,
-            Token::Word("negedge") => Trigger::Falling,
-            Token::Symbol("*") => Trigger::High,
-            _ => return Err(self.unexpected("an edge")),
-        };
-        self.advance()?;
-        if trigger == Trigger::High {
-            [")", "if", "("][usize::from(!bracketed)..].iter().try_for_each(|text| self.expect(text))?;
-        }
-        let clock = self.operand()?;
-        self.expect(")")?;
-        self.statements(false, |target, value| {
-            Item::Clocked(Box::new(Clocked { trigger, clock: clock.clone(), target, value }))
-        })
-    }
-
-    /// One assignment, or a block of them. In a block, `=` would make their order matter.
-    fn statements(&mut self, order_is_free: bool, item: impl Fn(Expr<'a>, Expr<'a>) -> Item<'a>) -> Result<()> {
-        let is_block = self.eat("begin")?;
-        while !(is_block && self.eat("end")?) {
-            let (line, target) = (self.lexer.line, self.operand()?);
-            if !((order_is_free || !is_block) && self.eat("=")?) {
-                self.expect("<=")?;
-            }
-            self.delay()?;
-            let value = self.expression()?;
-            self.module.items.push((item(target, value), line));
-            self.expect(";")?;
-            if !is_block {
-                break;
-            }
-        }
-        Ok(())
     }
 
     fn instance_head(&mut self) -> Result<&'a str> {
@@ -330,23 +415,51 @@ impl<'a> Parser<'a> {
         }
         for output in terminals {
             let source = std::mem::replace(&mut value, output.clone());
-            self.module.items.push((Item::Assign(output, source), line));
+            self.module.body.items.push((Item::Assign(output, source), line));
         }
         Ok(())
     }
 
-    fn instance(&mut self, module: &'a str) -> Result<()> {
-        let (line, name, mut connections) = (self.lexer.line, self.instance_head()?, Vec::new());
+    /// The 8 of `adder #8 u (…)`.
+    fn lone_parameter(&mut self) -> Result<Expr<'a>> {
+        if matches!(self.token, Token::Decimal(_)) { self.operand() } else { Err(self.unexpected("`(`")) }
+    }
+
+    /// A list of ports or parameters, after its `(`, and whether it holds `.*`.
+    fn connections(&mut self) -> Result<(Connections<'a>, bool)> {
+        let (mut connections, mut connects_rest) = (Vec::new(), false);
         self.list(")", |parser| {
-            let port = if parser.eat(".")? { Some(parser.name()?) } else { None };
-            if port.is_some() {
-                parser.expect("(")?;
+            let is_named = parser.eat(".")?;
+            if is_named && parser.eat("*")? {
+                connects_rest = true;
+                return Ok(());
+            }
+            let port = if is_named { Some(parser.name()?) } else { None };
+            if is_named && !parser.eat("(")? {
+                connections.push((port, port.map(Expr::Name)));
+                return Ok(());
             }
             let is_open = matches!(parser.token, Token::Symbol("," | ")"));
             connections.push((port, if is_open { None } else { Some(parser.expression()?) }));
-            if port.is_some() { parser.expect(")") } else { Ok(()) }
+            if is_named { parser.expect(")") } else { Ok(()) }
         })?;
-        self.module.items.push((Item::Instance(Box::new(Instance { module, name, connections })), line));
+        Ok((connections, connects_rest))
+    }
+
+    fn instance(&mut self, module: &'a str, parameters: Connections<'a>) -> Result<()> {
+        let (line, name, (connections, connects_rest)) = (self.lexer.line, self.instance_head()?, self.connections()?);
+        let instance = Instance { module, name, parameters, connections, connects_rest };
+        self.module.body.items.push((Item::Instance(Box::new(instance)), line));
         Ok(())
     }
+}
+
+/// The value of an `init` attribute: a number, or a string of binary digits.
+fn start_value(text: &str) -> Result<Box<Expr<'static>>> {
+    let value = match text.split_once('\'') {
+        Some((size, body)) => number(Some(size.trim()).filter(|size| !size.is_empty()), body),
+        None if text.starts_with('"') => number(None, &format!("b{}", text.trim_matches('"'))),
+        None => number(None, &format!("d{text}")),
+    };
+    value.map(Box::new).map_err(|_| Error::input(format!("the attribute `init` needs a number, not `{}`", shown(text))))
 }
