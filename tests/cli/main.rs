@@ -1,6 +1,7 @@
 //! End-to-end tests that need only Rust.
 
 mod cells;
+mod clocks;
 mod commands;
 mod exact;
 mod figures;
@@ -12,6 +13,7 @@ mod manual;
 mod optimiser;
 mod qca;
 mod random;
+mod readers;
 mod rram;
 mod study;
 #[path = "../support/mod.rs"]

@@ -2,6 +2,7 @@
 
 mod cells;
 mod conformance;
+mod icarus;
 mod interchange;
 mod qca;
 mod rram;
