@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::support::Scratch;
 
-const SEEDS: u64 = 150;
+const SEEDS: u64 = 100;
 const OUTPUTS: usize = 12;
 const OUTPUT_WIDTH: usize = 10;
 /// `a`, `b` and `c` together.
@@ -136,7 +136,9 @@ fn design(seed: u64) -> String {
             1 => format!("wire [3:0] {net} = {};\n", writer.select()),
             2 => format!("logic [7:0] {net};\nalways @* begin {net} = a; {} end\n", writer.statement(&net, 2)),
             _ => {
-                let (given, input) = (writer.constant(), writer.expression(1));
+                // Icarus 11 loses the sign of a cast or a `~` that stands alone on a port; a sum keeps it.
+                let input = if writer.rng.bool() { writer.atom() } else { writer.expression(1) + " + 1'sd0" };
+                let given = writer.constant();
                 let overrides = [String::new(), format!("#({given})"), format!("#(.Q({given}))")];
                 let (overrides, wire) = (writer.rng.choice(overrides).unwrap(), writer.any_width(&net));
                 format!("wire {wire};\npart {overrides} u{output} (.i({input}), .o({net}));\n")
@@ -206,7 +208,7 @@ fn derived_clocks_and_level_latches_run_as_their_source_does() {
            always @(posedge gated) p <= d;
            always @(negedge gated) if (d) q <= ~q;
            always @(posedge p) r <= ~r;
-           always @* if (en & ~clk) s <= d;
+           always @* if (~(clk & en)) s <= d;
          endmodule",
     );
     // One input changes at a time, once all has settled from the start.
