@@ -9,7 +9,7 @@ use crate::base::files::{extension, write_all};
 use crate::base::text::{rounded, shown};
 use crate::base::{Basis, Effort, Error, Result};
 use crate::target::{MapOptions, Mapping, check_extension, map};
-use crate::tech::{MapGoal, Tech, TechKind};
+use crate::tech::{MapGoal, TechKind};
 
 const DIGITS: usize = 5;
 
@@ -61,7 +61,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let tech = Tech::load(&args.tech)?.with_overrides(&args.set)?;
+    let tech = super::tech::load(&args.tech, &args.set)?;
     if tech.kind() != TechKind::Plim && (args.overwrite_inputs || args.max_cells.is_some() || args.wear_levelling) {
         return Err(Error::input("--overwrite-inputs, --max-cells and --wear-levelling need an RRAM library"));
     }

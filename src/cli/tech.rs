@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::output::{print, print_json, print_rows};
+use super::output::{print, print_json, print_rows, warn};
 use super::{Global, Status};
 use crate::base::Result;
-use crate::tech::Tech;
+use crate::tech::{Model, Tech};
 
 /// List, show or check tech libraries
 #[derive(clap::Args)]
@@ -37,8 +37,15 @@ struct Library {
 
 impl Library {
     fn load(&self) -> Result<Tech> {
-        Tech::load(&self.tech)?.with_overrides(&self.set)
+        load(&self.tech, &self.set)
     }
+}
+
+/// Loads a library with its overrides, and prints its warnings.
+pub fn load(name_or_path: &str, overrides: &[String]) -> Result<Tech> {
+    let tech = Tech::load(name_or_path)?.with_overrides(overrides)?;
+    tech.warnings().iter().for_each(|warning| warn(format_args!("{}: {warning}", tech.name())));
+    Ok(tech)
 }
 
 fn summary(tech: &Tech) -> Value {
@@ -90,6 +97,9 @@ fn describe(tech: &Tech, global: &Global) -> Result<()> {
     rows.extend(
         tech.readings().iter().map(|reading| ("reading", format!("{}: {}", reading.name, reading.description))),
     );
+    if let Model::Cells(model) = &tech.model {
+        rows.extend(model.skipped.clone().map(|line| ("note", line)));
+    }
     rows.push(("faults", "none".into()));
     print_rows(&rows)
 }

@@ -73,7 +73,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
         goal: job.goal,
         verdict,
         area,
-        delay: Some(delay),
+        delay: units.delay.as_ref().map(|_| delay),
         energy,
         power,
         adp: area.zip(power).map(|(area, power)| area * delay * power),

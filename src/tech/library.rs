@@ -2,15 +2,17 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::document::Document;
 use super::section::Section;
-use super::{CellModel, MajorityModel, PlimModel, QcaModel, Units, cells, majority, plim, qca, units};
+use super::{CellModel, MajorityModel, PlimModel, QcaModel, Units, cells, majority, measured, plim, qca, units};
+use crate::base::files::unpacked_extension;
 use crate::base::text::read_text;
 use crate::base::{Error, Result, nearest};
 
 const FORMAT: u32 = 1;
-const HEAD_KEYS: &[&str] = &["format", "name", "kind", "description", "default_goal", "units", "readings"];
+const HEAD_KEYS: &[&str] = &["format", "name", "kind", "description", "default_goal", "units", "readings", "warnings"];
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
 const BUILT_IN: &[(&str, &str)] = &[
@@ -122,7 +124,10 @@ pub struct Tech {
     default_goal: MapGoal,
     units: Units,
     readings: Vec<Reading>,
+    warnings: Vec<String>,
     document: Document,
+    /// The model before any override, if there is one.
+    original: Option<Arc<Model>>,
     pub(crate) model: Model,
 }
 
@@ -138,9 +143,9 @@ impl Tech {
         if let Some((name, text)) = BUILT_IN.iter().find(|entry| entry.0 == name_or_path) {
             return Self::from_toml(text, name);
         }
+        let translated = |text: String| Self::from_toml(&text, name_or_path).map_err(Error::without_line);
         if cells::is_foreign(name_or_path) {
-            let translated = Self::from_toml(&cells::to_toml(name_or_path)?, name_or_path);
-            return translated.map_err(Error::without_line);
+            return translated(cells::to_toml(name_or_path)?);
         }
         let path = Path::new(name_or_path);
         if !path.is_file() && path.extension().is_none() && !name_or_path.contains('/') {
@@ -148,7 +153,16 @@ impl Tech {
             let all = || format!("; the built-in ones are {}", Self::built_in_names().collect::<Vec<_>>().join(", "));
             return Err(Error::input(format!("there is no tech library `{name_or_path}`{}", hint.unwrap_or_else(all))));
         }
-        Self::from_toml(&read_text(path, MAX_FILE_BYTES)?, name_or_path)
+        let limit = if unpacked_extension(path) == "toml" { MAX_FILE_BYTES } else { cells::MAX_FILE_BYTES };
+        let text = read_text(path, limit)?;
+        if cells::is_foreign_text(&text) {
+            return translated(cells::translate(&[(name_or_path, text)])?);
+        }
+        if text.len() as u64 > MAX_FILE_BYTES {
+            let cause = format!("the input is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+            return Err(Error::input(cause).in_file(name_or_path));
+        }
+        Self::from_toml(&text, name_or_path)
     }
 
     /// Reads a library from its text; errors name `origin` as the file.
@@ -164,6 +178,7 @@ impl Tech {
     }
 
     /// A copy with each `KEY=VALUE` applied; the value `none` removes a key.
+    /// One that leaves the conditions under which the library was measured adds to [`Self::warnings`].
     pub fn with_overrides(&self, assignments: &[impl AsRef<str>]) -> Result<Self> {
         if assignments.is_empty() {
             return Ok(self.clone());
@@ -172,7 +187,10 @@ impl Tech {
         for assignment in assignments {
             document.set(assignment.as_ref())?;
         }
-        Self::from_document(document)
+        let mut changed = Self::from_document(document)?;
+        let original = self.original.clone().unwrap_or_else(|| Arc::new(self.model.clone()));
+        changed.warnings.extend(measured::departures(&original, &changed.model, &changed.units));
+        Ok(Self { original: Some(original), ..changed })
     }
 
     fn from_document(document: Document) -> Result<Self> {
@@ -196,7 +214,10 @@ impl Tech {
         let (scales, mut units) = units::read(&root)?;
         let model = match kind {
             TechKind::Majority => Model::Majority(majority::read(&root, scales)?),
-            TechKind::Cells => Model::Cells(cells::read(&root, scales)?),
+            TechKind::Cells => {
+                units.delay.take_if(|_| scales.delay.is_none());
+                Model::Cells(cells::read(&root, scales)?)
+            }
             TechKind::Qca => {
                 units = Units::new(Some("um^2"), "ns", units.energy.as_deref());
                 Model::Qca(qca::read(&root, scales)?)
@@ -208,6 +229,11 @@ impl Tech {
                 }
                 Model::Plim(model)
             }
+        };
+        let usual_goal = match (kind, &units.area, &units.delay) {
+            (TechKind::Cells, _, None) => MapGoal::Area,
+            (TechKind::Cells, None, _) => MapGoal::Delay,
+            _ => usual_goal,
         };
         let default_goal = root.choice("default_goal", GOALS)?.unwrap_or(usual_goal);
         if let Some(figure) = missing_figure(default_goal, &units) {
@@ -221,6 +247,8 @@ impl Tech {
             default_goal,
             units,
             readings: readings(&root)?,
+            warnings: root.texts("warnings")?.unwrap_or_default().into_iter().map(shown_line).collect(),
+            original: None,
             model,
             document,
         })
@@ -261,6 +289,11 @@ impl Tech {
         Section::root(&self.document).assumptions()
     }
 
+    /// What reading it had to drop, assume or replace, and which overrides leave the conditions of its figures.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// The other ways to read its sources.
     pub fn readings(&self) -> &[Reading] {
         &self.readings
@@ -291,11 +324,17 @@ impl Tech {
 fn missing_figure(goal: MapGoal, units: &Units) -> Option<&'static str> {
     if units.area.is_none() && matches!(goal, MapGoal::Area | MapGoal::AreaDelay | MapGoal::Adp) {
         Some("area")
+    } else if units.delay.is_none() && matches!(goal, MapGoal::Delay | MapGoal::AreaDelay) {
+        Some("delay")
     } else if units.energy.is_none() && matches!(goal, MapGoal::Energy | MapGoal::Adp) {
         Some("energy")
     } else {
         None
     }
+}
+
+fn shown_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 fn readings(root: &Section) -> Result<Vec<Reading>> {

@@ -4,6 +4,7 @@ mod cells;
 mod document;
 mod library;
 mod majority;
+mod measured;
 mod plim;
 mod qca;
 mod section;
@@ -11,7 +12,7 @@ mod section;
 mod tests;
 mod units;
 
-pub(crate) use cells::{Cell, CellModel, Edges, Pin};
+pub(crate) use cells::{Cell, CellModel, Edges, Pin, logic_of};
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, MajorityModel};

@@ -132,7 +132,9 @@ impl<'a> Section<'a> {
     pub fn assumptions(&self) -> Vec<String> {
         let lead = if self.path.is_empty() { String::new() } else { format!("{}: ", self.path.join(".")) };
         let own = self.text("assumption").ok().flatten().map(|text| format!("{lead}{text}"));
-        let children = self.keys().filter_map(|key| self.open_table(key).ok().flatten());
+        // A refusal would look up its line in the whole text, so only tables are opened.
+        let tables = self.keys().filter(|&key| self.table[key].is_table());
+        let children = tables.filter_map(|key| self.open_table(key).ok().flatten());
         own.into_iter().chain(children.flat_map(|child| child.assumptions())).collect()
     }
 }

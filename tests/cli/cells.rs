@@ -34,3 +34,54 @@ fn quiet_inputs_cost_less_energy() {
     };
     assert!(energy("a=0") < 0.8 * energy("a=0.5"));
 }
+
+/// A genlib of `NAME AREA OUTPUT=FUNCTION` gates, each of delay 1.
+fn genlib(gates: &[&str]) -> String {
+    gates.iter().map(|gate| format!("GATE {gate}; PIN * UNKNOWN 1 9 1 0 1 0\n")).collect()
+}
+
+#[test]
+fn any_complete_set_of_cells_maps_whatever_the_file_is_called() {
+    let scratch = Scratch::new();
+    let sets: [&[&str]; 4] = [
+        &["nand3 1 O=!(a*b*c)"],
+        &["mux 1 O=s*a+!s*b"],
+        &["xor 1 O=a^b", "or3 1 O=a+b+c"],
+        &["min 1 O=!(a*b+b*c+a*c)", "tie 1 L=CONST0", "tie 1 H=CONST1"],
+    ];
+    for (gates, file) in sets.into_iter().zip(["a.genlib", "a.lib", "a.mis2lib", "a.txt"]) {
+        scratch.write(file, genlib(gates));
+        let source = "expr:f=M(a,b,c)^d; g=!a; h=b; k=1; l=a&!c";
+        assert_eq!(scratch.json(&["map", source, "--tech", file, "-o", "m.v"])["verdict"], "equivalent");
+        scratch.run(&["check", source, "m.v", "--cells", file]).exits(0);
+    }
+    scratch.write("a.genlib", genlib(&["xor 1 O=a^b", "inv 1 O=!a"]));
+    scratch.run(&["tech", "check", "a.genlib"]).exits(2).says("lacks a two-input");
+}
+
+#[test]
+fn a_skipped_cell_can_be_read_and_genlib_has_its_own_precedence() {
+    let scratch = Scratch::new();
+    scratch.write("a.genlib", genlib(&["nand 1 O=!(a*b)", "two 1 P=a^b*c+!(a c^b)", "two 1 Q=c*d", "two 1 R=!d"]));
+    scratch.write("n.blif", ".model n\n.inputs a b c d\n.outputs p q r\n.gate two a=a b=b c=c d=d P=p Q=q R=r\n.end\n");
+    scratch.run(&["check", "expr:p=(a^(b&c))|!((a&c)^b); q=c&d; r=!d", "n.blif", "--cells", "a.genlib"]).exits(0);
+    assert_eq!(scratch.json(&["map", "expr:a&b", "--tech", "a.genlib"])["devices"], serde_json::json!({ "nand": 2 }));
+}
+
+#[test]
+fn cells_drive_the_ports_of_a_verilog_netlist() {
+    let scratch = Scratch::new();
+    scratch.json(&["map", "gen:adder:2", "--tech", "cmos", "-o", "a.v"]);
+    assert!(!scratch.read("a.v").contains("assign"));
+}
+
+#[test]
+fn the_tightest_fanout_limit_holds_for_inputs_that_are_outputs_and_next_states() {
+    let scratch = Scratch::new();
+    let latches = ".latch a p 0\n.latch a q 0\n.latch q r 0\n.latch q s 0\n";
+    scratch.write("s.blif", format!(".model s\n.inputs a\n.outputs a q f\n{latches}.names a q f\n10 1\n.end\n"));
+    scratch.write("a.genlib", genlib(&["inv 1 O=!a", "nor 1 O=!(a+b)"]));
+    for tech in ["cmos", "a.genlib"] {
+        scratch.run(&["map", "s.blif", "--tech", tech, "--set", "conditions.max_fanout=2"]).exits(0).says("at most 2");
+    }
+}

@@ -116,7 +116,7 @@ fn write_ports(
 }
 
 pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mut Vec<String>) -> fmt::Result {
-    write_around(out, circuit, blocks.nodes(), &blocks.outputs, warnings, |out, net| {
+    write_around(out, circuit, blocks.nodes(), &blocks.outputs, false, warnings, |out, net| {
         for node in blocks.nodes() {
             write!(out, "  assign {} = ", net(Signal::new(node, false)))?;
             match blocks.symbol(node) {
@@ -140,11 +140,13 @@ pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mu
 }
 
 /// Writes the ports, the latches and a wire for each of `nodes`. `logic` drives those, and is told each signal's name.
+/// With `drives_ports`, a node that is an output bears the port's name, as ABC counts an `assign` among cells as a buffer.
 pub fn write_around(
     out: &mut String,
     circuit: &Circuit,
-    mut nodes: std::ops::Range<u32>,
+    nodes: std::ops::Range<u32>,
     sinks: &[Signal],
+    drives_ports: bool,
     warnings: &mut Vec<String>,
     logic: impl FnOnce(&mut String, &dyn Fn(Signal) -> String) -> fmt::Result,
 ) -> fmt::Result {
@@ -172,22 +174,30 @@ pub fn write_around(
             writeln!(out, "  wire {name};\n  buf ({name}, {source});")?;
         }
     }
-    let (operands, prefix) = (&operands, &names.prefix);
+    let is_direct = |sink: &Signal| drives_ports && !sink.is_complemented() && nodes.contains(&sink.node());
+    let direct = sinks.iter().zip(&outputs).filter(|port| is_direct(port.0));
+    let ports: FxHashMap<u32, &String> = direct.map(|(sink, name)| (sink.node(), name)).collect();
+    let (operands, prefix, ports) = (&operands, &names.prefix, &ports);
     let net = |signal: Signal| {
         fmt::from_fn(move |out| {
             let sign = if signal.is_complemented() { "~" } else { "" };
-            match signal.index().checked_sub(1).map(|position| operands.get(position)) {
+            match signal
+                .index()
+                .checked_sub(1)
+                .map(|position| operands.get(position).or(ports.get(&signal.node()).copied()))
+            {
                 None => write!(out, "1'b{}", signal.code()),
                 Some(Some(name)) => write!(out, "{sign}{name}"),
                 Some(None) => write!(out, "{sign}{prefix}{}", signal.node()),
             }
         })
     };
-    nodes.try_for_each(|node| writeln!(out, "  wire {prefix}{node};"))?;
+    nodes.filter(|node| !ports.contains_key(node)).try_for_each(|node| writeln!(out, "  wire {prefix}{node};"))?;
     (0..clocks.len()).try_for_each(|position| writeln!(out, "  wire {prefix}{position}_next;"))?;
     logic(out, &|signal| net(signal).to_string())?;
     let (drivers, next_states) = sinks.split_at(outputs.len());
-    outputs.iter().zip(drivers).try_for_each(|(name, &driver)| writeln!(out, "  assign {name} = {};", net(driver)))?;
+    let mut assigned = outputs.iter().zip(drivers).filter(|(name, driver)| net(**driver).to_string() != **name);
+    assigned.try_for_each(|(name, &driver)| writeln!(out, "  assign {name} = {};", net(driver)))?;
     let controls: Vec<String> = (0..sinks.len() - circuit.first_control()).map(|index| names.control(index)).collect();
     for (name, &driver) in controls.iter().zip(&sinks[circuit.first_control()..]) {
         writeln!(out, "  wire {name};\n  assign {name} = {};", net(driver))?;

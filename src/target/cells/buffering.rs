@@ -1,7 +1,9 @@
 //! Buffers: for ports that need a driver of their own, for the fan-out limit, and for speed.
 
+use super::matcher::Palette;
 use super::netlist::{Gate, Net, Netlist, Sink};
 use super::timing::{Timing, drive, felt_slope, sink_load};
+use super::wiring::Constants;
 use crate::circuit::Circuit;
 use crate::logic::word::VARIABLES;
 use crate::tech::{Cell, CellModel, Pin};
@@ -26,9 +28,10 @@ pub fn namesakes(circuit: &Circuit) -> Vec<Option<Net>> {
 }
 
 /// Gives each primary output a net of its own, by a buffer or a second copy of its gate.
-pub fn separate_ports(netlist: &mut Netlist, model: &CellModel, namesakes: &[Option<Net>], is_timed: bool) {
+pub fn separate_ports(netlist: &mut Netlist, palette: &Palette, namesakes: &[Option<Net>], is_timed: bool) {
+    let (model, constants) = (palette.model, &mut Constants::default());
     let timing = Timing::new(netlist, model);
-    let (buffers, inverters) = (repeaters(model, VARIABLES[0]), repeaters(model, !VARIABLES[0]));
+    let buffers = repeaters(model, VARIABLES[0]);
     let mut is_named = vec![false; netlist.net_count()];
     for (position, &namesake) in namesakes.iter().enumerate() {
         let net = netlist.outputs[position];
@@ -44,17 +47,17 @@ pub fn separate_ports(netlist: &mut Netlist, model: &CellModel, namesakes: &[Opt
         netlist.outputs[position] = match (driver, buffers.first()) {
             (Some(gate), buffer) if buffer.is_none_or(|buffer| copy_is_better(&gate, buffer.1)) => netlist.add(gate),
             (_, Some(buffer)) => add_buffer(netlist, buffer.0, net),
-            _ => (0..2).fold(net, |net, _| {
-                netlist.add(Gate { cell: inverters[0].0, table: !VARIABLES[0], inputs: vec![net] })
-            }),
+            _ => (0..2).fold(net, |net, _| palette.add_inverter(netlist, net, constants)),
         };
     }
 }
 
 /// The sinks of `net` that a buffer may take over, each with its path to an output, the longest first.
 fn by_urgency(netlist: &Netlist, model: &CellModel, timing: &Timing, net: Net, sinks: &[Sink]) -> Vec<(f64, Sink)> {
-    // An output that shares its name with an input must stay on that net.
-    let movable = sinks.iter().filter(|sink| matches!(sink, Sink::Pin(..)) || netlist.driver(net).is_some());
+    // A port on the net of an input shares its name, and must stay there.
+    let is_port = |sink: &Sink| matches!(sink, Sink::Output(position) if *position < netlist.port_count);
+    let fixed = sinks.iter().position(is_port).filter(|_| netlist.driver(net).is_none());
+    let movable = sinks.iter().enumerate().filter(|(position, _)| Some(*position) != fixed).map(|(_, sink)| sink);
     let mut timed: Vec<_> = movable.map(|&sink| (timing.remaining_from(netlist, model, net, sink), sink)).collect();
     timed.sort_by(|a, b| b.0.total_cmp(&a.0));
     timed
@@ -68,7 +71,10 @@ pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
         readers.iter().any(|count| count > limit)
     };
     let Some(limit) = model.conditions.max_fanout.filter(is_exceeded) else { return netlist };
-    let Some(&(buffer, _)) = repeaters(model, VARIABLES[0]).first() else { return netlist };
+    // Two inverters do for a buffer.
+    let stages = [(VARIABLES[0], 1), (!VARIABLES[0], 2)].into_iter();
+    let mut stages = stages.filter_map(|(table, count)| Some((repeaters(model, table).first()?.0, table, count)));
+    let Some((cell, table, count)) = stages.next() else { return netlist };
     let (netlist, mut result, timing) = (&netlist, netlist.clone(), Timing::new(&netlist, model));
     for (net, sinks) in netlist.sinks().iter().enumerate().filter(|(_, sinks)| sinks.len() > limit) {
         // Taking the least urgent first and queueing each buffer last gives a tree of least height.
@@ -76,9 +82,10 @@ pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
         let room = limit.saturating_sub(sinks.len() - urgent.len()).max(1);
         let mut queue: std::collections::VecDeque<Sink> = urgent.into_iter().rev().map(|timed| timed.1).collect();
         while queue.len() > room {
-            let buffered = add_buffer(&mut result, buffer, net);
+            let first = result.net_count();
+            let buffered = (0..count).fold(net, |net, _| result.add(Gate { cell, table, inputs: vec![net] }));
             queue.drain(..limit.min(queue.len())).for_each(|sink| result.connect(sink, buffered));
-            queue.push_back(Sink::Pin(buffered, 0));
+            queue.push_back(Sink::Pin(first, 0));
         }
     }
     result.sorted()

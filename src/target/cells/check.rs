@@ -28,7 +28,8 @@ fn rejected(cause: String) -> Error {
 }
 
 fn list<'a>(text: &'a str, model: &'a CellModel) -> Result<Listing<'a>> {
-    let cells: FxHashMap<&str, &Cell> = model.cells.iter().map(|cell| (&*cell.name, cell)).collect();
+    let by_name = model.cells.chunk_by(|a, b| a.name == b.name);
+    let cells: FxHashMap<&str, &[Cell]> = by_name.map(|outputs| (&*outputs[0].name, outputs)).collect();
     let (mut listing, mut lines) = (Listing::default(), text.lines().peekable());
     let mut clocks = std::collections::BTreeSet::<&str>::new();
     while let Some(line) = lines.next() {
@@ -51,12 +52,13 @@ fn list<'a>(text: &'a str, model: &'a CellModel) -> Result<Listing<'a>> {
                 listing.blocks.push(Block { cell: Some(cell), inputs: inputs.to_vec(), output });
             }
             [".gate", name, ref pins @ ..] => {
-                let cell =
+                let outputs =
                     *cells.get(name).ok_or_else(|| rejected(format!("has the unknown cell `{}`", shown(name))))?;
                 let net = |pin: &str| {
                     let found = pins.iter().find_map(|word| word.strip_prefix(pin)?.strip_prefix('='));
                     found.ok_or_else(|| rejected(format!("leaves the pin {pin} of a {name} open")))
                 };
+                let cell = outputs.iter().find(|cell| net(&cell.output).is_ok()).unwrap_or(&outputs[0]);
                 let inputs = cell.pins.iter().map(|pin| net(&pin.name)).collect::<Result<_>>()?;
                 listing.blocks.push(Block { cell: Some(cell), inputs, output: net(&cell.output)? });
             }

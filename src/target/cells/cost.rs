@@ -48,7 +48,14 @@ impl Bill {
             bill.switching += switching;
             bill.leakage += leakage;
             let energy = Some(switching + leakage * bill.delay);
-            bill.devices.push(DeviceCost { name: cell.name.clone(), count, area: Some(area), energy });
+            let mut device = DeviceCost { name: cell.name.clone(), count, area: Some(area), energy };
+            // The two outputs of a tie cell are one kind of device.
+            if let Some(twin) = bill.devices.pop_if(|last| last.name == cell.name) {
+                device.count += twin.count;
+                device.area = twin.area.map(|own| own + area);
+                device.energy = twin.energy.zip(energy).map(|(a, b)| a + b);
+            }
+            bill.devices.push(device);
         }
         bill.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
         bill

@@ -3,43 +3,25 @@
 use rustc_hash::FxHashMap;
 
 use super::netlist::{Gate, Net, Netlist};
+use super::wiring::{Constants, Source, Wiring, add_constant};
 use crate::cover::{self, Instance, Inverter, Match, Matcher, Options};
-use crate::logic::word::{VARIABLES, flip, majority, swap};
+use crate::logic::word::{VARIABLES, cofactor, flip, majority};
 use crate::mig::{MAX_LEAVES, Mig, Signal};
 use crate::tech::{Cell, CellModel, Pin};
 
 /// The gate of a cut whose function is just one of its leaves.
 const WIRE: u32 = u32::MAX;
 
-/// A cell, and the pin that each leaf of a cut goes to.
-#[derive(Clone, Copy)]
-struct Wiring {
-    cell: usize,
-    pins: [usize; MAX_LEAVES],
-}
+/// A pin on a constant costs this share of its cell, as it needs a tie cell somewhere.
+const TIE_PRICE: f32 = 0.01;
 
 /// A library as the covering engine sees it.
 pub struct Palette<'a> {
     pub model: &'a CellModel,
     wirings: Vec<Wiring>,
     by_table: FxHashMap<u64, Vec<Match>>,
-    inverter: (usize, Inverter),
+    inverter: (Wiring, Inverter),
     widest: usize,
-}
-
-/// The table under every order of the pins.
-fn permutations(cell: &Cell) -> Vec<(u64, [usize; MAX_LEAVES])> {
-    let mut all = vec![(cell.table[0], std::array::from_fn(|pin| pin))];
-    for high in 1..cell.pins.len() {
-        for (table, pins) in all.clone() {
-            all.extend((0..high).map(|low| {
-                let mut pins: [usize; MAX_LEAVES] = pins;
-                pins.swap(low, high);
-                (swap(table, low, high), pins)
-            }));
-        }
-    }
-    all
 }
 
 /// The value of a figure that `quarters` of all pins stay below.
@@ -62,49 +44,80 @@ fn typical_delays(model: &CellModel) -> impl Fn(&Cell, usize) -> f32 {
 impl<'a> Palette<'a> {
     /// `price` is what the engine minimises as area. Unless `is_timed`, delay only breaks ties.
     pub fn new(model: &'a CellModel, price: impl Fn(&Cell) -> f64, is_timed: bool) -> Self {
-        let inverter = (0, Inverter { area: f32::INFINITY, delay: 0.0 });
+        let inverter = (Wiring::straight(0, &model.cells[0]), Inverter { area: f32::INFINITY, delay: 0.0 });
         let mut palette = Self { model, wirings: Vec::new(), by_table: FxHashMap::default(), inverter, widest: 3 };
         if model.is_lut {
             palette.widest = model.cells.len() - 1;
             return palette;
         }
         let delay = typical_delays(model);
-        for (index, cell) in model.cells.iter().enumerate().filter(|(_, cell)| cell.is_usable()) {
-            let area = price(cell) as f32;
-            if cell.computes(1, !VARIABLES[0]) {
-                let (rival, best) = (Inverter { area, delay: delay(cell, 0) }, palette.inverter.1);
-                if (rival.area, rival.delay) < (best.area, best.delay) {
-                    palette.inverter = (index, rival);
+        let reader_load = reader_load(model);
+        let offer = |wiring: &Wiring| {
+            let (cell, mut delays) = (&model.cells[wiring.cell], [0.0_f32; MAX_LEAVES]);
+            for (pin, source) in wiring.sources.iter().enumerate().take(cell.pins.len()) {
+                if let Source::Leaf(leaf) = *source {
+                    delays[usize::from(leaf)] = delays[usize::from(leaf)].max(delay(cell, pin));
                 }
-            } else if cell.pins.len() != 1 {
-                palette.add(index, area, |pin| delay(cell, pin), is_timed);
             }
+            let area = price(cell) as f32 * if wiring.reads_a_constant() { 1.0 + TIE_PRICE } else { 1.0 };
+            let slope = cell.pins.iter().map(|pin| pin.slope).fold(0.0, f64::max);
+            (*wiring, Match { area, delays, per_reader: (slope * reader_load) as f32, ..Match::default() })
+        };
+        let usable = || model.cells.iter().enumerate().filter(|(_, cell)| cell.is_usable());
+        for (index, cell) in usable() {
+            palette.add(Wiring::permutations(index, cell).iter().map(offer).collect(), cell.pins.len(), is_timed);
+        }
+        // A library without an inverter or a two-input gate gets them from wider cells with tied pins.
+        let lacks_inverter = palette.inverter.1.area.is_infinite();
+        let and = VARIABLES[0] & VARIABLES[1];
+        let lacks_and = [and, !and].iter().all(|table| !palette.by_table.contains_key(table));
+        for (index, cell) in usable().filter(|_| lacks_inverter || lacks_and) {
+            let reads =
+                |wiring: &Wiring, leaf| cofactor(wiring.table, leaf, false) != cofactor(wiring.table, leaf, true);
+            let (pairs, rest): (Vec<_>, Vec<_>) =
+                Wiring::ties(index, cell).partition(|wiring| reads(wiring, 0) && reads(wiring, 1));
+            let singles = rest.iter().filter(|wiring| lacks_inverter && !wiring.sources.contains(&Source::Leaf(1)));
+            palette.add(singles.map(offer).collect(), 1, is_timed);
+            palette.add(pairs.iter().map(offer).collect(), 2, is_timed);
         }
         palette
     }
 
-    fn add(&mut self, index: usize, area: f32, delay: impl Fn(usize) -> f32, is_timed: bool) {
-        let cell = &self.model.cells[index];
-        let width = cell.pins.len();
+    /// Takes the ways to wire one cell to `width` leaves.
+    fn add(&mut self, mut offers: Vec<(Wiring, Match)>, width: usize, is_timed: bool) {
+        if width == 1 {
+            for (wiring, found) in offers.iter().filter(|offer| offer.0.table == !VARIABLES[0]) {
+                let (rival, best) = (Inverter { area: found.area, delay: found.delays[0] }, self.inverter.1);
+                if (rival.area, rival.delay) < (best.area, best.delay) {
+                    self.inverter = (*wiring, rival);
+                }
+            }
+            return;
+        }
         self.widest = self.widest.max(width);
-        let slope = cell.pins.iter().map(|pin| pin.slope).fold(0.0, f64::max);
-        let per_reader = (slope * reader_load(self.model)) as f32;
-        let mut orders = permutations(cell);
-        orders.sort_by_key(|order| order.0);
-        for same in orders.chunk_by(|a, b| a.0 == b.0) {
-            // Of the orders that give one table, it is enough to keep the fastest for each leaf.
+        offers.sort_by_key(|offer| offer.0.table);
+        for same in offers.chunk_by(|a, b| a.0.table == b.0.table) {
+            // Of the wirings that give one table, it is enough to keep the fastest for each leaf.
             for leaf in 0..if is_timed { width.max(1) } else { 1 } {
-                let time = |pins: &[usize; MAX_LEAVES]| if width == 0 { 0.0 } else { delay(pins[leaf]) };
-                let Some(&(table, pins)) = same.iter().min_by(|a, b| time(&a.1).total_cmp(&time(&b.1))) else { break };
-                let delays = std::array::from_fn(|leaf| if leaf < width { delay(pins[leaf]) } else { 0.0 });
-                self.wirings.push(Wiring { cell: index, pins });
+                let key = |offer: &(Wiring, Match)| (offer.1.area, offer.1.delays[leaf]);
+                let (wiring, found) =
+                    same.iter().fold(same[0], |best, &own| if key(&own) < key(&best) { own } else { best });
+                let gate = self.wirings.len() as u32;
+                self.wirings.push(wiring);
                 for complemented in 0..1u8 << width {
-                    let table = (0..width).filter(|leaf| complemented >> leaf & 1 == 1).fold(table, flip);
-                    let offer = Match { gate: self.wirings.len() as u32 - 1, area, delays, per_reader, complemented };
-                    keep_unless_beaten(self.by_table.entry(table).or_default(), offer, is_timed);
+                    let table = (0..width).filter(|leaf| complemented >> leaf & 1 == 1).fold(wiring.table, flip);
+                    keep_unless_beaten(
+                        self.by_table.entry(table).or_default(),
+                        Match { gate, complemented, ..found },
+                        is_timed,
+                    );
                 }
             }
         }
+    }
+
+    pub fn add_inverter(&self, netlist: &mut Netlist, net: Net, constants: &mut Constants) -> Net {
+        self.inverter.0.add_to(netlist, self.model, &[net], constants)
     }
 
     /// Whether a majority gate can be covered as it stands.
@@ -115,7 +128,7 @@ impl<'a> Palette<'a> {
 
     pub fn cover(&self, mig: &Mig, options: &Options) -> Netlist {
         let instances = cover::cover(mig, &mut &*self, options);
-        let mut netlist = Netlist { input_count: mig.input_count(), gates: Vec::new(), outputs: Vec::new() };
+        let mut netlist = Netlist { input_count: mig.input_count(), ..Netlist::default() };
         let mut nets: Vec<Net> = vec![0; 2 * mig.node_count()];
         (1..=mig.input_count()).for_each(|input| nets[2 * input] = input);
         match self.model.is_lut {
@@ -124,9 +137,7 @@ impl<'a> Palette<'a> {
         }
         for &output in mig.outputs() {
             if output.is_constant() {
-                let table = output.mask();
-                let cell = self.by_table.get(&table).map_or(0, |found| self.wirings[found[0].gate as usize].cell);
-                nets[output.code() as usize] = netlist.add(Gate { cell, table, inputs: Vec::new() });
+                nets[output.code() as usize] = add_constant(&mut netlist, self.model, output.is_complemented());
             }
             netlist.outputs.push(nets[output.code() as usize]);
         }
@@ -134,11 +145,11 @@ impl<'a> Palette<'a> {
     }
 
     fn add_cells(&self, netlist: &mut Netlist, nets: &mut [Net], instances: &[Instance]) {
-        let gate = |cell: usize, inputs| Gate { cell, table: self.model.cells[cell].table[0], inputs };
+        let constants = &mut Constants::default();
         for instance in instances {
             let slot = instance.output.code() as usize;
             let Some((cut, found)) = &instance.gate else {
-                nets[slot] = netlist.add(gate(self.inverter.0, vec![nets[slot ^ 1]]));
+                nets[slot] = self.add_inverter(netlist, nets[slot ^ 1], constants);
                 continue;
             };
             let operand =
@@ -146,9 +157,8 @@ impl<'a> Palette<'a> {
             nets[slot] = match self.wirings.get(found.gate as usize) {
                 None => operand(0),
                 Some(wiring) => {
-                    let mut inputs = vec![0; cut.leaves().len()];
-                    (0..inputs.len()).for_each(|leaf| inputs[wiring.pins[leaf]] = operand(leaf));
-                    netlist.add(gate(wiring.cell, inputs))
+                    let leaves: Vec<Net> = (0..cut.leaves().len()).map(operand).collect();
+                    wiring.add_to(netlist, self.model, &leaves, constants)
                 }
             };
         }

@@ -6,12 +6,14 @@ mod choices;
 mod cost;
 mod matcher;
 mod netlist;
+mod pool;
 mod search;
 mod sizing;
 mod snapshots;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod wiring;
 mod write;
 
 use std::sync::Arc;
@@ -20,7 +22,7 @@ use super::{Artefact, Built, Checked, Job};
 use crate::base::{Error, Result};
 use crate::circuit::Circuit;
 use crate::io::{CellTable, LibraryCell};
-use crate::tech::CellModel;
+use crate::tech::{CellModel, logic_of};
 use cost::Bill;
 use netlist::Netlist;
 
@@ -48,9 +50,17 @@ impl Artefact for Mapped {
 
 /// The cells that a netlist mapped to `model` may name.
 pub(crate) fn cell_table(model: &CellModel) -> CellTable {
-    let entries = model.cells.iter().filter(|_| !model.is_lut).map(|cell| {
-        let inputs = cell.pins.iter().map(|pin| pin.name.clone()).collect();
-        (cell.name.clone(), LibraryCell { inputs, outputs: vec![cell.output.clone()], logic: cell.logic() })
+    let by_name = model.cells.chunk_by(|a, b| a.name == b.name).filter(|_| !model.is_lut);
+    let mapped = by_name.map(|outputs| {
+        let inputs: Vec<String> = outputs[0].pins.iter().map(|pin| pin.name.clone()).collect();
+        (&outputs[0].name, inputs, outputs.iter().map(|cell| (&cell.output, &cell.function)).collect::<Vec<_>>())
+    });
+    let unmapped = model.unmapped.iter().map(|cell| {
+        (&cell.name, cell.inputs.clone(), cell.outputs.iter().map(|(pin, function)| (pin, function)).collect())
+    });
+    let entries = unmapped.chain(mapped).map(|(name, inputs, outputs)| {
+        let logic = logic_of(&inputs, outputs.iter().map(|output| output.1));
+        (name.clone(), LibraryCell { inputs, outputs: outputs.iter().map(|output| output.0.clone()).collect(), logic })
     });
     entries.collect()
 }
@@ -63,6 +73,9 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
     let mut notes: Vec<String> = model.skipped.iter().cloned().collect();
     if job.tech.units().delay.as_deref() == Some("ns") {
         figures.push(("throughput_mops", (bill.delay > 0.0).then(|| 1000.0 / bill.delay).into()));
+    }
+    if netlist.gates.iter().any(|gate| model.cells[gate.cell].is_stand_in()) {
+        notes.push("the library has no usable tie cell, so constants are taken to cost nothing".into());
     }
     let conditions = &model.conditions;
     if has_energy {

@@ -24,12 +24,14 @@ pub enum Sink {
     Output(usize),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Netlist {
     pub input_count: usize,
     /// In topological order, except between an edit and [`Self::sorted`].
     pub gates: Vec<Gate>,
     pub outputs: Vec<Net>,
+    /// How many of the outputs are ports; the rest are next states.
+    pub port_count: usize,
 }
 
 fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
@@ -113,7 +115,7 @@ impl Netlist {
 
     /// The gates that the outputs need, in topological order.
     pub fn sorted(&self) -> Self {
-        let mut sorted = Self { input_count: self.input_count, gates: Vec::new(), outputs: Vec::new() };
+        let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), ..*self };
         let mut images: Vec<Net> = (0..=self.input_count).collect();
         images.resize(self.net_count(), 0);
         let mut stack: Vec<Net> = self.outputs.iter().rev().copied().collect();

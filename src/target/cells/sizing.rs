@@ -1,24 +1,30 @@
 //! Speeding up a netlist whose delay depends on its loads: drive strengths, and rounds of buffering.
 
+use rustc_hash::FxHashMap;
+
 use super::buffering::{limit_fanout, shield};
 use super::cost::{Bill, area_weight};
 use super::netlist::Netlist;
 use super::timing::{Timing, drive, felt_slope};
 use crate::base::Deadline;
-use crate::tech::{Cell, CellModel, MapGoal};
+use crate::tech::{CellModel, MapGoal};
 
-/// For each cell, those with the same function of the same pins.
-fn families(model: &CellModel) -> Vec<Vec<usize>> {
-    let cells = &model.cells;
-    let family =
-        |cell: &Cell| (0..cells.len()).filter(|&other| cells[other].computes(cell.pins.len(), cell.table[0])).collect();
-    cells.iter().map(family).collect()
+/// The cells of each function, by their number of pins and their table.
+type Families = FxHashMap<(usize, u64), Vec<usize>>;
+
+fn families(model: &CellModel) -> Families {
+    let mut families = Families::default();
+    for (index, cell) in model.cells.iter().enumerate() {
+        families.entry((cell.pins.len(), cell.table[0])).or_default().push(index);
+    }
+    families
 }
 
 /// Gives gates with less slack than `window` the drive that pays at `price`, and the others the least they need.
-fn resize(netlist: &Netlist, model: &CellModel, families: &[Vec<usize>], window: f64, price: f64) -> Netlist {
+fn resize(netlist: &Netlist, model: &CellModel, families: &Families, window: f64, price: f64) -> Netlist {
     let (mut timing, mut result) = (Timing::new(netlist, model), netlist.clone());
-    for (net, gate) in netlist.driven().rev().filter(|(_, gate)| families[gate.cell].len() > 1) {
+    for (net, gate) in netlist.driven().rev() {
+        let Some(family) = families.get(&(gate.inputs.len(), gate.table)).filter(|own| own.len() > 1) else { continue };
         let delay = |index: usize| {
             let paths = gate.inputs.iter().zip(&model.cells[index].pins).map(|(&input, pin)| {
                 let start = timing.edges[input].latest() + drive(netlist, model, input) * pin.capacitance;
@@ -31,7 +37,7 @@ fn resize(netlist: &Netlist, model: &CellModel, families: &[Vec<usize>], window:
         let floor = if timing.slack(net) > window { allowed } else { 0.0 };
         let cost = |index: usize| delay(index).max(floor) + price * model.cells[index].area;
         let cheaper = |best: usize, &rival: &usize| if cost(rival) < cost(best) { rival } else { best };
-        let best = families[gate.cell].iter().fold(gate.cell, cheaper);
+        let best = family.iter().fold(gate.cell, cheaper);
         for (pin, &input) in gate.inputs.iter().enumerate() {
             timing.loads[input] +=
                 model.cells[best].pins[pin].capacitance - model.cells[gate.cell].pins[pin].capacitance;

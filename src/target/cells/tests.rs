@@ -73,6 +73,21 @@ fn each_goal_is_best_at_its_own_figure() {
     assert!(luts.area <= Some(9.0) && luts.delay <= Some(3.0), "{luts:?}");
 }
 
+#[test]
+fn no_goal_is_beaten_on_its_own_figure() {
+    let goals = [MapGoal::Area, MapGoal::Delay, MapGoal::AreaDelay, MapGoal::Energy, MapGoal::Adp];
+    for source in ["gen:adder:5", "expr:f=M(a,b,c)^(d|e); g=(a&d)|(b^e)"] {
+        let figures = goals.map(|goal| {
+            let Mapping { area, delay, energy, adp, .. } = mapped(source, &cmos(&[]), goal);
+            [area, delay, area.zip(delay).map(|(area, delay)| area * delay), energy, adp].map(Option::unwrap)
+        });
+        for (position, goal) in goals.iter().enumerate() {
+            let own = figures[position][position];
+            assert!(figures.iter().all(|other| own <= other[position] * (1.0 + 1e-12)), "{goal}: {figures:?}");
+        }
+    }
+}
+
 /// An emitted netlist with one piece of its text replaced.
 struct Damaged<'a>(&'a Mapping, &'a str, &'a str);
 

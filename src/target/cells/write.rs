@@ -79,10 +79,12 @@ pub fn verilog(
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
     let nets = 1 + netlist.input_count as u32..netlist.net_count() as u32;
-    verilog::write_around(out, circuit, nets, &drivers(netlist), warnings, |out, name| {
+    verilog::write_around(out, circuit, nets, &drivers(netlist), !model.is_lut, warnings, |out, name| {
+        // No net or port has a name that begins like that of a net past the last.
+        let stem = name(signal(netlist.net_count()));
         for (net, gate) in netlist.driven() {
             let (cell, output) = (&model.cells[gate.cell], name(signal(net)));
-            if gate.inputs.is_empty() && (model.is_lut || cell.name.starts_with("_const")) {
+            if gate.inputs.is_empty() && (model.is_lut || cell.is_stand_in()) {
                 writeln!(out, "  assign {output} = 1'b{};", gate.table & 1)?;
             } else if model.is_lut {
                 let product = |row: &String| {
@@ -97,7 +99,7 @@ pub fn verilog(
                     rows(gate).iter().map(product).collect::<Vec<_>>().join(" | ")
                 )?;
             } else {
-                write!(out, "  {} {output}_cell (", identifier(&cell.name))?;
+                write!(out, "  {} {stem}_cell{net} (", identifier(&cell.name))?;
                 for (&input, pin) in gate.inputs.iter().zip(&cell.pins) {
                     write!(out, ".{}({}), ", identifier(&pin.name), name(signal(input)))?;
                 }

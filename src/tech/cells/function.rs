@@ -1,9 +1,12 @@
-//! Boolean functions as genlib and Liberty spell them.
+//! Boolean functions as Liberty spells them: NOT binds tightest, then XOR, AND and OR.
 
 use crate::base::text::shown;
 use crate::mig::{Gates, Mig, Signal};
 
+/// The most inputs of a cell that has a truth table.
 pub const MAX_PINS: usize = 16;
+/// The most inputs of any function.
+pub const MAX_NAMES: usize = 128;
 const MAX_NESTING: usize = 100;
 
 pub struct Parsed {
@@ -81,8 +84,8 @@ impl Parser<'_> {
             "1" | "CONST1" => Ok(Signal::TRUE),
             _ => {
                 let position = self.pins.iter().position(|pin| pin == name).unwrap_or(self.pins.len());
-                if position >= MAX_PINS {
-                    return Err(format!("has more than {MAX_PINS} inputs"));
+                if position >= MAX_NAMES {
+                    return Err(format!("has more than {MAX_NAMES} inputs"));
                 }
                 self.pins.extend((position == self.pins.len()).then(|| name.to_owned()));
                 Ok(self.graph.input(position))
@@ -91,20 +94,26 @@ impl Parser<'_> {
     }
 }
 
+/// Whether two texts are known to be one function of the same pins.
+pub fn are_equal(a: &str, b: &str) -> bool {
+    let Some(a) = parse(a, &[]).ok().filter(|a| a.pins.len() <= MAX_PINS) else { return false };
+    parse(b, &a.pins).is_ok_and(|b| b.pins == a.pins && b.logic.truth_tables() == a.logic.truth_tables())
+}
+
 /// The pins are those `known`, then the others in order of first use. An error is a complaint about the text.
 pub fn parse(text: &str, known: &[String]) -> Result<Parsed, String> {
-    let mut parser = Parser { rest: text, pins: known.to_vec(), graph: Mig::new(MAX_PINS) };
+    if known.len() > MAX_NAMES {
+        return Err(format!("has more than {MAX_NAMES} inputs"));
+    }
+    let mut parser = Parser { rest: text, pins: known.to_vec(), graph: Mig::new(MAX_NAMES) };
     let output = parser.sum(0)?;
     if !parser.rest.is_empty() {
         return Err(format!("has `{}` left over", shown(parser.rest)));
     }
-    if parser.pins.len() > MAX_PINS {
-        return Err(format!("has more than {MAX_PINS} inputs"));
-    }
     parser.graph.set_outputs(vec![output]);
     let mut logic = Mig::new(parser.pins.len());
     let mut inputs = logic.inputs();
-    inputs.resize(MAX_PINS, Signal::FALSE);
+    inputs.resize(MAX_NAMES, Signal::FALSE);
     let outputs = parser.graph.copy_into(&mut logic, &inputs);
     logic.set_outputs(outputs);
     Ok(Parsed { pins: parser.pins, logic })

@@ -3,16 +3,23 @@
 use std::path::Path;
 
 use super::imported::{Imported, table};
-use super::{genlib, liberty};
-use crate::base::files::extension;
+use super::{genlib, liberty, liberty_syntax};
+use crate::base::files::{unpacked, unpacked_extension};
 use crate::base::text::read_text;
 use crate::base::{Error, Result};
 
-const MAX_FILE_BYTES: u64 = 512 << 20;
+pub const MAX_FILE_BYTES: u64 = 512 << 20;
+const GENLIB_EXTENSIONS: [&str; 2] = ["genlib", "mis2lib"];
 
-/// Whether `files` names genlib or Liberty files.
+/// Whether `files` has the extension of a genlib or Liberty file.
 pub fn is_foreign(files: &str) -> bool {
-    matches!(&*extension(files), "genlib" | "lib" | "liberty")
+    let extension = unpacked_extension(files);
+    GENLIB_EXTENSIONS.contains(&&*extension) || matches!(&*extension, "lib" | "liberty")
+}
+
+/// Whether `text` begins as a genlib or Liberty file does.
+pub fn is_foreign_text(text: &str) -> bool {
+    genlib::is_genlib(text) || liberty_syntax::is_liberty(text)
 }
 
 /// The library in `files`: one path, or several joined by `+`.
@@ -26,12 +33,19 @@ pub fn to_toml(files: &str) -> Result<String> {
     translate(&texts.collect::<Result<Vec<_>>>()?)
 }
 
+/// The text tells the format, since SIS calls its genlib files `.lib` too.
+fn is_genlib((path, text): &(&str, String)) -> bool {
+    let is_named_so = GENLIB_EXTENSIONS.contains(&&*unpacked_extension(path));
+    genlib::is_genlib(text) || (is_named_so && !liberty_syntax::is_liberty(text))
+}
+
+/// `files` are paths with their texts.
 pub fn translate(files: &[(&str, String)]) -> Result<String> {
-    let is_genlib = |file: &(&str, String)| extension(file.0) == "genlib";
     if files.iter().any(is_genlib) != files.iter().all(is_genlib) {
         return Err(Error::input("genlib files have no units, so they cannot be joined with Liberty files"));
     }
-    let stem = Path::new(files[0].0).file_stem().unwrap_or_default().to_string_lossy();
+    let first = unpacked(Path::new(files[0].0));
+    let stem = first.file_stem().unwrap_or_default().to_string_lossy();
     let name: String = stem.chars().map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
     let file_names: Vec<_> =
         files.iter().map(|file| Path::new(file.0).file_name().unwrap_or_default().to_string_lossy()).collect();
@@ -42,14 +56,17 @@ pub fn translate(files: &[(&str, String)]) -> Result<String> {
         ("source", file_names.join(" + ").into()),
     ]);
     let mut imported = Imported::default();
-    if files.iter().all(is_genlib) {
-        for (path, text) in files {
-            genlib::read(text, &mut imported).map_err(|error| error.in_file(path))?;
-        }
-        root.extend(genlib::head(&name));
-    } else {
-        root.extend(liberty::read(files, &mut imported)?);
+    root.extend(match is_genlib(&files[0]) {
+        true => genlib::read(files, &name, &mut imported)?,
+        false => liberty::read(files, &mut imported)?,
+    });
+    let warnings = imported.warnings();
+    if !warnings.is_empty() {
+        root.insert("warnings".into(), warnings.into());
     }
     root.extend(table([("skipped", imported.skipped.into()), ("cells", imported.cells.into())]));
+    if !imported.unmapped.is_empty() {
+        root.insert("unmapped".into(), imported.unmapped.into());
+    }
     Ok(root.to_string())
 }

@@ -1,5 +1,6 @@
 //! Liberty's groups and attributes, whatever they mean.
 
+use super::cursor::Cursor;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 
@@ -55,23 +56,10 @@ impl<'a> Statement<'a> {
     }
 }
 
-struct Scanner<'a> {
-    rest: &'a str,
-    line: usize,
-}
-
-impl<'a> Scanner<'a> {
-    fn advance(&mut self, length: usize) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length);
-        self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
-        taken
-    }
-
+impl<'a> Cursor<'a> {
     fn expected(&self, what: &str) -> Error {
-        let next = self.rest.split_whitespace().next();
-        let found = next.map_or("the end of the file".into(), |word| format!("`{}`", shown(word)));
-        Error::input(format!("expected {what}, found {found}")).at_line(self.line)
+        let found = self.peek().map_or("the end of the file".into(), |word| format!("`{}`", shown(word)));
+        self.error(format!("expected {what}, found {found}"))
     }
 
     fn skip_blanks(&mut self) {
@@ -132,15 +120,21 @@ impl<'a> Scanner<'a> {
     }
 }
 
+pub fn is_liberty(text: &str) -> bool {
+    let mut cursor = Cursor::new(text);
+    cursor.skip_blanks();
+    cursor.rest.strip_prefix("library").is_some_and(|rest| rest.trim_start().starts_with('('))
+}
+
 /// The `library` groups of a file.
 pub fn parse(text: &str) -> Result<Vec<Statement<'_>>> {
-    let (mut scanner, mut libraries) = (Scanner { rest: text, line: 1 }, Vec::new());
-    scanner.skip_blanks();
-    while libraries.is_empty() || !scanner.rest.is_empty() {
-        if !scanner.rest.starts_with("library") {
-            return Err(scanner.expected("`library`"));
+    let (mut cursor, mut libraries) = (Cursor::new(text), Vec::new());
+    cursor.skip_blanks();
+    while libraries.is_empty() || !cursor.rest.is_empty() {
+        if !cursor.rest.starts_with("library") {
+            return Err(cursor.expected("`library`"));
         }
-        libraries.push(scanner.statement(0)?);
+        libraries.push(cursor.statement(0)?);
     }
     Ok(libraries)
 }

@@ -2,20 +2,26 @@
 //!
 //! Genlib and Liberty files are translated into the TOML form, so there is one model and one validation.
 
+mod cursor;
 mod function;
 mod genlib;
 mod import;
 mod imported;
 mod liberty;
+mod liberty_figures;
+mod liberty_roles;
 mod liberty_syntax;
 mod schema;
 #[cfg(test)]
 mod tests;
 
-pub(super) use import::{is_foreign, to_toml};
+pub(super) use import::{MAX_FILE_BYTES, is_foreign, is_foreign_text, to_toml, translate};
 pub(super) use schema::{TABLES, read};
 
 use crate::mig::{MAX_LEAVES, Mig};
+
+/// The names of the free constants 0 and 1, which ABC knows too.
+const STAND_INS: [&str; 2] = ["_const0_", "_const1_"];
 
 /// Figures against input slew (rows) and output load (columns).
 #[derive(Clone, Debug, PartialEq)]
@@ -123,8 +129,32 @@ impl Cell {
 
     pub fn logic(&self) -> Mig {
         let names: Vec<String> = self.pins.iter().map(|pin| pin.name.clone()).collect();
-        function::parse(&self.function, &names).map_or_else(|_| Mig::new(names.len()), |parsed| parsed.logic)
+        logic_of(&names, [&self.function])
     }
+
+    /// Whether it stands in for a constant that the library has no cell for.
+    pub fn is_stand_in(&self) -> bool {
+        STAND_INS.contains(&&*self.name)
+    }
+}
+
+/// A combinational cell that netlists may name, though mapping leaves it out.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Unmapped {
+    pub name: String,
+    pub inputs: Vec<String>,
+    /// Each with its function of the inputs.
+    pub outputs: Vec<(String, String)>,
+}
+
+/// One output for each of `functions`, which were checked when the library was loaded.
+pub(crate) fn logic_of<'a>(inputs: &[String], functions: impl IntoIterator<Item = &'a String>) -> Mig {
+    let mut logic = Mig::new(inputs.len());
+    let operands = logic.inputs();
+    let parsed = functions.into_iter().filter_map(|text| function::parse(text, inputs).ok());
+    let outputs = parsed.flat_map(|parsed| parsed.logic.copy_into(&mut logic, &operands)).collect();
+    logic.set_outputs(outputs);
+    logic
 }
 
 /// What surrounds a netlist. Loads are in fF, times in the library's reported unit.
@@ -147,8 +177,10 @@ pub(crate) struct Conditions {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CellModel {
-    /// With `is_lut`, cell `n` stands for every table of `n` inputs.
+    /// With `is_lut`, cell `n` stands for every table of `n` inputs. A tie cell with two outputs is two
+    /// neighbours of one name.
     pub cells: Vec<Cell>,
+    pub unmapped: Vec<Unmapped>,
     pub is_lut: bool,
     pub conditions: Conditions,
     /// One line on the cells that mapping leaves out.

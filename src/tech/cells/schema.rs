@@ -1,27 +1,32 @@
 //! The TOML form of a cell library.
 
-use super::function::{self, is_name_character};
-use super::{Cell, CellModel, Conditions, Grid, Pin};
+use super::function::{self, MAX_PINS, is_name_character};
+use super::imported::first_few;
+use super::{Cell, CellModel, Conditions, Grid, Pin, STAND_INS, Unmapped};
 use crate::base::Result;
 use crate::logic::word::{VARIABLES, cofactor};
 use crate::mig::MAX_LEAVES;
 use crate::tech::section::Section;
 use crate::tech::units::{Scales, demand, scaled};
 
-pub const TABLES: &[&str] = &["cells", "lut", "conditions", "skipped"];
+pub const TABLES: &[&str] = &["cells", "lut", "conditions", "skipped", "unmapped"];
 pub const GRID_KEYS: [&str; 4] = ["rise", "fall", "rise_slew", "fall_slew"];
 const PIN_KEYS: &[&str] = &["delay", "slope", "capacitance"];
-const CELL_KEYS: &[&str] = &["function", "output", "area", "energy", "leakage", "slews", "loads", "pins"];
+const CELL_KEYS: &[&str] = &["function", "output", "complement", "area", "energy", "leakage", "slews", "loads", "pins"];
 const CONDITION_KEYS: &[&str] =
     &["supply", "nominal_load", "output_load", "wire_load", "input_slew", "input_slope", "max_fanout", "clock_mhz"];
+/// The share by which a figure of seven digits may be off.
+const ROUNDING: f64 = 1e-5;
 
 pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
-    let (area, time) = (demand(root, "area", scales.area)?, demand(root, "delay", scales.delay)?);
+    if scales.area.is_none() || scales.energy.is_some() {
+        demand(root, "delay", scales.delay)?;
+    }
     if scales.is_abstract && scales.energy.is_some() {
         return Err(root.error("units", "is abstract, but the energy of cells needs physical units"));
     }
     let conditions = match root.table("conditions", CONDITION_KEYS)? {
-        Some(table) => conditions(&table, scales, time)?,
+        Some(table) => conditions(&table, scales, scales.delay.unwrap_or(1.0))?,
         None if scales.energy.is_some() => {
             return Err(root.error("conditions", "is missing: energy needs its `supply`"));
         }
@@ -31,6 +36,7 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         if root.open_table("cells")?.is_some() || scales.energy.is_some() || conditions != Conditions::default() {
             return Err(root.error("lut", "cannot go with `cells`, `conditions` or a unit of energy"));
         }
+        let (area, time) = (demand(root, "area", scales.area)?, demand(root, "delay", scales.delay)?);
         let pin = Pin { intrinsic: lut.require("delay", Section::figure)? * time, ..Pin::default() };
         let area = lut.require("area", Section::figure)? * area;
         let cell = |inputs: usize| Cell {
@@ -41,23 +47,34 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
             ..Cell::default()
         };
         let cells = (0..=lut.required_count("inputs", 2, MAX_LEAVES as u32)? as usize).map(cell).collect();
-        return Ok(CellModel { cells, is_lut: true, conditions, skipped: None });
+        return Ok(CellModel { cells, unmapped: Vec::new(), is_lut: true, conditions, skipped: None });
     }
     let all = root.require("cells", Section::open_table)?;
-    let mut cells: Vec<Cell> = all.keys().map(|name| cell(&all, name, scales, &conditions)).collect::<Result<_>>()?;
-    for (name, function, table) in [("_const0_", "0", 0), ("_const1_", "1", !0)] {
+    let mut cells = Vec::new();
+    for name in all.keys() {
+        let cell = cell(&all, name, scales, &conditions)?;
+        let complement = complement(&all.require(name, Section::open_table)?, &cell)?;
+        cells.extend([cell].into_iter().chain(complement));
+    }
+    for (name, function, table) in [(STAND_INS[0], "0", 0), (STAND_INS[1], "1", !0)] {
         if !cells.iter().any(|cell| cell.computes(0, table) || cell.name == name) {
             let (name, output, function) = (name.into(), "z".into(), function.into());
             cells.push(Cell { name, output, function, table: vec![table], ..Cell::default() });
         }
     }
     let has = |inputs, table| cells.iter().any(|cell| cell.computes(inputs, table));
-    let is_and = |cell: &Cell| cell.pins.len() == 2 && cell.table[0].count_ones() % 32 == 16;
+    // With constants on some pins, such cells make an inverter and a two-input gate, and those make all logic.
+    let usable = || cells.iter().filter(|cell| cell.is_usable());
+    let inverts = usable().flat_map(|cell| &cell.pins).any(|pin| pin.senses[1]);
+    let is_parity = |cell: &Cell| {
+        (0..cell.pins.len()).all(|pin| cofactor(cell.table[0], pin, false) == !cofactor(cell.table[0], pin, true))
+    };
+    let repeats = has(1, VARIABLES[0]) || has(1, !VARIABLES[0]);
     for (is_there, what) in [
-        (has(1, !VARIABLES[0]), "an inverter"),
-        (cells.iter().any(is_and), "a two-input NAND, NOR, AND or OR"),
+        (inverts, "an inverter, or any other cell that inverts"),
+        (!usable().all(is_parity), "a two-input NAND, NOR, AND or OR, or any cell that can be wired as one"),
         (has(0, 0) && has(0, !0), "a constant"),
-        (has(1, VARIABLES[0]) || conditions.max_fanout.is_none(), "a buffer, which `conditions.max_fanout` needs"),
+        (repeats || conditions.max_fanout.is_none(), "a buffer or an inverter, which `conditions.max_fanout` needs"),
     ] {
         if !is_there {
             return Err(root.error(
@@ -67,7 +84,37 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         }
     }
     let skipped = summary(root.texts("skipped")?.unwrap_or_default(), &cells);
-    Ok(CellModel { cells, is_lut: false, conditions, skipped })
+    Ok(CellModel { cells, unmapped: unmapped(root)?, is_lut: false, conditions, skipped })
+}
+
+/// The second output of a tie cell, as a cell of its own.
+fn complement(table: &Section, cell: &Cell) -> Result<Option<Cell>> {
+    let Some(output) = table.text("complement")? else { return Ok(None) };
+    if !cell.pins.is_empty() || !is_name(output) || output == cell.output {
+        return Err(table.error("complement", "must be the plain name of the second output of a constant cell"));
+    }
+    let function = if cell.table[0] == 0 { "1" } else { "0" }.to_owned();
+    Ok(Some(Cell { output: output.to_owned(), function, table: vec![!cell.table[0]], ..cell.clone() }))
+}
+
+fn unmapped(root: &Section) -> Result<Vec<Unmapped>> {
+    let Some(all) = root.open_table("unmapped")? else { return Ok(Vec::new()) };
+    let read = |name| {
+        let table = all.required_table(name, &["inputs", "outputs"])?;
+        let inputs: Vec<String> = table.require("inputs", Section::texts)?.into_iter().map(str::to_owned).collect();
+        let outputs = table.require("outputs", Section::open_table)?;
+        let output = |pin| {
+            let text = outputs.require(pin, Section::text)?;
+            let parsed = function::parse(text, &inputs).map_err(|complaint| outputs.error(pin, &complaint))?;
+            if parsed.pins != inputs || inputs.iter().any(|input| input == pin) {
+                return Err(outputs.error(pin, "must be a function of `inputs`, and none of them"));
+            }
+            Ok((pin.to_owned(), text.to_owned()))
+        };
+        let outputs = outputs.keys().map(output).collect::<Result<_>>()?;
+        Ok(Unmapped { name: name.to_owned(), inputs, outputs })
+    };
+    all.keys().map(read).collect()
 }
 
 fn summary(listed: Vec<&str>, cells: &[Cell]) -> Option<String> {
@@ -76,8 +123,7 @@ fn summary(listed: Vec<&str>, cells: &[Cell]) -> Option<String> {
         format!("{} ({reason})", cell.name)
     });
     let all: Vec<String> = listed.into_iter().map(str::to_owned).chain(unusable).collect();
-    let more = if all.len() > 3 { format!(" and {} more", all.len() - 3) } else { String::new() };
-    (!all.is_empty()).then(|| format!("skipped {} cell(s): {}{more}", all.len(), all[..all.len().min(3)].join(", ")))
+    (!all.is_empty()).then(|| format!("skipped {} cell(s): {}", all.len(), first_few(&all)))
 }
 
 fn conditions(table: &Section, scales: Scales, time: f64) -> Result<Conditions> {
@@ -105,6 +151,9 @@ fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Condi
     if !is_name(name) || !is_name(output) || parsed.pins.iter().any(|pin| pin == output) {
         return Err(all.error(name, "needs plain names for itself and its output, and an output that is no input"));
     }
+    if parsed.pins.len() > MAX_PINS {
+        return Err(table.error("function", &format!("has more than {MAX_PINS} inputs")));
+    }
     let names: Vec<&str> = parsed.pins.iter().map(String::as_str).collect();
     let listed = table.table("pins", &names)?;
     let words = parsed.logic.truth_tables().swap_remove(0);
@@ -116,11 +165,15 @@ fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Condi
         let figure = |key| -> Result<Option<f64>> {
             Ok(own.as_ref().map_or(Ok(None), |own| own.figure(key))?.or(table.figure(key)?))
         };
-        let delay = figure("delay")?.ok_or_else(|| table.error("delay", "is missing"))? * time;
+        let delay = match (figure("delay")?, scales.delay) {
+            (None, Some(_)) => return Err(table.error("delay", "is missing")),
+            (Some(_), None) => return Err(table.error("delay", "has no unit: give `units.delay`")),
+            (delay, _) => delay.unwrap_or(0.0) * time,
+        };
         let slope = figure("slope")?.unwrap_or(0.0) * time;
         let grids = own.as_ref().map_or(Ok(None), |own| grids(&table, own, time))?;
         let intrinsic = delay - slope * conditions.nominal_load;
-        if intrinsic < 0.0 && grids.is_none() {
+        if intrinsic < -ROUNDING * delay && grids.is_none() {
             return Err(table.error("slope", "is so steep that the delay without a load is negative"));
         }
         pins.push(Pin {
@@ -139,7 +192,8 @@ fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Condi
         pins,
         table: words,
         function: text.to_owned(),
-        area: table.require("area", Section::figure)? * scales.area.unwrap_or(1.0),
+        // Without areas, the mapper spares cells.
+        area: scaled(&table, "area", "area", scales.area)?.unwrap_or(1.0),
         energy: scaled(&table, "energy", "energy", energy_scale)?.unwrap_or(0.0),
         leakage: table.figure("leakage")?.unwrap_or(0.0) * 1e-3,
     })

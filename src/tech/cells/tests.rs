@@ -76,3 +76,71 @@ fn a_file_cut_short_is_refused() {
     assert!((0..text.trim_end().len()).all(|end| load("a.lib", &text[..end]).is_err()));
     assert!((0..GENLIB.find("2 0\n").unwrap()).all(|end| load("a.genlib", &GENLIB[..end]).is_err()));
 }
+
+fn names(model: &CellModel) -> Vec<&str> {
+    model.cells.iter().filter(|cell| !cell.is_stand_in()).map(|cell| &*cell.name).collect()
+}
+
+/// The test library with more cells or templates.
+fn liberty_with(more: &str) -> String {
+    liberty().replacen("cell (inv)", &format!("{more} cell (inv)"), 1)
+}
+
+fn tech(text: &str) -> Tech {
+    Tech::from_toml(&import::translate(&[("a.lib", text.to_owned())]).unwrap(), "a.lib").unwrap()
+}
+
+#[test]
+fn cells_of_a_special_purpose_are_read_but_not_mapped() {
+    for (name, attribute) in [
+        ("x", "is_level_shifter : true;"),
+        ("x", "always_on : \"true\";"),
+        ("x", "dont_use : TRUE;"),
+        ("x", "pg_pin (K) { pg_type : backup_power; }"),
+        ("lib__clkinv_2", ""),
+    ] {
+        let text = liberty().replace("cell (inv) {", &format!("cell ({name}) {{ {attribute}"));
+        let model = load("a.lib", &text).unwrap();
+        assert_eq!((names(&model), &*model.unmapped[0].name), (vec!["nand"], name));
+    }
+    let allowed = liberty().replace("cell (inv) {", "cell (inv) { dont_use : false;");
+    assert_eq!(names(&load("a.lib", &allowed).unwrap()), ["inv", "nand"]);
+}
+
+#[test]
+fn outputs_may_be_constants_or_name_each_other() {
+    let output =
+        |pin: &str, function: &str| format!("pin ({pin}) {{ direction : output; function : \"{function}\"; }}");
+    let tie = format!("cell (tie) {{ area : 1; {} {} }}", output("L", "0"), output("H", "1"));
+    let pair =
+        format!("cell (pair) {{ pin (A, B) {{ direction : input; }} {} {} }}", output("N", "!P"), output("P", "A+B"));
+    let model = load("a.lib", &liberty_with(&(tie + &pair))).unwrap();
+    assert!(model.cells[0].computes(0, 0) && model.cells[1].computes(0, !0) && model.cells[1].output == "H");
+    assert_eq!(model.unmapped[0].outputs[0], ("N".into(), "!(A+B)".into()));
+}
+
+#[test]
+fn a_power_table_has_its_own_template_and_may_have_three_axes() {
+    let template = "nom_voltage : 1; power_lut_template (t) { variable_1 : input_transition_time; index_1 (\"0, 0.1\");\
+        variable_2 : equal_or_opposite_output_net_capacitance; index_2 (\"0, 1\");\
+        variable_3 : total_output_net_capacitance; index_3 (\"0.003, 0.005\"); }";
+    let power = "internal_power () { power (t) { values (\"1, 2\", \"3, 4\", \"5, 6\", \"7, 8\"); } } timing ()";
+    let tech = tech(&liberty_with(template).replacen("timing ()", power, 1));
+    let Model::Cells(model) = &tech.model else { unreachable!() };
+    assert_eq!(model.cells[0].energy, 5000.0);
+    assert!(
+        matches!(tech.warnings(), [axes, energy] if axes.ends_with("point: inv") && energy.ends_with("energy: nand"))
+    );
+}
+
+#[test]
+fn a_library_gives_only_the_figures_that_it_has() {
+    let untimed = tech(&liberty().replace("timing ()", "other ()"));
+    let mapping = crate::map(&crate::Circuit::read("expr:a&b").unwrap(), &untimed, &Default::default()).unwrap();
+    assert_eq!((mapping.area, mapping.delay, untimed.warnings().len()), (Some(4.0), None, 1));
+    assert!(untimed.goal(Some(crate::MapGoal::Delay)).is_err());
+    assert_eq!(tech(&liberty().replace("area : 2", "")).units().area, None);
+    let linear = "timing () { related_pin : \"A B\"; intrinsic_rise : 0.5; fall_resistance : 2; } other ()";
+    let model = load("a.lib", &liberty().replace("timing ()", linear)).unwrap();
+    assert!((model.cells[0].pins[0].delay(1000.0) - 2.5).abs() < 1e-9);
+}
