@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::options::Reading;
-use super::output::note;
+use super::output::{note, warn};
 use super::{Global, Status, report};
 use crate::base::{Basis, Effort, Result};
 use crate::study::{self, Event, Folder, Plan, Request, Shard};
@@ -54,6 +54,8 @@ pub struct Args {
     #[arg(long)]
     no_opt: bool,
     #[command(flatten)]
+    replacing: report::Replacing,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -88,12 +90,15 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         },
         command: command(),
     })?;
+    let folder = Folder(args.out.clone());
+    args.replacing.check(&folder, &plan.manifest)?;
+    plan.warnings.iter().for_each(warn);
     args.reading.cell_table()?;
     let plan = plan.with_inputs(study::gather(&args.circuits, |source| args.reading.load(source))?);
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}");
     let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     bar.enable_steady_tick(Duration::from_millis(500));
-    let (folder, reused) = (Folder(args.out.clone()), AtomicUsize::new(0));
+    let reused = AtomicUsize::new(0);
     let study = study::run(&plan, args.shard, &folder, &|event| match event {
         Event::Planned(count) => bar.set_length(count as u64),
         Event::Started(what) => bar.set_message(what.to_owned()),
@@ -106,5 +111,8 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     if let reused @ 1.. = reused.into_inner() {
         note(format_args!("reused {reused} stored result(s)"));
     }
-    report::publish(&study?, &folder, args.shard, global)
+    let study = study?;
+    // A file may have been changed during a long run.
+    args.replacing.check(&folder, &study.manifest)?;
+    report::publish(&study, &folder, args.shard, global)
 }

@@ -10,7 +10,7 @@ use super::{Global, Status};
 use crate::base::Result;
 use crate::base::text::shown;
 use crate::report::{self, Grid, Table};
-use crate::study::{self, Folder, Shard, Study};
+use crate::study::{self, Folder, Manifest, Shard, Study};
 
 /// Merge result folders of `compare`, and write the report again
 #[derive(clap::Args)]
@@ -22,12 +22,27 @@ pub struct Args {
     /// The folder for the report; it may be one of the others
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    replacing: Replacing,
+}
+
+#[derive(clap::Args)]
+pub struct Replacing {
+    /// Replace files in the folder that majmap did not write, or that were changed since
+    #[arg(long)]
+    force: bool,
+}
+
+impl Replacing {
+    pub fn check(&self, folder: &Folder, manifest: &Manifest) -> Result<()> {
+        if self.force { Ok(()) } else { report::check_replaceable(folder, manifest) }
+    }
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let parts: Vec<Folder> = args.folders.iter().cloned().map(Folder).collect();
     let (out, mut warnings) = (Folder(args.out.clone()), Vec::new());
-    let study = study::merge(&parts, &out, &mut warnings)?;
+    let study = study::merge(&parts, &out, |manifest| args.replacing.check(&out, manifest), &mut warnings)?;
     warnings.iter().for_each(warn);
     publish(&study, &out, None, global)
 }
@@ -54,7 +69,7 @@ fn narrow(table: &Table) -> String {
 /// Writes the report, and prints its gist.
 pub fn publish(study: &Study, folder: &Folder, shard: Option<Shard>, global: &Global) -> Result<Status> {
     let grid = Grid::new(study);
-    folder.write(&report::render(&grid)?)?;
+    folder.write_entered(&report::render(&grid)?)?;
     let mut failures: BTreeMap<(usize, &str), Vec<String>> = BTreeMap::new();
     for (circuit, row, error) in grid.failures() {
         failures.entry((circuit, error)).or_default().push(grid.manifest.label(row));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::manifest::{Entry, Source};
-use super::{Folder, Library, Manifest, Outcome, Record, Row, Study, unused};
+use super::{Folder, Library, Manifest, Outcome, Record, Row, Study, migrate, unused};
 use crate::base::Result;
 
 /// The position of the item that `is_same`, after adding `new` if there is none.
@@ -61,20 +61,27 @@ fn worth(record: &Option<Record>) -> Option<bool> {
     record.as_ref().map(|record| matches!(record.outcome, Outcome::Mapped(_)))
 }
 
-/// Copies the results in `parts` to `out`, which may be one of them. Nothing is written if one is damaged.
-pub(crate) fn merge(parts: &[Folder], out: &Folder, warnings: &mut Vec<String>) -> Result<Study> {
+/// Copies the results in `parts` to `out`, which may be one of them. Nothing is written if one is damaged,
+/// or if `may_write` refuses the whole.
+pub(crate) fn merge(
+    parts: &[Folder],
+    out: &Folder,
+    may_write: impl FnOnce(&Manifest) -> Result<()>,
+    warnings: &mut Vec<String>,
+) -> Result<Study> {
     let mut manifest = Manifest::default();
     let mut found: FxHashMap<(usize, usize), (String, Option<Record>, &Folder)> = FxHashMap::default();
     for folder in parts {
         let part = folder.manifest()?;
         let (circuits, rows) = absorb(&mut manifest, &part);
-        for Entry { circuit, row, key } in &part.entries {
-            let (place, record) = ((circuits[*circuit], rows[*row]), folder.record(key, &part.library_of(*row).emit)?);
+        for entry @ Entry { circuit, row, key } in &part.entries {
+            let (place, record) = ((circuits[*circuit], rows[*row]), folder.record(&part, entry)?);
             if found.get(&place).is_none_or(|known| worth(&known.1) < worth(&record)) {
                 found.insert(place, (key.clone(), record, folder));
             }
         }
     }
+    may_write(&manifest)?;
     let mut found: Vec<_> = found.into_iter().collect();
     found.sort_by_key(|entry| entry.0);
     let mut records = Vec::new();
@@ -88,6 +95,10 @@ pub(crate) fn merge(parts: &[Folder], out: &Folder, warnings: &mut Vec<String>) 
     let mut builds = records.iter().flatten().map(|record| &record.build);
     if builds.next().is_some_and(|first| builds.any(|build| build != first)) {
         warnings.push("the results were made by different builds of majmap".into());
+    }
+    let is_partial = |record: &Record| matches!(&record.outcome, Outcome::Mapped(own) if migrate::has_left_out(own));
+    if records.iter().flatten().any(is_partial) {
+        warnings.push(migrate::LEFT_OUT.into());
     }
     out.save_manifest(&manifest)?;
     Ok(Study { manifest, records })

@@ -2,19 +2,22 @@
 
 mod circuits;
 mod digest;
+mod ledger;
 mod manifest;
 mod merge;
+mod migrate;
 mod plan;
 mod reprice;
 mod run;
 mod store;
 
 pub(crate) use circuits::{Input, gather};
+pub(crate) use ledger::Ledger;
 pub(crate) use manifest::{Library, Manifest, Role, Row};
 pub(crate) use merge::merge;
 pub(crate) use plan::{Plan, Request, Shard};
 pub(crate) use run::{Event, run};
-pub(crate) use store::{Folder, Outcome, Record, Study};
+pub(crate) use store::{Folder, MANIFEST, Outcome, Record, Study};
 
 /// `name` or, if that is taken, the first of `name-2`, `name-3`… that is not.
 fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {

@@ -45,6 +45,8 @@ impl std::str::FromStr for Shard {
 
 pub(crate) struct Plan {
     pub manifest: Manifest,
+    /// Those of its libraries, each once.
+    pub warnings: Vec<String>,
     pub(super) inputs: Vec<Input>,
     /// One for each row.
     pub(super) techs: Vec<Tech>,
@@ -136,7 +138,13 @@ impl Plan {
         if let Some(extension) = request.emit.into_iter().flatten().find(|extension| !is_written(extension)) {
             return Err(Error::input(format!("--emit: none of the libraries writes `.{}`", shown(extension))));
         }
-        let mut plan = Self { manifest, inputs: Vec::new(), techs: Vec::new(), options: request.options.clone() };
+        let mut plan = Self {
+            manifest,
+            warnings: Vec::new(),
+            inputs: Vec::new(),
+            techs: Vec::new(),
+            options: request.options.clone(),
+        };
         let basis = request.basis.unwrap_or_default();
         for (library, Named { tech, .. }) in libraries.iter().enumerate() {
             if request.basis.is_none() && tech.kind() == TechKind::Majority {
@@ -158,6 +166,14 @@ impl Plan {
     fn add_row(&mut self, library: usize, basis: Basis, role: Role, tech: Tech) {
         let row = Row { library, basis, role, overrides: tech.overrides().to_vec() };
         if !self.manifest.rows.contains(&row) {
+            // The report shows them among the library's assumptions.
+            let Library { label, assumptions, .. } = &mut self.manifest.libraries[library];
+            for warning in tech.warnings() {
+                if !assumptions.contains(warning) {
+                    assumptions.push(warning.clone());
+                    self.warnings.push(format!("{label}: {warning}"));
+                }
+            }
             self.manifest.rows.push(row);
             self.techs.push(tech);
         }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde_json::Value;
 
 use super::manifest::Entry;
-use super::store::{MAPPED, MappedFile};
+use super::store::MAPPED;
 use super::{Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
 use crate::base::{Error, Result};
 use crate::target::{MapOptions, Mapping, map};
@@ -56,14 +56,14 @@ impl Runner<'_> {
     /// The stored result, if this program would make it again as it is. A failure is always tried again.
     fn stored(&self, entry: &Entry) -> Option<Record> {
         let emit = &self.plan.manifest.library_of(entry.row).emit;
-        let record = self.folder.record(&entry.key, emit).ok()??;
+        let record = self.folder.record(&self.plan.manifest, entry).ok()??;
         let is_whole = record.files.len() + record.withheld.len() == emit.len()
             && record.files.iter().all(|file| self.folder.intact(file).is_some());
         (is_whole && record.build == *digest::BUILD && matches!(record.outcome, Outcome::Mapped(_))).then_some(record)
     }
 
     fn mapping(&self, entry: &Entry) -> Result<Mapping> {
-        let Plan { manifest, inputs, techs, options } = self.plan;
+        let Plan { manifest, inputs, techs, options, .. } = self.plan;
         let circuit = inputs[entry.circuit].circuit.as_ref().map_err(Error::clone)?;
         let options = MapOptions { basis: manifest.rows[entry.row].basis, ..options.clone() };
         // One fault must not cost a long study its other results.
@@ -81,8 +81,7 @@ impl Runner<'_> {
             Ok(document) => mapped(document),
             Err(error) => Outcome::Failed(error.to_string()),
         };
-        let (key, build) = (entry.key.clone(), digest::BUILD.clone());
-        let mut record = Record { key, build, outcome, files: Vec::new(), withheld: Vec::new() };
+        let mut record = Record::new(&entry.key, outcome);
         let Ok(mapping) = mapping else { return Ok(record) };
         for extension in &manifest.library_of(entry.row).emit {
             match mapping.render(extension) {
@@ -93,7 +92,7 @@ impl Runner<'_> {
                         slug(name),
                         &entry.key[..12]
                     );
-                    record.files.push(MappedFile { path: path.clone(), digest: digest::of_bytes(&bytes) });
+                    record.add_file(&path, &bytes);
                     self.folder.write(&[(path, bytes)])?;
                 }
                 Ok(_) => {
@@ -112,7 +111,9 @@ impl Runner<'_> {
             }
             failed => failed.clone(),
         };
-        Some(Record { key: entry.key.clone(), outcome, ..leader.clone() })
+        let mut record = leader.clone();
+        (record.key, record.outcome) = (entry.key.clone(), outcome);
+        Some(record)
     }
 
     fn run_batch(&self, batch: &[&Entry]) -> Result<()> {
@@ -160,7 +161,7 @@ pub(crate) fn run(plan: &Plan, shard: Option<Shard>, folder: &Folder, tell: &(dy
     let own: rustc_hash::FxHashSet<&str> = batches.iter().flatten().map(|entry| &*entry.key).collect();
     let manifest = plan.manifest.clone();
     let record = |entry: &Entry| match own.contains(&*entry.key) {
-        true => folder.record(&entry.key, &manifest.library_of(entry.row).emit),
+        true => folder.record(&manifest, entry),
         false => Ok(None),
     };
     Ok(Study { records: manifest.entries.iter().map(record).collect::<Result<_>>()?, manifest })

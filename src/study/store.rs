@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::{Manifest, digest};
+use super::manifest::Entry;
+use super::{Manifest, digest, migrate};
 use crate::base::text::read_bytes;
 use crate::base::{Error, Result, files};
 
@@ -24,6 +25,31 @@ pub(crate) struct Record {
     pub files: Vec<MappedFile>,
     /// The extension of each file that was asked for and is not kept, and why.
     pub withheld: Vec<(String, String)>,
+    /// The digest of all the rest as it was saved. Release 0.1.0 stored none.
+    #[serde(default)]
+    seal: Option<String>,
+}
+
+impl Record {
+    /// A result of this program, without files.
+    pub fn new(key: &str, outcome: Outcome) -> Self {
+        let (key, build) = (key.to_owned(), digest::BUILD.clone());
+        Self { key, build, outcome, files: Vec::new(), withheld: Vec::new(), seal: None }
+    }
+
+    pub fn add_file(&mut self, path: &str, bytes: &[u8]) {
+        self.files.push(MappedFile { path: path.to_owned(), digest: digest::of_bytes(bytes) });
+    }
+
+    fn digest(&self) -> String {
+        digest::of_json(&json!([self.key, self.build, self.outcome, self.files, self.withheld]))
+    }
+
+    fn with_only(mut self, emit: &[String]) -> Self {
+        self.files.retain(|file| emit.iter().any(|extension| extension == file.extension()));
+        self.withheld.retain(|(extension, _)| emit.contains(extension));
+        self
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,6 +99,18 @@ fn record_path(key: &str) -> String {
     format!("store/{key}.json")
 }
 
+fn versioned(content: &impl Serialize) -> Result<String> {
+    let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, content });
+    Ok(text.map_err(|error| Error::input(error.to_string()))? + "\n")
+}
+
+impl Manifest {
+    /// As it is stored.
+    pub fn to_text(&self) -> Result<String> {
+        versioned(self)
+    }
+}
+
 impl Folder {
     /// Writes files atomically, with the folders that they need.
     pub fn write<P: AsRef<Path>, B: AsRef<[u8]>>(&self, contents: &[(P, B)]) -> Result<()> {
@@ -85,9 +123,10 @@ impl Folder {
         files::write_all(&contents)
     }
 
-    fn save(&self, path: &str, content: &impl Serialize) -> Result<()> {
-        let text = serde_json::to_string_pretty(&Versioned { format: FORMAT, content });
-        self.write(&[(path, text.map_err(|error| Error::input(error.to_string()))? + "\n")])
+    /// The text at `path`, if it is that of a plain file.
+    pub fn contents(&self, path: impl AsRef<Path>) -> Option<String> {
+        let path = Some(self.0.join(path)).filter(|path| path.is_file())?;
+        String::from_utf8(read_bytes(&path, MAX_FILE_BYTES).ok()?).ok()
     }
 
     fn load<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
@@ -102,7 +141,7 @@ impl Folder {
     }
 
     pub(super) fn save_manifest(&self, manifest: &Manifest) -> Result<()> {
-        self.save(MANIFEST, manifest)
+        self.write_entered(&[(MANIFEST.to_owned(), manifest.to_text()?)])
     }
 
     pub(super) fn manifest(&self) -> Result<Manifest> {
@@ -116,24 +155,44 @@ impl Folder {
     }
 
     pub(super) fn save_record(&self, record: &Record) -> Result<()> {
-        self.save(&record_path(&record.key), record)
+        let sealed = Record { seal: Some(record.digest()), ..record.clone() };
+        self.write(&[(record_path(&record.key), versioned(&sealed)?)])
     }
 
-    /// The stored result with only the files in `emit`, or `None` if it has not been made.
-    pub(super) fn record(&self, key: &str, emit: &[String]) -> Result<Option<Record>> {
-        let path = record_path(key);
+    /// The stored result with only the files that the study keeps, or `None` if it has not been made.
+    pub(super) fn record(&self, manifest: &Manifest, entry: &Entry) -> Result<Option<Record>> {
+        let (path, library) = (record_path(&entry.key), manifest.library_of(entry.row));
         if !self.0.join(&path).exists() {
             return Ok(None);
         }
+        let damaged = |cause| Err(Error::input(format!("is damaged: {cause}")).in_file(self.0.join(&path).display()));
         let mut record: Record = self.load(&path)?;
-        if record.key != key || !record.files.iter().all(MappedFile::is_plain) {
-            return Err(
-                Error::input("is damaged: it names other files than its own").in_file(self.0.join(path).display())
-            );
+        if record.key != entry.key || !record.files.iter().all(MappedFile::is_plain) {
+            return damaged("it names other files than its own");
         }
-        record.files.retain(|file| emit.iter().any(|extension| extension == file.extension()));
-        record.withheld.retain(|(extension, _)| emit.contains(extension));
-        Ok(Some(record))
+        let is_unchanged = match (&record.seal, &record.outcome) {
+            (Some(seal), _) => *seal == record.digest(),
+            (None, _) if record.build == *digest::BUILD => false,
+            (None, Outcome::Mapped(document)) => migrate::is_consistent(document, library),
+            (None, Outcome::Failed(_)) => true,
+        };
+        if !is_unchanged {
+            return damaged("it was changed since it was stored; `compare` makes it again");
+        }
+        if let (None, Outcome::Mapped(document)) = (&record.seal, &mut record.outcome) {
+            migrate::update(document, library, &manifest.rows[entry.row].overrides);
+        }
+        Ok(Some(record.with_only(&library.emit)))
+    }
+
+    /// The study just as it stands in the folder, whatever its figures are worth.
+    pub fn unchecked_study(&self) -> Option<Study> {
+        let manifest = self.manifest().ok()?;
+        let record = |entry: &Entry| {
+            let record: Record = self.load(&record_path(&entry.key)).ok()?;
+            Some(record.with_only(&manifest.library_of(entry.row).emit))
+        };
+        Some(Study { records: manifest.entries.iter().map(record).collect(), manifest })
     }
 
     /// The contents of a mapped file, if it is still as it was written.

@@ -72,3 +72,21 @@ fn a_netlist_warns_of_ports_that_it_renames() {
         }
     }
 }
+
+#[test]
+fn an_override_that_leaves_the_measured_conditions_is_warned_of() {
+    let scratch = Scratch::new();
+    for (tech, setting, message) in [
+        ("cmos", "conditions.supply=0.5", "measured at 0.7 V"),
+        ("cmos", "conditions.input_slew=80", "at one slew only"),
+        ("qca", "clock.frequency_ghz=100", "measured at 25 GHz"),
+    ] {
+        scratch.run(&["tech", "show", tech, "--set", setting]).exits(0).says(message);
+        scratch.run(&["map", "tt:8", "--tech", tech, "--set", setting]).exits(0).says(message);
+        let sweep = format!("{tech}.{setting}");
+        scratch.run(&["compare", "tt:8", "--tech", tech, "--sweep", &sweep, "--out", "o"]).exits(0).says(message);
+        assert!(scratch.read("o/index.html").contains(message));
+    }
+    let back = ["--set", "conditions.supply=0.5", "--set", "conditions.supply=0.7", "--set", "conditions.wire_load=1"];
+    assert_eq!(scratch.run(&[&["tech", "show", "cmos"], &back[..]].concat()).exits(0).stderr, "");
+}

@@ -200,3 +200,90 @@ fn a_folder_of_format_1_still_opens() {
     scratch.write("o/study.json", scratch.read("o/study.json").replacen("\"format\": 1", "\"format\": 2", 1));
     scratch.run(&["report", "o", "--out", "p"]).exits(2).says("has format 2");
 }
+
+fn copy_folder(from: &std::path::Path, to: &std::path::Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
+            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+        }
+    }
+}
+
+/// A folder with its report, as release 0.1.0 wrote it, in `o`; and the arguments that made it.
+fn released_folder() -> (Scratch, &'static str) {
+    let scratch = Scratch::new();
+    copy_folder(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/report-1").as_ref(), &scratch.path("o"));
+    (scratch, "gen:adder:3 --tech swd-pipelined,qca,lut6 --basis maj --emit none --out o")
+}
+
+#[test]
+fn a_users_own_files_are_replaced_only_by_force() {
+    for name in ["index.html", "results.tex", "summary.csv", "study.json", "libraries/1-lut6.toml", "plots/gain-1.svg"]
+    {
+        let (scratch, path) = (Scratch::new(), format!("o/{name}"));
+        std::fs::create_dir_all(scratch.path(&path).parent().unwrap()).unwrap();
+        scratch.write(&path, "mine");
+        compare(&scratch, "tt:8 --tech lut6 --out o").exits(2).says(name).says("--force");
+        compare(&scratch, "tt:8 --tech lut6 --out p").exits(0);
+        scratch.run(&["report", "p", "--out", "o"]).exits(2).says("--force");
+        assert!(scratch.read(&path) == "mine" && scratch.path("o").read_dir().unwrap().count() == 1);
+        scratch.run(&["report", "p", "--out", "o", "--force"]).exits(0);
+    }
+}
+
+#[test]
+fn an_edited_library_in_the_folder_is_not_lost() {
+    let (scratch, path) = (Scratch::new(), "o/libraries/1-swd-unit.toml");
+    compare(&scratch, "tt:8 --tech swd-unit --out o").exits(0);
+    let edited = scratch.read(path).replace("area = 4", "area = 9");
+    scratch.write(path, &edited);
+    compare(&scratch, &format!("tt:8 --tech {path} --set swd-unit.gates.inv.area=7 --out o")).exits(2).says("--force");
+    assert_eq!(scratch.read(path), edited);
+    compare(&scratch, "tt:8 --tech swd-unit --out o --force").exits(0);
+    compare(&scratch, "tt:E8 --tech swd-unit --out o").exits(0);
+}
+
+#[test]
+fn an_edited_result_is_made_again() {
+    let scratch = Scratch::new();
+    compare(&scratch, "tt:8 --tech lut6 --out o").exits(0);
+    let path = scratch.path("o/store").read_dir().unwrap().next().unwrap().unwrap().path();
+    let edits: [fn(&mut Value); 3] = [
+        |record| record["outcome"]["mapped"]["area"] = 0.5.into(),
+        |record| record["outcome"]["mapped"] = json!({}),
+        |record| record["seal"] = Value::Null,
+    ];
+    for edit in edits {
+        let mut record: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+        edit(&mut record);
+        std::fs::write(&path, record.to_string()).unwrap();
+        scratch.run(&["report", "o", "--out", "p"]).exits(2).says("was changed");
+        assert!(!compare(&scratch, "tt:8 --tech lut6 --out o").exits(0).stderr.contains("reused"));
+        assert_eq!(column(&results(&scratch, "o"), "area"), json!([1.0]));
+    }
+}
+
+#[test]
+fn a_folder_of_the_first_release_resumes_unless_it_was_edited() {
+    let (scratch, study) = released_folder();
+    compare(&scratch, study).exits(0);
+    for name in ["index.html", "results.json", "results.csv", "summary.csv", "results.tex", "libraries/2-qca.toml"] {
+        let (scratch, path) = (released_folder().0, format!("o/{name}"));
+        scratch.write(&path, scratch.read(&path).replacen('2', "3", 1));
+        compare(&scratch, study).exits(2).says(name);
+    }
+}
+
+#[test]
+fn wrong_figures_of_the_first_release_are_mended_or_left_out() {
+    let scratch = released_folder().0;
+    scratch.run(&["report", "o", "--out", "o"]).exits(0).says("`compare` makes them again");
+    let study = results(&scratch, "o");
+    let result = |tech: &str| study["results"].as_array().unwrap().iter().find(|own| own["tech"] == tech).unwrap();
+    let figure = |key: &str| result("swd-pipelined")[key].as_f64().unwrap();
+    assert_close(&result("swd-pipelined")["power"], figure("energy") * figure("throughput_mops") / 1000.0);
+    assert!(figure("power") > 1.1 * figure("energy") / figure("delay"));
+    assert!(result("qca")["area"].is_f64() && result("qca")["power"].is_null());
+}
