@@ -27,4 +27,5 @@ pub fn library_loads_again(bytes: &[u8], extension: &str) {
     let Ok(tech) = Tech::load(&file.path().to_string_lossy()) else { return };
     let back = Tech::from_toml(&tech.to_toml(), "shown").expect("what is shown can be loaded");
     assert_eq!((back.kind(), back.units()), (tech.kind(), tech.units()));
+    assert_eq!(back.warnings(), tech.warnings());
 }

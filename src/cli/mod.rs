@@ -5,6 +5,8 @@ mod compare;
 mod completions;
 mod convert;
 mod exact;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 #[cfg(unix)]
 mod interrupt;
 mod map;
