@@ -25,7 +25,8 @@ pub(crate) struct Costs {
     energy: Option<f64>,
     /// From one operation to the next, in the unit of delay.
     period: Option<f64>,
-    is_physical: bool,
+    /// The same by the throughput, in ns. It differs only in results of release 0.1.0.
+    interval: Option<f64>,
 }
 
 impl Costs {
@@ -33,8 +34,8 @@ impl Costs {
         let number = |key: &str| document.get(key)?.as_f64();
         let (delay, energy, throughput) = (number("delay"), number("energy"), number("throughput_mops"));
         let by_power = || Some(energy? / number("power").filter(|&power| power > 0.0)?);
-        let period = throughput.map(|throughput| 1000.0 / throughput).or_else(by_power).or(delay);
-        Self { area: number("area"), delay, energy, period, is_physical: throughput.is_some() }
+        let interval = throughput.map(|throughput| 1000.0 / throughput);
+        Self { area: number("area"), delay, energy, period: by_power().or(interval).or(delay), interval }
     }
 
     /// The costs `share` of the way to `other`.
@@ -45,7 +46,7 @@ impl Costs {
             delay: mix(self.delay, other.delay),
             energy: mix(self.energy, other.energy),
             period: mix(self.period, other.period),
-            ..self
+            interval: mix(self.interval, other.interval),
         }
     }
 }
@@ -90,7 +91,7 @@ impl Figure {
         self.names()[2]
     }
 
-    pub fn of(self, Costs { area, delay, energy, period, is_physical }: Costs) -> Option<f64> {
+    pub fn of(self, Costs { area, delay, energy, period, interval }: Costs) -> Option<f64> {
         let power = || Some(energy? / period.filter(|&period| period > 0.0)?);
         match self {
             Self::Area => area,
@@ -101,7 +102,7 @@ impl Figure {
             Self::AreaDelay => Some(area? * delay?),
             Self::Edp => Some(energy? * delay?),
             Self::Ade => Some(area? * delay? * energy?),
-            Self::Throughput => period.filter(|_| is_physical).map(|period| 1000.0 / period),
+            Self::Throughput => interval.map(|interval| 1000.0 / interval),
         }
     }
 

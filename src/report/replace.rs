@@ -64,9 +64,9 @@ struct Earlier {
 
 impl Earlier {
     fn of(folder: &Folder) -> Option<Self> {
-        let stored = folder.unchecked_study()?;
+        let stored = folder.study_as_stored()?;
         let document = folder.contents(RESULTS).and_then(|text| serde_json::from_str::<Value>(&text).ok());
-        let listed = document.as_ref().and_then(|document| listed_study(&stored.manifest, document));
+        let listed = document.as_ref().and_then(|document| listed_study(&stored, document));
         let is_outdated = listed.is_none() && document.is_some_and(|document| document["format"] == 1);
         let reports =
             [Some(&stored), listed.as_ref()].into_iter().flatten().filter_map(|own| render(&Grid::new(own)).ok());
@@ -102,14 +102,15 @@ impl Earlier {
 /// So much of each file's start is the same in every report.
 const OPENING_BYTES: usize = 16;
 
-/// The study that `results.json` shows, if it is one of `manifest`. A shard shows only its own results.
-fn listed_study(manifest: &Manifest, document: &Value) -> Option<Study> {
+/// The study that `results.json` shows, if it is the stored one. A shard shows only its own results, and the
+/// document stands in for those that are no longer stored.
+fn listed_study(Study { manifest, records: stored }: &Study, document: &Value) -> Option<Study> {
     let results = document["results"].as_array()?.iter().chain(document["readings"].as_array()?);
     let mut listed: FxHashMap<_, _> = results
         .filter_map(|result| Some(((result["circuit"].as_str()?, result["row"].as_str()?.to_owned()), result)))
         .collect();
     let mut records = Vec::new();
-    for entry in &manifest.entries {
+    for (entry, stored) in manifest.entries.iter().zip(stored) {
         let Some(result) = listed.remove(&(&*manifest.circuits[entry.circuit].name, manifest.label(entry.row))) else {
             records.push(None);
             continue;
@@ -123,7 +124,7 @@ fn listed_study(manifest: &Manifest, document: &Value) -> Option<Study> {
         let withheld = result["withheld"].as_object().into_iter().flatten();
         record.withheld =
             withheld.filter_map(|(extension, why)| Some((extension.clone(), why.as_str()?.into()))).collect();
-        records.push(Some(record));
+        records.push(stored.clone().or(Some(record)));
     }
     let missing = records.iter().filter(|record| record.is_none()).count();
     (listed.is_empty() && document["missing"] == missing).then(|| Study { manifest: manifest.clone(), records })

@@ -185,10 +185,11 @@ impl Folder {
         Ok(Some(record.with_only(&library.emit)))
     }
 
-    /// The study just as it stands in the folder, whatever its figures are worth.
-    pub fn unchecked_study(&self) -> Option<Study> {
+    /// The study just as it stands in the folder, not migrated, and without the results that were edited.
+    pub fn study_as_stored(&self) -> Option<Study> {
         let manifest = self.manifest().ok()?;
         let record = |entry: &Entry| {
+            self.record(&manifest, entry).ok()?;
             let record: Record = self.load(&record_path(&entry.key)).ok()?;
             Some(record.with_only(&manifest.library_of(entry.row).emit))
         };
