@@ -190,8 +190,7 @@ impl Elaborator<'_, '_> {
         let mut latch = Latch { name, initial: register.initial, clock: None };
         let Some((trigger, net)) = register.clock else { return Ok(latch) };
         // BLIF need not declare its one clock.
-        let is_undeclared = self.nets[net.index()] == Net::Undriven && !self.strangers.contains_key(&net.node());
-        if is_undeclared && self.options.undriven == Undriven::Refuse {
+        if self.nets[net.index()] == Net::Undriven && !self.strangers.contains_key(&net.node()) {
             let clock = self.name(net.node());
             self.remarks.add(register.line, || {
                 format!("nothing drives the clock `{clock}`; latch `{}` goes on the global clock", shown(&latch.name))

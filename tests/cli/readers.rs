@@ -45,7 +45,7 @@ fn verilog_follows_the_rules_for_width_and_sign() {
         ("assign y = 5'(a + a) | signed'(2'b00);", 15, 30),
         ("always_comb begin y = '1; y[a] = '0; end", 2, 0xFB),
         ("always_comb casez (a) 4'b1??0: y = 1; 4'b1???: y = 2; default y = 3; endcase", 11, 2),
-        ("always_comb begin y = 0; for (int i = 0; i < 4; i++) y += a[i]; end", 11, 3),
+        ("wire i = 0; always_comb begin y = 0; for (int i = 0; i < 4; i++) y += a[i]; end", 11, 3),
         ("for (genvar i = 0; i < 8; i++) begin : g wire t = a[i / 2]; assign y[i] = t; end", 9, 0xC3),
     ] {
         assert_eq!(value_of("", body, a), y, "{body}");

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{INTEGER, Scope, Shape, Storage, Symbol, constant};
+use super::evaluate::{INTEGER, Scope, Storage, Symbol, constant};
 use super::needs_yosys;
 use super::select::Place;
 use super::syntax::{Case, Expr, Loop, Process, Statement};
@@ -92,7 +92,9 @@ impl<'a> Scope<'a> {
     pub fn repeat(&mut self, head: &Loop<'a>, mut body: impl FnMut(&mut Self, i64) -> Result<()>) -> Result<()> {
         let outer = self.symbols.get(head.counter).copied();
         // A counter that is declared as a bus has that width and sign.
-        let (range, signed) = outer.map_or((Some((INTEGER.width as i32 - 1, 0)), true), |old| (old.range, old.signed));
+        let declared = outer.filter(|_| !head.declares);
+        let (range, signed) =
+            declared.map_or((Some((INTEGER.width as i32 - 1, 0)), true), |old| (old.range, old.signed));
         let mut symbol = Symbol { storage: Storage::Constant(0), range, signed, has_unknown: false };
         let (line, mut next) = (self.line, &head.first);
         loop {
@@ -195,7 +197,7 @@ impl<'a> Scope<'a> {
     }
 
     fn case(&mut self, case: &Case<'a>) -> Result<()> {
-        let shape: Shape = self.common_shape(case.arms.iter().flat_map(|arm| &arm.0).chain([&case.selector]))?;
+        let shape = self.common_shape(case.arms.iter().flat_map(|arm| &arm.0).chain([&case.selector]))?;
         let selector = self.known_value(&case.selector, shape)?;
         let (mut arms, mut patterns) = (Vec::new(), Vec::new());
         for (labels, statement) in &case.arms {

@@ -58,20 +58,19 @@ impl<'a> Parser<'a> {
     pub fn loop_head(&mut self) -> Result<Loop<'a>> {
         self.advance()?;
         self.expect("(")?;
-        if matches!(self.token, Token::Word("genvar" | "int" | "integer")) {
+        let declares = matches!(self.token, Token::Word("genvar" | "int" | "integer"));
+        if declares {
             self.advance()?;
         }
         let counter = self.name()?;
         let first = self.expect("=").and_then(|()| self.expression())?;
         let condition = self.expect(";").and_then(|()| self.expression())?;
         self.expect(";")?;
-        let Statement::Assign { target: Expr::Name(stepped), value: next, .. } = self.assignment()? else {
-            return Err(Error::input("a `for` must step its own counter"));
+        let next = match self.assignment()? {
+            Statement::Assign { target: Expr::Name(stepped), value, .. } if stepped == counter => value,
+            _ => return Err(Error::input("a `for` must step its own counter")),
         };
-        if stepped != counter {
-            return Err(Error::input("a `for` must step its own counter"));
-        }
-        self.expect(")").map(|()| Loop { counter, first, condition, next })
+        self.expect(")").map(|()| Loop { counter, declares, first, condition, next })
     }
 
     fn statement(&mut self) -> Result<Statement<'a>> {

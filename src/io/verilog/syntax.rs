@@ -153,6 +153,8 @@ pub struct Instance<'a> {
 /// The head of a `for`.
 pub struct Loop<'a> {
     pub counter: &'a str,
+    /// Whether the head declares the counter, which then hides any other name.
+    pub declares: bool,
     pub first: Expr<'a>,
     pub condition: Expr<'a>,
     pub next: Expr<'a>,
