@@ -54,3 +54,14 @@ fn state_feedback_limits_the_throughput() {
     let program = map(&scratch, "toggle.bench", "rram");
     assert_close(figure(&program, "throughput_kbps"), 1e6 / figure(&program, "delay"));
 }
+
+#[test]
+fn no_goal_is_beaten_on_its_own_measure() {
+    let scratch = Scratch::new();
+    let goals = ["area", "delay", "area-delay", "energy", "adp"];
+    let results = goals.map(|goal| scratch.json(&["map", "gen:adder:3", "--tech", "swd-pipelined", "--goal", goal]));
+    for (goal, own) in goals.iter().zip(&results) {
+        let measure = |result: &Value| goal.split('-').map(|key| figure(result, key)).product::<f64>();
+        assert!(results.iter().all(|other| measure(own) <= measure(other)), "{goal}");
+    }
+}

@@ -11,8 +11,10 @@ mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
+use rayon::prelude::*;
+
 use super::{Artefact, Built, Checked, Job};
-use crate::base::{Basis, Result};
+use crate::base::{Basis, Effort, Result};
 use crate::circuit::Circuit;
 use crate::io::{Blocks, Format, render_blocks};
 use crate::majn::Network;
@@ -20,6 +22,9 @@ use crate::opt::wide::widen;
 use crate::opt::{self, recipe};
 use crate::tech::{MajorityModel, MapGoal};
 use cost::Bill;
+
+/// A larger circuit is searched for its own goal alone, since all goals together take three times as long.
+const MAX_POOLED_GATES: usize = 1500;
 
 struct Netlist {
     circuit: Circuit,
@@ -75,11 +80,34 @@ pub(crate) fn best_network(
     if is_in_time && exact(&wide) < exact(&narrow) { wide } else { narrow }
 }
 
+/// The goals whose searches compete: all that the library has and that search differently, where that is affordable.
+/// Each goal then ranks the same netlists, and so is never beaten on its own measure by another.
+fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
+    if job.settings.effort == Effort::Fast || job.circuit.network.size() > MAX_POOLED_GATES {
+        return vec![job.goal];
+    }
+    let search = |goal: MapGoal| {
+        let cost = cost::approximate(model, goal, job.circuit, &|_| 0.0);
+        (cost.exponents, cost::palette(model, goal).0)
+    };
+    let mut goals: Vec<MapGoal> = Vec::new();
+    for goal in [MapGoal::AreaDelay, MapGoal::Area, MapGoal::Delay, MapGoal::Energy, MapGoal::Adp] {
+        let is_new = goals.iter().all(|&known| search(known) != search(goal));
+        goals.extend(job.tech.goal(Some(goal)).ok().filter(|_| is_new));
+    }
+    goals
+}
+
 pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
-    let search = &mut opt::Job::new(&job.settings);
-    let network = best_network(job.circuit, model, job.goal, job.options.no_opt, search);
-    let blocks = devices::build(&network, model, search.by_effort([2, 12, 60]), &job.settings.deadline);
-    let bill = Bill::new(&blocks, model, !job.circuit.latches.is_empty());
+    let candidate = |&goal: &MapGoal| {
+        let search = &mut opt::Job::new(&job.settings);
+        let network = best_network(job.circuit, model, goal, job.options.no_opt, search);
+        let blocks = devices::build(&network, model, search.by_effort([2, 12, 60]), &job.settings.deadline);
+        (Bill::new(&blocks, model, !job.circuit.latches.is_empty()), network, blocks)
+    };
+    let candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
+    let best = candidates.into_iter().min_by(|a, b| a.0.measure(job.goal).total_cmp(&b.0.measure(job.goal)));
+    let (bill, network, blocks) = best.expect("some goal is searched");
     Ok(Built {
         area: bill.total.area,
         delay: bill.total.delay,

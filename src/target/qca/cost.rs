@@ -87,14 +87,18 @@ fn output_origins(layout: &Layout) -> Vec<(usize, Origin)> {
     found
 }
 
+/// How long each vector must stand before the next, if that does not wait for its outputs.
+pub(super) fn standing_cycles(layout: &Layout) -> usize {
+    output_origins(layout).iter().map(|(_, origin)| origin.standing_cycles()).max().unwrap_or(1)
+}
+
 /// With `has_state`, a vector needs the outputs of the one before.
 pub(super) fn figures(layout: &Layout, model: &QcaModel, has_state: bool) -> Figures {
     let origins = output_origins(layout);
     let longest_path = origins.iter().map(|(diagonal, origin)| diagonal + 1 - origin.first).max().unwrap_or(1);
     // An output on diagonal d is at mid-hold d + 2 quarter cycles after a vector is applied.
     let hold_cycles = layout.outputs.iter().map(|&(x, y)| (x + y + 2) / 4 + 1).max().unwrap_or(1);
-    let standing_cycles = origins.iter().map(|(_, origin)| origin.standing_cycles()).max().unwrap_or(1);
-    let interval_cycles = if has_state { hold_cycles } else { standing_cycles };
+    let interval_cycles = if has_state { hold_cycles } else { standing_cycles(layout) };
     let tile_area = (SIDE as f64 * model.geometry.pitch).powi(2);
     let mut census = rustc_hash::FxHashMap::<Tile, u64>::default();
     layout.tiles.iter().for_each(|&tile| *census.entry(tile).or_default() += 1);

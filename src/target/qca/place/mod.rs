@@ -13,6 +13,7 @@ mod squeeze;
 
 use rayon::prelude::*;
 
+use super::cost::standing_cycles;
 use super::tile::Layout;
 use crate::base::{Effort, Error, Result};
 use crate::mig::Mig;
@@ -35,7 +36,7 @@ impl Objective {
             MapGoal::Delay => delay + area / (delay * delay + 1.0),
             MapGoal::AreaDelay => area * delay,
             MapGoal::Energy => energy,
-            MapGoal::Adp => area * energy,
+            MapGoal::Adp => area * delay * energy,
         }
     }
 
@@ -51,7 +52,9 @@ impl Objective {
 
     fn of_layout(self, layout: &Layout) -> f64 {
         let wires = layout.tiles.iter().map(|tile| tile.ports.count_ones() as usize).sum::<usize>() / 2;
-        self.score(layout.width, layout.height, wires)
+        // Tiles switch in every cycle until the next vector may come.
+        let cycles = if self.0 == MapGoal::Energy { standing_cycles(layout) } else { 1 };
+        self.score(layout.width, layout.height, wires) * cycles as f64
     }
 
     /// How many times the best area so far a better sketch may have.
