@@ -60,7 +60,7 @@ fn the_suggested_yosys_command_leads_to_an_equal_circuit() {
     scratch.write(
         "design.v",
         "module alu(input [3:0] a, b, input [1:0] op, output reg [4:0] y);
-           always @* case (op) 0: y = a + b; 1: y = a - b; 2: y = a * b; default: y = a < b; endcase
+           always @(a, b, op) case (op) 0: y = a + b; 1: y = a - b; 2: y = a * b; default: y = a < b; endcase
          endmodule",
     );
     let message = scratch.run(&["stats", "design.v"]).exits(2).says("design.v:2:").stderr;
