@@ -11,6 +11,8 @@ mod seam;
 mod sketch;
 mod squeeze;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 
 use super::cost::standing_cycles;
@@ -113,11 +115,16 @@ pub(super) fn place(
         (Effort::High, true) => ((1_000_000 * gates).min(30_000_000), (30_000_000 * gates).min(400_000_000), 64),
         (Effort::High, false) => ((1_500_000 * gates).min(600_000_000), 2_000_000_000, 4),
     };
-    let start = |index: usize| PlanSearch::new(&netlists[index % netlists.len()], objective, seed(index), max_tiles);
-    let entrants = 0..netlists.len().max(finalists);
     // With no time left, the first netlist that fits is the only entrant.
-    let hurried = deadline.expired().then(|| entrants.clone().map(start).find(|start| start.is_ok())).flatten();
-    let starts: Vec<_> = hurried.map_or_else(|| entrants.into_par_iter().map(start).collect(), |start| vec![start]);
+    let has_entrant = AtomicBool::new(false);
+    let start = |index: usize| {
+        let is_needless = has_entrant.load(Ordering::Relaxed) && deadline.expired();
+        let netlist = (!is_needless).then(|| &netlists[index % netlists.len()])?;
+        let search = PlanSearch::new(netlist, objective, seed(index), max_tiles);
+        has_entrant.fetch_or(search.is_ok(), Ordering::Relaxed);
+        Some(search)
+    };
+    let starts: Vec<_> = (0..netlists.len().max(finalists)).into_par_iter().filter_map(start).collect();
     let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
     let mut searches: Vec<PlanSearch> = starts.into_iter().flatten().collect();
     if searches.is_empty() {
