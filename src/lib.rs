@@ -16,8 +16,9 @@
 
 #![warn(missing_docs)]
 
+mod api;
+mod backend;
 mod base;
-mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod cover;
@@ -25,25 +26,20 @@ mod exact;
 mod generate;
 mod io;
 mod logic;
-mod majn;
-mod mig;
+mod network;
 mod opt;
-mod optimise;
 mod prove;
 mod report;
-mod rewire;
+mod search;
 mod study;
-mod synthesise;
-mod target;
 mod tech;
 
+pub use api::{Engine, Exact, ExactOptions, Goal, Measure, OptOptions, Optimised, exact, optimise};
+pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use base::{Basis, Effort, Error, ErrorKind, Result};
-pub use circuit::{Circuit, Stats};
 pub use exact::Priority;
 pub use io::Format;
-pub use majn::{Fanin, Term};
-pub use optimise::{Goal, OptOptions, Optimised, optimise};
+pub use network::{Circuit, Fanin, Stats, Term};
 pub use prove::Verdict;
-pub use synthesise::{Engine, Exact, ExactOptions, Measure, exact};
-pub use target::{DeviceCost, MapOptions, Mapping, extensions, map};
+pub use search::{Monitor, Progress, Stop};
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -1,13 +1,10 @@
-//! What every floor shares: errors, effort levels and deadlines.
+//! What every floor shares: errors, choices, text and files.
 
-mod budget;
 mod choices;
 mod error;
 pub(crate) mod files;
 pub(crate) mod text;
 
-pub(crate) use budget::Deadline;
-pub use budget::Effort;
-pub use choices::Basis;
+pub use choices::{Basis, Effort};
 pub(crate) use error::nearest;
 pub use error::{Error, ErrorKind, Result};

@@ -9,7 +9,7 @@ use super::output::{print, print_json, warn};
 use super::values::{json_bits, settings};
 use super::{Global, Status, sim_plim};
 use crate::base::{ErrorKind, Result};
-use crate::circuit::Circuit;
+use crate::network::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 
 /// Prove two circuits equal, or print an input on which they differ
@@ -49,9 +49,9 @@ fn load(args: &Args, source: &Path, budget: &Budget) -> Result<Circuit> {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let deadline = args.time_limit.start();
+    let context = args.time_limit.start();
     let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
-    let budget = Budget { conflicts, deadline, seed: global.seed };
+    let budget = Budget { conflicts, context: crate::search::Context { seed: global.seed, ..context } };
     let (a, b) = (load(args, &args.a, &budget)?, load(args, &args.b, &budget)?);
     let pairing = if args.by_position { Pairing::ByPosition } else { Pairing::ByName };
     let unknown_starts = |circuit: &Circuit| circuit.latches.iter().filter(|latch| latch.initial.is_none()).count();
@@ -75,7 +75,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
             )
         }
         Ok(Outcome::Unknown) => {
-            let limit = if budget.deadline.was_hit() { "time limit" } else { "conflict limit" };
+            let limit = if budget.context.was_stopped() { "time limit" } else { "conflict limit" };
             if global.json {
                 warn(format_args!("the {limit} was hit"));
             }

@@ -9,9 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::options::Reading;
 use super::output::{note, warn};
 use super::{Global, Status, report};
+use crate::backend::MapOptions;
 use crate::base::{Basis, Effort, Result};
 use crate::study::{self, Event, Folder, Plan, Request, Shard};
-use crate::target::MapOptions;
 use crate::tech::MapGoal;
 
 /// Map every circuit to every technology, and write the report

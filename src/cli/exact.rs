@@ -8,10 +8,10 @@ use serde_json::json;
 use super::options::{Reading, seconds};
 use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
 use super::{Global, Status};
+use crate::api::{Engine, ExactOptions, Measure, exact};
 use crate::base::Result;
 use crate::exact::Priority;
-use crate::majn::Fanin;
-use crate::synthesise::{Engine, ExactOptions, Measure, exact};
+use crate::network::Fanin;
 
 const MEASURES: [(Measure, &str); 4] = [
     (Measure::Size, "size"),

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::options::{Probabilities, Reading, TimeLimit};
 use super::output::{check_folder, print_json, print_rows, warn_all, warn_if_replaced};
 use super::{Global, Status};
+use crate::backend::{MapOptions, Mapping, check_extension, map};
 use crate::base::files::{extension, write_all};
 use crate::base::text::{rounded, shown};
 use crate::base::{Basis, Effort, Error, Result};
-use crate::target::{MapOptions, Mapping, check_extension, map};
 use crate::tech::{MapGoal, TechKind};
 
 const DIGITS: usize = 5;
@@ -76,6 +76,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         basis: args.basis,
         seed: global.seed,
         time_limit: args.limit.time_limit,
+        monitor: Default::default(),
         no_opt: args.no_opt,
         no_verify: args.no_verify,
         probabilities: args.probabilities.of(&circuit)?,

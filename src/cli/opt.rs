@@ -7,12 +7,11 @@ use serde_json::json;
 use super::options::{Probabilities, Reading, TimeLimit, per_input};
 use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
 use super::{Global, Status};
+use crate::api::{Goal, OptOptions, optimise};
 use crate::base::text::shown;
 use crate::base::{Basis, Effort, Result};
-use crate::circuit::Circuit;
-use crate::majn::Fanin;
+use crate::network::{Circuit, Fanin};
 use crate::opt::script::{self, PASSES};
-use crate::optimise::{Goal, OptOptions, optimise};
 use crate::tech::Tech;
 
 /// Optimise a circuit, and prove the result equal to it
@@ -91,6 +90,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         fanin: args.fanin,
         seed: global.seed,
         time_limit: args.limit.time_limit,
+        monitor: Default::default(),
         max_depth: args.max_depth,
         arrivals: per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?,
         probabilities: args.probabilities.of(&circuit)?,

@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use super::output::warn_all;
 use super::values::positions;
+use crate::backend::cells::cell_table;
 use crate::base::text::shown;
-use crate::base::{Deadline, Error, Result};
-use crate::circuit::Circuit;
+use crate::base::{Error, Result};
 use crate::generate;
 use crate::io::{CellTable, Format, ReadOptions, Undriven};
-use crate::target::cells::cell_table;
+use crate::network::Circuit;
+use crate::search::Context;
 use crate::tech::{Model, Tech};
 
 #[derive(clap::Args)]
@@ -72,8 +73,8 @@ pub struct TimeLimit {
 
 impl TimeLimit {
     /// Starts the clock.
-    pub fn start(&self) -> Deadline {
-        Deadline::after(self.time_limit)
+    pub fn start(&self) -> Context {
+        Context::new(0, self.time_limit, &Default::default())
     }
 }
 

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::{Error, Result, files};
-use crate::circuit::Circuit;
 use crate::io::{Format, render};
+use crate::network::Circuit;
 
 /// Every warning so far, for the JSON document.
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());

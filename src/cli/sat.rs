@@ -28,7 +28,7 @@ pub struct Args {
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
-    let budget = Budget { conflicts, deadline: args.time_limit.start(), seed: global.seed };
+    let budget = Budget { conflicts, context: crate::search::Context { seed: global.seed, ..args.time_limit.start() } };
     let circuit = args.reading.load(&args.circuit)?;
     let names = circuit.logic_inputs();
     let (status, document, text) = match satisfy(&circuit, &budget)? {
@@ -41,7 +41,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
             (Status::Done, json!({ "satisfiable": false, "assignment": null }), "unsatisfiable (proved)".to_owned())
         }
         Satisfaction::Unknown => {
-            let limit = if budget.deadline.was_hit() { "time limit" } else { "conflict limit" };
+            let limit = if budget.context.was_stopped() { "time limit" } else { "conflict limit" };
             if global.json {
                 warn(format_args!("the {limit} was hit"));
             }

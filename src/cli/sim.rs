@@ -7,8 +7,8 @@ use super::output::{print, print_json};
 use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status, sim_plim, sim_qca};
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
 use crate::logic::word::mask;
+use crate::network::Circuit;
 
 /// Run a circuit, a .plim program or a .qca layout on one input pattern
 #[derive(clap::Args)]

@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 use super::output::{print, print_json, warn};
 use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
+use crate::backend::memory::plim::{Bit, Listing, names};
 use crate::base::files::extension;
-use crate::base::{Deadline, Error, Result};
-use crate::circuit::Circuit;
+use crate::base::{Error, Result};
 use crate::logic::word::mask;
-use crate::majn::Network;
+use crate::network::{Circuit, Network};
 use crate::prove::Budget;
-use crate::target::rram::{Bit, Listing, names};
+use crate::search::Context;
 
 pub fn is_program(path: &Path) -> bool {
     extension(path) == "plim"
@@ -30,11 +30,11 @@ pub fn circuit(path: &Path, may_overwrite_inputs: bool, budget: &Budget) -> Resu
     Ok(Circuit::new("", names(&listing.program.inputs), names(&listing.program.outputs), network))
 }
 
-pub fn run(path: &Path, given: &[String], trace: bool, deadline: &Deadline, global: &Global) -> Result<Status> {
+pub fn run(path: &Path, given: &[String], trace: bool, context: &Context, global: &Global) -> Result<Status> {
     let listing = Listing::read(path)?;
     let (inputs, outputs) = (names(&listing.program.inputs), names(&listing.program.outputs));
     let values = assign(&inputs, given)?;
-    let logic = listing.logic(&Budget::until(deadline)).map_err(|error| error.in_file(path.display()))?;
+    let logic = listing.logic(&Budget::of(context)).map_err(|error| error.in_file(path.display()))?;
     if let Err(error) = listing.check_inputs_are_kept() {
         warn(error.in_file(path.display()));
     }

@@ -7,10 +7,11 @@ use serde_json::{Map, Value, json};
 use super::output::{check_folder, print, print_json, warn};
 use super::values::{assign, json_bits, or_zero, settings};
 use super::{Global, Status};
+use crate::backend::qca::{Design, Simulator, test_vectors, waveforms};
 use crate::base::files::{extension, write_all};
 use crate::base::text::{read_text, shown};
-use crate::base::{Deadline, Error, Result};
-use crate::target::qca::{Design, Simulator, test_vectors, waveforms};
+use crate::base::{Error, Result};
+use crate::search::Context;
 use crate::tech::{Model, Tech};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -48,7 +49,7 @@ impl Args {
     }
 }
 
-pub fn run(file: &Path, values: &[String], args: &Args, deadline: Deadline, global: &Global) -> Result<Status> {
+pub fn run(file: &Path, values: &[String], args: &Args, context: Context, global: &Global) -> Result<Status> {
     let tech = Tech::load(args.tech.as_deref().unwrap_or("qca"))?.with_overrides(&args.set)?;
     let Model::Qca(model) = &tech.model else {
         return Err(Error::input(format!("a layout needs a library of kind `qca`, and `{}` is not one", tech.name())));
@@ -71,11 +72,11 @@ pub fn run(file: &Path, values: &[String], args: &Args, deadline: Deadline, glob
     } else {
         vec![or_zero(&inputs, &assign(&inputs, values)?)]
     };
-    simulator.deadline = deadline;
+    simulator.context = context;
     let picture =
         args.waveform.as_ref().map(|path| waveforms(&simulator, &vectors, global.seed).map(|svg| (path, svg)));
     let (picture, readings) = (picture.transpose()?, simulator.run(&vectors, global.seed));
-    if simulator.deadline.was_hit() {
+    if simulator.context.was_stopped() {
         warn("the time limit was hit before the simulation ended, so there is no result");
         if global.json {
             print_json(&json!({ "outputs": null, "time_limit_hit": true }))?;

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::output::warn;
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
-use crate::circuit::bus_bit;
+use crate::network::bus_bit;
 
 /// The position of the port `name`, or those of the bus `name`, least significant first.
 /// The bit with the lowest index is the least significant.

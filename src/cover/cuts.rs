@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::engine::{Engine, Round};
 use super::{Match, Matcher};
-use crate::mig::{Cut, Node, insert_minimal, merge_cuts};
+use crate::network::{Cut, Node, insert_minimal, merge_cuts};
 
 /// The matches of every function met so far.
 #[derive(Default)]

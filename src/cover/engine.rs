@@ -2,7 +2,7 @@
 
 use super::cuts::{CutStore, MatchTable};
 use super::{Instance, Inverter, Match, Matcher, Options, Timing};
-use crate::mig::{Cut, Mig, Node, Signal};
+use crate::network::{Cut, Mig, Node, Signal};
 
 /// What a round minimises, within the required times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ mod cuts;
 mod engine;
 mod select;
 
-use crate::mig::{Cut, MAX_LEAVES, Mig, Signal};
+use crate::network::{Cut, MAX_LEAVES, Mig, Signal};
 
 /// One way to compute a cut's function from its leaves.
 #[derive(Clone, Copy, Debug, Default)]

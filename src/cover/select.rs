@@ -2,7 +2,7 @@
 
 use super::Inverter;
 use super::engine::{Driver, Engine, Round, operands};
-use crate::mig::{Cut, Node};
+use crate::network::{Cut, Node};
 
 /// Exact area looks this many gates deep, which keeps a long chain linear.
 const EXACT_REACH: u32 = 10;

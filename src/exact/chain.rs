@@ -1,7 +1,6 @@
 //! A small network as the searches hold it, and the polarities that leave it the fewest inverters.
 
-use crate::majn::Network;
-use crate::mig::{Gates, Node, Signal};
+use crate::network::{Gates, Network, Node, Signal};
 
 /// Nodes are bits of one word.
 pub const MAX_NODES: usize = 64;

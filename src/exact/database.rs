@@ -8,7 +8,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use crate::base::Basis;
 use crate::logic::npn::{self, Transform};
-use crate::mig::{Gates, Node, Signal};
+use crate::network::{Gates, Node, Signal};
 
 pub const MAX_GATES: usize = 14;
 
@@ -118,7 +118,7 @@ pub fn structures(table: u64, basis: Basis) -> &'static [Structure] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mig::Mig;
+    use crate::network::Mig;
 
     #[test]
     fn every_entry_computes_its_function() {

@@ -8,11 +8,11 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::database::{MAX_GATES, Structure};
-use crate::base::{Basis, Deadline};
+use crate::base::Basis;
 use crate::logic::npn;
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
-use crate::rewire::{Plan, Prices, Shape, Timing, delay, rewire};
+use crate::network::{Gates, Network, Signal};
+use crate::opt::resub::{Plan, Prices, Shape, Timing, delay, rewire};
+use crate::search::Context;
 
 const RUNS: usize = 400;
 const SMALLEST_KEPT: usize = 4;
@@ -60,8 +60,8 @@ fn three_levels(table: u16) -> Option<Network> {
 }
 
 fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
-    let (mut rng, deadline, mut found) =
-        (fastrand::Rng::with_seed(table.into()), Deadline::default(), Vec::<Structure>::new());
+    let (mut rng, context, mut found) =
+        (fastrand::Rng::with_seed(table.into()), Context { basis, ..Context::default() }, Vec::<Structure>::new());
     for run in 0..=RUNS {
         let spread = if run < RUNS { rng.u32(0..=3) } else { 0 };
         let arrivals = [(); 4].map(|()| rng.u32(0..=spread));
@@ -78,8 +78,7 @@ fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
             let timing = (round > 0 || run == RUNS).then(|| Timing::levels(bound, &arrivals));
             let prices = Prices { lateness: if round > 0 { 1.0 } else { 0.0 }, ..Prices::default() };
             let shape = Shape { leaves: 4, gates: 100 };
-            let plan =
-                Plan { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, basis, deadline: &deadline };
+            let plan = Plan { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, context: &context };
             network = rewire(&network, &plan, &mut rng);
             let mig = network.to_mig();
             if mig.size() <= MAX_GATES {

@@ -7,7 +7,7 @@
 use super::chain::{Chain, Gate};
 use super::problem::{Problem, Target, count_exclusive};
 use super::rows::{Rows, Tally};
-use crate::mig::{Node, Signal};
+use crate::network::{Node, Signal};
 
 /// How many operands of a gate differ, and which of them is read twice. Any other gate of up to five
 /// inputs equals one of these with more literals.
@@ -106,7 +106,7 @@ impl<const W: usize> Search<'_, W> {
         self.steps += 1;
         if self.steps == STEPS_BETWEEN_CLOCK_READS {
             self.steps = 0;
-            self.stopped |= self.problem.deadline.expired();
+            self.stopped |= self.problem.context.should_stop();
         }
         !self.stopped
     }

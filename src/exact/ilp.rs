@@ -12,8 +12,7 @@ use super::chain::Chain;
 use super::primitives::{Primitive, primitives};
 use super::problem::{Findings, Priority, Problem};
 use super::rows::Rows;
-use crate::majn::Network;
-use crate::mig::{Gates, Node, Signal};
+use crate::network::{Gates, Network, Node, Signal};
 
 /// The gates above the primitives, the output last: for each, the earlier ones that it reads.
 type Shape = Vec<Vec<Signal>>;
@@ -164,7 +163,7 @@ impl Synthesis<'_> {
 
     /// Whether `shape` has a solution in which at most `most_gates` primitives are gates.
     fn solves(&mut self, shape: &Shape, most_gates: usize) -> Result<bool, Undecided> {
-        if self.problem.deadline.expired() {
+        if self.problem.context.should_stop() {
             return Err(Undecided);
         }
         let (model, reads) = self.model(shape, most_gates);

@@ -25,7 +25,7 @@ fn least_for<const W: usize>(problem: &Problem<W>, target: &Target<W>) -> usize 
         let lists = (0..problem.fanin).fold(1.0, |lists, i| lists * (errors.len() + i) as f64 / (i + 1) as f64);
         if may_agree(problem, &errors, Tally::EMPTY, problem.fanin, &mut work) {
             return depth.max(by_support);
-        } else if lists > WORK[0] as f64 || problem.deadline.expired() {
+        } else if lists > WORK[0] as f64 || problem.context.should_stop() {
             return (depth + 1).max(by_support);
         }
         let mut next = FxHashSet::default();
@@ -37,7 +37,7 @@ fn least_for<const W: usize>(problem: &Problem<W>, target: &Target<W>) -> usize 
         errors.clear();
         depth += 1;
         for rows in all {
-            if problem.deadline.expired() {
+            if problem.context.should_stop() {
                 return depth.max(by_support);
             } else if errors.iter().all(|smaller| smaller.meets(!rows)) {
                 errors.push(rows);
@@ -61,7 +61,7 @@ fn may_agree<const W: usize>(
     missing: usize,
     work: &mut usize,
 ) -> bool {
-    if missing == 0 || *work < errors.len() || missing > 2 && problem.deadline.expired() {
+    if missing == 0 || *work < errors.len() || missing > 2 && problem.context.should_stop() {
         return true;
     }
     *work -= errors.len();

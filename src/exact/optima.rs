@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use super::chain::Chain;
 use super::problem::{Findings, Priority, Problem, Rank};
 use crate::logic::npn::{self, Transform};
-use crate::mig::{Node, Signal};
+use crate::network::{Node, Signal};
 
 pub(super) fn parse(text: &str) -> Chain {
     let signal = |letter: u8| match letter {

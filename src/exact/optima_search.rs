@@ -9,7 +9,7 @@ use super::rows::Rows;
 use super::search::best_shapes;
 use crate::logic::npn::representatives;
 use crate::logic::word::fill;
-use crate::mig::Signal;
+use crate::network::Signal;
 
 /// Complementing every input and the output changes no figure, and nor does the order of the inputs.
 /// So the members of a class differ only in which inputs are complemented.
@@ -20,7 +20,7 @@ fn member(chain: &Chain, complemented: usize) -> Chain {
 /// A best network for each member of the class of `table`.
 fn best_for_members(table: u16, fanin: usize, priority: Priority) -> Vec<(Rank, Chain)> {
     let targets = vec![Target { ones: Rows([fill(table.into(), 4)]), care: !Rows::NONE }];
-    let problem = Problem { inputs: 4, targets, fanin, priority, deadline: Default::default() };
+    let problem = Problem { inputs: 4, targets, fanin, priority, context: Default::default() };
     let mut best = vec![([usize::MAX; 4], Chain::default()); 16];
     let finished = best_shapes(&problem, &mut Rank::default(), &mut |chain| {
         let mut rank = priority.rank([chain.gates.len(), chain.depth(), 0, chain.literals()]);
@@ -50,7 +50,7 @@ fn text(chain: &Chain) -> String {
 pub(super) fn line(table: u16, fanin: usize) -> String {
     let mut best = best_for_members(table, fanin, Priority::Size);
     let targets = vec![Target { ones: Rows([fill(table.into(), 4)]), care: !Rows::NONE }];
-    let problem = Problem { inputs: 4, targets, fanin, priority: Priority::Depth, deadline: Default::default() };
+    let problem = Problem { inputs: 4, targets, fanin, priority: Priority::Depth, context: Default::default() };
     if best[0].0[1] > super::least_depth::least_depth(&problem) {
         best.extend(best_for_members(table, fanin, Priority::Depth));
     }

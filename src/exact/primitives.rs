@@ -3,7 +3,7 @@
 use super::chain::Gate;
 use super::problem::Problem;
 use super::rows::{Rows, Tally};
-use crate::mig::Signal;
+use crate::network::Signal;
 
 /// A function and, by Ω.I, its complement.
 pub struct Primitive<const W: usize> {

@@ -1,9 +1,8 @@
 //! What is asked for, and how networks are ranked.
 
 use super::rows::Rows;
-use crate::base::Deadline;
-use crate::majn::Network;
-use crate::mig::Signal;
+use crate::network::{Network, Signal};
+use crate::search::Context;
 
 /// Which of size and depth comes first. The other follows, then inverters, then literals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -65,7 +64,7 @@ pub struct Problem<const W: usize> {
     /// 3 or 5.
     pub fanin: usize,
     pub priority: Priority,
-    pub deadline: Deadline,
+    pub context: Context,
 }
 
 /// What a search has found, and what it has ruled out.
@@ -111,7 +110,7 @@ impl<const W: usize> Problem<W> {
             targets: self.targets.iter().map(short).collect(),
             fanin,
             priority,
-            deadline: self.deadline.clone(),
+            context: self.context.clone(),
         }
     }
 }

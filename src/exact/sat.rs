@@ -2,7 +2,7 @@
 
 use super::chain::{Chain, Gate};
 use crate::base::Basis;
-use crate::mig::{Node, Signal};
+use crate::network::{Node, Signal};
 
 struct Operand {
     /// For each earlier node, whether it is the one read.

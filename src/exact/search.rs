@@ -53,7 +53,7 @@ pub fn search<const W: usize>(problem: &Problem<W>) -> Findings {
     let (mut steps, mut stopped) = (0_u32, false);
     let mut stop = || {
         steps = steps.wrapping_add(1);
-        stopped |= steps % (1 << 16) == 0 && problem.deadline.expired();
+        stopped |= steps % (1 << 16) == 0 && problem.context.should_stop();
         stopped
     };
     let finished = best_shapes(problem, &mut bound, &mut |chain| {

@@ -14,7 +14,7 @@ const PRIORITIES: [Priority; 2] = [Priority::Size, Priority::Depth];
 fn problem(inputs: usize, targets: &[(u64, u64)], fanin: usize, priority: Priority) -> Problem<4> {
     let rows = |table: u64| Rows([fill(table, inputs); 4]);
     let targets = targets.iter().map(|&(ones, care)| Target { ones: rows(ones & care), care: rows(care) }).collect();
-    Problem { inputs, targets, fanin, priority, deadline: Default::default() }
+    Problem { inputs, targets, fanin, priority, context: Default::default() }
 }
 
 /// The rank of the network, once it is seen to be right and to meet its bound on the first `proved` measures.

@@ -4,10 +4,8 @@ use std::collections::VecDeque;
 
 use super::bus;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
 use crate::io::limits::{self, within};
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Circuit, Gates, Network, Signal};
 
 /// Builds `logic` on the named inputs.
 fn circuit(

@@ -3,11 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
 use crate::io::limits::{self, within};
-use crate::majn::Network;
-use crate::majn::expression::is_name_character;
-use crate::mig::{Gates, Signal};
+use crate::network::expression::is_name_character;
+use crate::network::{Circuit, Gates, Network, Signal};
 
 struct Parser<'a> {
     text: &'a str,

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
-use crate::circuit::Circuit;
 use crate::io::{self, ReadOptions, limits, truth};
+use crate::network::Circuit;
 
 const GENERATORS: [&str; 9] = [
     "adder:N[:K]",

@@ -2,10 +2,8 @@
 
 use super::bus;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
 use crate::io::cover::from_table;
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Circuit, Gates, Network, Signal};
 
 pub const SBOX: &str = "C56B90AD3EF84712";
 const ROUNDS: usize = 31;

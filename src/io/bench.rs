@@ -7,8 +7,7 @@ use super::netlist::{Design, Function, OpenModule, Register};
 use super::remarks::Remarks;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 const MAX_LUT_INPUTS: usize = 16;
 

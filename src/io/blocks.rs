@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::cover::WIDEST_GATE;
-use crate::majn::Network;
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Network, Node, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {

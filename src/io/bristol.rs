@@ -8,8 +8,7 @@ use super::limits::{self, within};
 use super::netlist::{Design, Function, Module};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 #[derive(Default)]
 struct Wires {

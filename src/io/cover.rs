@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::factor::{Algebra, factor};
 use crate::logic::isop::isop;
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Network, Signal};
 
 /// The widest majority that is written as one cover or expression, and known again when read.
 pub const WIDEST_GATE: usize = 9;

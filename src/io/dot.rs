@@ -3,8 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::blocks::Blocks;
-use crate::circuit::Circuit;
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 fn quoted(text: &str) -> String {
     let text = text.replace(char::is_control, "?").replace('&', "&amp;");

@@ -9,9 +9,7 @@ use super::remarks::Remarks;
 use super::{ReadOptions, Undriven};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, Control, Latch, Trigger};
-use crate::majn::Network;
-use crate::mig::{Gates, Node, Signal};
+use crate::network::{Circuit, Control, Gates, Latch, Network, Node, Signal, Trigger};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Net {

@@ -4,7 +4,7 @@ use super::limits::{self, within};
 use super::netlist::{Design, Module, Register, Stranger};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::mig::{Node, Signal};
+use crate::network::{Node, Signal};
 
 /// One copy of a module, whose nets follow `offset`.
 struct Placement {

@@ -30,7 +30,7 @@ pub(crate) use netlist::{CellTable, LibraryCell};
 
 use crate::base::text::{decode, read_bytes};
 use crate::base::{Error, Result, files};
-use crate::circuit::Circuit;
+use crate::network::Circuit;
 
 /// A file format for circuits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -3,8 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::text::shown;
-use crate::circuit::Circuit;
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 /// What a format allows.
 pub struct NameRules {

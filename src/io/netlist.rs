@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::circuit::Trigger;
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal, Trigger};
 
 /// The cells of a library by name, for `.gate` lines and for instances in Verilog.
 pub type CellTable = FxHashMap<String, LibraryCell>;

@@ -4,9 +4,7 @@ use super::cover::sum_of_rows;
 use super::limits::{self, within};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, numbered};
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Circuit, Gates, Network, Signal, numbered};
 
 /// Rows are compared in pairs for a contradiction while rows² × columns is at most this.
 const MAX_COMPARISONS: usize = 1 << 30;

@@ -3,8 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::blocks::Blocks;
-use crate::circuit::Circuit;
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 const COLUMN: usize = 120;
 const GATE_WIDTH: usize = 44;

@@ -1,8 +1,6 @@
 use super::*;
-use crate::circuit::numbered;
-use crate::majn::Network;
-use crate::mig::random::random_mig;
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::random::random_mig;
+use crate::network::{Gates, Mig, Network, Node, Signal, numbered};
 
 /// The same logic with a block for each inverter, shared by all readers of a signal.
 fn with_inverters(blocks: &Blocks) -> Blocks {

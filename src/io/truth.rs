@@ -1,10 +1,9 @@
 //! Truth tables in hex or binary, from a `.truth` file or the command line.
 
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, numbered};
 use crate::io::cover::from_table;
 use crate::io::limits::{PORTS, within};
-use crate::majn::Network;
+use crate::network::{Circuit, Network, numbered};
 
 const MAX_INPUTS: usize = 20;
 

@@ -1,8 +1,7 @@
 //! The cells that a netlist may use without defining them: a library's, and Yosys's own gates.
 
 use super::netlist::{CellTable, Module, Register};
-use crate::circuit::Trigger;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Signal, Trigger};
 
 pub fn find_with<'a>(name: &str, library: Option<&'a CellTable>) -> Option<Module<'a>> {
     if let Some(cell) = library.and_then(|cells| cells.get(name)) {

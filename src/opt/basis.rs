@@ -1,8 +1,7 @@
 //! The way into the AND basis.
 
 use crate::base::Basis;
-use crate::majn::Network;
-use crate::mig::{Gates, Mig};
+use crate::network::{Gates, Mig, Network};
 
 /// `mig` with only the gates of `basis`.
 pub(crate) fn in_basis(mig: &Mig, basis: Basis) -> Mig {

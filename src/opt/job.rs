@@ -2,19 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::base::{Basis, Deadline, Effort};
-use crate::majn::Network;
-use crate::mig::{Mig, Node, Offer};
-use crate::rewire::{Plan, Prices, Shape, Timing, rewire};
-
-/// How to search, whatever the aim.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub effort: Effort,
-    pub basis: Basis,
-    pub seed: u64,
-    pub deadline: Deadline,
-}
+use crate::base::Basis;
+use crate::network::{Mig, Network, Node, Offer};
+use crate::opt::resub::{Plan, Prices, Shape, Timing, rewire};
+use crate::search::Context;
 
 /// A pass keeps the function, and to the basis if its input does.
 pub(crate) type Pass = fn(&Mig, &mut Job) -> Mig;
@@ -22,7 +13,7 @@ pub(crate) type Pass = fn(&Mig, &mut Job) -> Mig;
 /// One run of the optimiser.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
-    pub settings: &'a Settings,
+    pub context: &'a Context,
     pub rng: fastrand::Rng,
     /// The levels at which the first inputs arrive.
     pub arrivals: &'a [u32],
@@ -33,8 +24,8 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, rng: fastrand::Rng::with_seed(settings.seed), arrivals: &[], bound: None, probabilities: &[] }
+    pub fn new(context: &'a Context) -> Self {
+        Self { context, rng: fastrand::Rng::with_seed(context.seed), arrivals: &[], bound: None, probabilities: &[] }
     }
 
     /// The same job with a random stream of its own, for work that runs beside it.
@@ -50,8 +41,8 @@ impl<'a> Job<'a> {
         mig.depth_from(self.arrivals)
     }
 
-    pub fn expired(&self) -> bool {
-        self.settings.deadline.expired()
+    pub fn should_stop(&self) -> bool {
+        self.context.should_stop()
     }
 
     /// Under a bound, passes that know no required times let no gate rise.
@@ -61,7 +52,7 @@ impl<'a> Job<'a> {
 
     pub fn keeps_basis(&self, offer: &Offer) -> bool {
         let has_constant = |&gate: &Node| offer.editor.fanins(gate).iter().any(|fanin| fanin.is_constant());
-        self.settings.basis == Basis::Maj || offer.added.iter().all(has_constant)
+        self.context.basis == Basis::Maj || offer.added.iter().all(has_constant)
     }
 
     /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
@@ -78,7 +69,6 @@ impl<'a> Job<'a> {
 
     /// A round of rewiring for size, within the bound.
     pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
-        let Settings { basis, deadline, .. } = self.settings;
         let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
         Plan {
             shape,
@@ -88,18 +78,17 @@ impl<'a> Job<'a> {
             reach,
             prices: Prices::default(),
             timing: self.timing(),
-            basis: *basis,
-            deadline,
+            context: self.context,
         }
     }
 
     /// Several rounds of `plan`, each on other windows.
     pub fn rewire(&mut self, mig: &Mig, plan: &Plan, rounds: usize) -> Mig {
-        if self.expired() {
+        if self.should_stop() {
             return mig.clone();
         }
         let mut network = Network::from_mig(mig, |_| false);
-        for _ in (0..rounds).take_while(|_| !plan.deadline.expired()) {
+        for _ in (0..rounds).take_while(|_| !plan.context.should_stop()) {
             network = rewire(&network, plan, &mut self.rng);
         }
         network.to_mig()
@@ -108,7 +97,7 @@ impl<'a> Job<'a> {
     /// Runs the passes in turn.
     pub fn run(&mut self, mig: &Mig, passes: &[Pass]) -> Mig {
         let mut current = None;
-        for pass in passes.iter().take_while(|_| !self.settings.deadline.expired()) {
+        for pass in passes.iter().take_while(|_| !self.context.should_stop()) {
             current = Some(pass(current.as_ref().unwrap_or(mig), self));
         }
         current.unwrap_or_else(|| mig.clone())
@@ -120,11 +109,7 @@ impl<'a> Job<'a> {
         items.par_iter().zip(jobs).with_max_len(1).map(|(item, mut job)| work(item, &mut job)).collect()
     }
 
-    pub fn by_effort<T>(&self, [fast, default, high]: [T; 3]) -> T {
-        match self.settings.effort {
-            Effort::Fast => fast,
-            Effort::Default => default,
-            Effort::High => high,
-        }
+    pub fn by_effort<T>(&self, choices: [T; 3]) -> T {
+        self.context.by_effort(choices)
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Job;
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal};
 
 /// A stretch of gates as a graph of its own.
 struct Part {
@@ -15,7 +15,7 @@ struct Part {
 /// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
 /// The parts know no times, so a graph under a depth bound stays whole.
 pub(super) fn in_parts(mig: &Mig, job: &mut Job, gates: usize, work: impl Fn(&Mig, &mut Job) -> Mig + Sync) -> Mig {
-    if job.expired() {
+    if job.should_stop() {
         return mig.clone();
     } else if mig.size() < 3 * gates / 2 || job.bound.is_some() {
         return work(mig, job);

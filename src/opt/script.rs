@@ -1,10 +1,11 @@
 //! The passes by name, for scripts.
 
-use super::{Job, Pass, algebraic, balance, carry_save, collapse, diagram, exact_rewrite, lut_balance, parity};
-use super::{prefix, refactor, remap, resub, rewrite, safe_errors, sop_balance, windows};
+use super::passes::{algebraic, balance, carry_save, collapse, diagram, exact_rewrite, lut_balance, parity};
+use super::passes::{cut_resub, prefix, refactor, remap, rewrite, safe_errors, sop_balance, windows};
+use super::{Job, Pass};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
-use crate::mig::Mig;
+use crate::network::Mig;
 
 pub(crate) struct NamedPass {
     pub name: &'static str,
@@ -21,7 +22,7 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("remap-depth", remap_depth, "the same, for depth"),
     pass("rewrite", rewrite::rewrite, "DAG-aware cut rewriting from the database, with GWMIN"),
     pass("rewrite-exact", exact_rewrite::rewrite_exact, "the same on 5-input cuts, by SAT under a conflict limit"),
-    pass("resub", resub::resub, "cut resubstitution: constant, divisor, relevance, 1-MAJ and 2-MAJ rules"),
+    pass("resub", cut_resub::resub, "cut resubstitution: constant, divisor, relevance, 1-MAJ and 2-MAJ rules"),
     pass("rewire", windows::rewire_narrow, "a random walk of resubstitutions with don't cares, in 12-input windows"),
     pass("rewire-sat", windows::rewire_wide, "the same in large windows, guided by simulation and proved by SAT"),
     pass("refactor", refactor::refactor, "collapse cones of up to 10 inputs and factor them"),
@@ -31,7 +32,11 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("balance", balance::balance, "balance AND and OR trees"),
     pass("parity", parity::parity, "rebuild XOR trees from three-input XORs"),
     pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
-    pass("lut-balance", lut_balance, "split late cones on their latest inputs, for fewer levels of 6-input LUTs"),
+    pass(
+        "lut-balance",
+        lut_balance::lut_balance,
+        "split late cones on their latest inputs, for fewer levels of 6-input LUTs",
+    ),
     pass("prefix", prefix::prefix, "turn late chains into prefix trees by recursive Ω.D"),
     pass("carry-save", carry_save::carry_save, "rebuild chains of adders as one carry-save tree"),
     pass("reshape", algebraic::reshape, "Ω.A, Ψ.C, Ψ.R and Ψ.S where they cost nothing"),

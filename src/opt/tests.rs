@@ -1,9 +1,9 @@
-use super::axioms::Rule;
+use super::passes::axioms::Rule;
+use super::passes::{algebraic, carry_save, remap};
 use super::*;
 use crate::base::{Basis, Effort};
-use crate::circuit::Circuit;
-use crate::mig::Editor;
-use crate::mig::random::random_mig;
+use crate::network::random::random_mig;
+use crate::network::{Circuit, Editor};
 
 fn read(source: &str) -> Mig {
     Circuit::read(source).unwrap().network.to_mig()
@@ -12,7 +12,7 @@ fn read(source: &str) -> Mig {
 /// The size and depth that `passes` leave.
 fn after(passes: &str, source: &str) -> (usize, u32) {
     let mig = read(source);
-    let result = Job::new(&Settings::default()).run(&mig, &script::parse(passes).unwrap());
+    let result = Job::new(&Context::default()).run(&mig, &script::parse(passes).unwrap());
     assert_eq!(result.truth_tables(), mig.truth_tables());
     (result.size(), result.depth())
 }
@@ -20,14 +20,14 @@ fn after(passes: &str, source: &str) -> (usize, u32) {
 #[test]
 fn every_pass_keeps_the_function_and_the_basis() {
     for (seed, pass) in (0..120).flat_map(|seed| script::PASSES.iter().map(move |pass| (seed, pass))) {
-        let settings =
-            Settings { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
-        let mig = in_basis(&random_mig(seed, 10, 120), settings.basis);
-        let mut job = Job { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Job::new(&settings) };
+        let context =
+            Context { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
+        let mig = in_basis(&random_mig(seed, 10, 120), context.basis);
+        let mut job = Job { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Job::new(&context) };
         let result = (pass.run)(&mig, &mut job);
         assert_eq!(result.truth_tables(), mig.truth_tables(), "{} on seed {seed}", pass.name);
         let in_basis = result.gates().all(|gate| result.fanins(gate)[0].is_constant());
-        assert!(in_basis || settings.basis == Basis::Maj, "{} on seed {seed}", pass.name);
+        assert!(in_basis || context.basis == Basis::Maj, "{} on seed {seed}", pass.name);
     }
 }
 
@@ -53,7 +53,7 @@ fn every_match_of_every_rule_keeps_the_function() {
 fn parts_join_into_the_same_function() {
     for seed in 0..50 {
         let mig = random_mig(seed, 10, 400);
-        let result = parts::in_parts(&mig, &mut Job::new(&Settings::default()), 10, remap::remap);
+        let result = parts::in_parts(&mig, &mut Job::new(&Context::default()), 10, remap::remap);
         assert_eq!(result.truth_tables(), mig.truth_tables());
     }
 }
@@ -70,8 +70,8 @@ fn the_algebraic_examples_of_the_mig_paper() {
 #[test]
 fn relevance_swaps_a_busy_input_for_a_quiet_one() {
     let (mig, probabilities) = (read("expr:M(x, y, M(!x, z, w))"), [0.5, 0.1, 0.1, 0.1]);
-    let settings = Settings::default();
-    let result = algebraic::activity(&mig, &mut Job { probabilities: &probabilities, ..Job::new(&settings) });
+    let context = Context::default();
+    let result = algebraic::activity(&mig, &mut Job { probabilities: &probabilities, ..Job::new(&context) });
     assert_eq!(result.size(), 2);
     assert!(result.activity(&probabilities) < 0.7 * mig.activity(&probabilities));
 }
@@ -106,22 +106,22 @@ fn structural_passes_do_their_one_thing() {
 #[test]
 fn chained_adders_become_one_tree() {
     for source in ["gen:adder:4:3", "gen:adder:4:4", "gen:adder:3:5", "gen:multiplier:5"] {
-        let (mig, settings) = (read(source), Settings::default());
+        let (mig, context) = (read(source), Context::default());
         for form in [in_basis(&mig, Basis::And), mig] {
-            let result = carry_save::carry_save(&form, &mut Job::new(&settings));
+            let result = carry_save::carry_save(&form, &mut Job::new(&context));
             assert_eq!(result.truth_tables(), form.truth_tables(), "{source}");
         }
     }
     let passes = script::parse("carry-save; prefix").unwrap();
-    assert!(Job::new(&Settings::default()).run(&read("gen:adder:32:4"), &passes).depth() <= 12);
+    assert!(Job::new(&Context::default()).run(&read("gen:adder:32:4"), &passes).depth() <= 12);
 }
 
 #[test]
 fn no_recipe_is_worse_than_its_input() {
     for seed in 0..40 {
         let effort = if seed % 4 == 0 { Effort::Default } else { Effort::Fast };
-        let (mig, settings) = (random_mig(seed, 14, 150), Settings { effort, seed, ..Default::default() });
-        let [small, flat] = [Aim::Size, Aim::Depth].map(|aim| improve(&mig, aim, &settings));
+        let (mig, context) = (random_mig(seed, 14, 150), Context { effort, seed, ..Default::default() });
+        let [small, flat] = [Aim::Size, Aim::Depth].map(|aim| improve(&mig, aim, &context));
         assert!(small.size() <= mig.size() && flat.depth() <= mig.depth(), "seed {seed}");
         assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()), "seed {seed}");
     }

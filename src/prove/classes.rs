@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::logic::word::{majority, mask};
-use crate::mig::{Mig, Node, Signal};
+use crate::network::{Mig, Node, Signal};
 
 const WORDS: usize = 4;
 type Block = [u64; WORDS];

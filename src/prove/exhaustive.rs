@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::classes::Claim;
 use super::{Budget, Outcome};
 use crate::logic::word::variable_word;
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal};
 
 const WORDS: usize = 8;
 const BLOCK_INPUTS: usize = 9;
@@ -54,7 +54,7 @@ impl Cone {
     pub fn decide(&self, input_count: usize, budget: &Budget) -> Outcome {
         let width = self.support.len();
         let try_block = |values: &mut Vec<[u64; WORDS]>, block: usize| {
-            if block % 64 == 63 && budget.deadline.expired() {
+            if block % 64 == 63 && budget.context.should_stop() {
                 return Some(Outcome::Unknown);
             }
             for (input, value) in values[1..=width].iter_mut().enumerate() {

@@ -1,18 +1,18 @@
 //! Hard queries about a graph, put to CaDiCaL.
 
 use super::Answer;
-use crate::base::Deadline;
-use crate::mig::{Mig, Signal};
+use crate::network::{Mig, Signal};
+use crate::search::Context;
 
 /// Stops the solver at the deadline, and counts its conflicts by the clauses that it learns.
 struct Watch {
-    deadline: Deadline,
+    context: Context,
     conflicts: u64,
 }
 
 impl cadical::Callbacks for Watch {
     fn terminate(&mut self) -> bool {
-        self.deadline.expired()
+        self.context.should_stop()
     }
 
     fn max_length(&self) -> i32 {
@@ -33,9 +33,9 @@ pub struct HardSolver {
 }
 
 impl HardSolver {
-    pub fn new(deadline: &Deadline) -> Self {
+    pub fn new(context: &Context) -> Self {
         let mut solver = cadical::Solver::new();
-        solver.set_callbacks(Some(Watch { deadline: deadline.clone(), conflicts: 0 }));
+        solver.set_callbacks(Some(Watch { context: context.clone(), conflicts: 0 }));
         solver.add_clause([-1]);
         Self { solver, variables: vec![1], variable_count: 1 }
     }

@@ -6,7 +6,7 @@
 
 use super::Answer;
 use super::order::Order;
-use crate::mig::{Mig, Node, Signal};
+use crate::network::{Mig, Node, Signal};
 
 /// Learnt clauses are dropped between queries once they hold this many literals.
 const KEPT_LITERALS: usize = 20_000;

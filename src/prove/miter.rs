@@ -4,7 +4,7 @@ use super::classes::Claim;
 use super::exhaustive::Cone;
 use super::sweep::{Solvers, sweep_once};
 use super::{Answer, Budget, Outcome};
-use crate::mig::{Bdd, Gates, Mig, Signal};
+use crate::network::{Bdd, Gates, Mig, Signal};
 
 /// Conflicts for each inner pair in the first round, and the factor from round to round.
 const FIRST_CONFLICTS: u64 = 300;
@@ -70,7 +70,7 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
     let free = dont_cares.map_or_else(|| vec![Signal::FALSE; left.len()], |free| free.copy_into(&mut graph, &inputs));
     let mut miter =
         Miter::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)));
-    let is_deep = a.depth_from(&[]) >= LEAST_DIAGRAM_DEPTH && !budget.deadline.expired();
+    let is_deep = a.depth_from(&[]) >= LEAST_DIAGRAM_DEPTH && !budget.context.should_stop();
     if is_deep && miter.is_proved_by_diagrams(&a.depth_first_inputs()) {
         return Outcome::Equivalent;
     }

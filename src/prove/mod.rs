@@ -19,7 +19,7 @@ pub(crate) use ports::{Pairing, check};
 pub(crate) use satisfy::{Satisfaction, satisfy};
 pub(crate) use sweep::{equivalent_nodes, sweep};
 
-use crate::base::Deadline;
+use crate::search::Context;
 
 /// What is known about whether two circuits are equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -74,20 +74,21 @@ impl Outcome {
 pub(crate) struct Budget {
     /// SAT conflicts in all. Long propagations and simulations count too, by the time that they take.
     pub conflicts: u64,
-    pub deadline: Deadline,
-    pub seed: u64,
+    pub context: Context,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { conflicts: 2_000_000, deadline: Deadline::default(), seed: 0 }
+        Self::of(&Context::default())
     }
 }
 
 impl Budget {
-    /// The default number of conflicts, cut short by `deadline`.
-    pub fn until(deadline: &Deadline) -> Self {
-        Self { deadline: deadline.clone(), ..Self::default() }
+    /// Enough for all but the hardest arithmetic, in about a minute.
+    const DEFAULT_CONFLICTS: u64 = 2_000_000;
+
+    pub fn of(context: &Context) -> Self {
+        Self { conflicts: Self::DEFAULT_CONFLICTS, context: context.clone() }
     }
 }
 

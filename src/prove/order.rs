@@ -1,6 +1,6 @@
 //! The light solver's choice of variable: the most active first, then the latest.
 
-use crate::mig::Node;
+use crate::network::Node;
 
 const ABSENT: u32 = u32::MAX;
 

@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Budget, Outcome, Verdict, equivalence};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, Control, Latch, Trigger};
-use crate::mig::{Gates, Mig, Signal};
+use crate::network::{Circuit, Control, Gates, Latch, Mig, Signal, Trigger};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pairing {

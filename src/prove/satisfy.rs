@@ -2,9 +2,7 @@
 
 use super::{Answer, Budget, HardSolver};
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
-use crate::majn::{Network, Reach, simplify};
-use crate::mig::{Gates, Mig, Signal};
+use crate::network::{Circuit, Gates, Mig, Network, Reach, Signal, simplify};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Satisfaction {
@@ -78,7 +76,7 @@ pub(crate) fn satisfy(circuit: &Circuit, budget: &Budget) -> Result<Satisfaction
     let goals = simpler.copy_into(&mut host, &simpler.inputs());
     // Naming the constant makes the solver take in the graph even where there is no output.
     let goals = [&[Signal::TRUE], &goals[..circuit.outputs.len()]].concat();
-    let mut solver = HardSolver::new(&budget.deadline);
+    let mut solver = HardSolver::new(&budget.context);
     if goals.contains(&Signal::FALSE) {
         return Ok(Satisfaction::Impossible);
     }
@@ -98,8 +96,8 @@ pub(crate) fn satisfy(circuit: &Circuit, budget: &Budget) -> Result<Satisfaction
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::circuit::numbered;
-    use crate::majn::random_network;
+    use crate::network::numbered;
+    use crate::network::random_network;
 
     #[test]
     fn the_sorting_network_gives_the_majority() {

@@ -5,7 +5,7 @@ use super::hard::HardSolver;
 use super::light::LightSolver;
 use super::window::Window;
 use super::{Answer, Budget};
-use crate::mig::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal};
 
 /// The light solver never gets more; it has no clause deletion.
 const LIGHT_CONFLICTS: u64 = 1000;
@@ -31,7 +31,7 @@ impl<'a> Solvers<'a> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.spent >= self.budget.conflicts || self.budget.deadline.expired()
+        self.spent >= self.budget.conflicts || self.budget.context.should_stop()
     }
 
     /// Whether the two signals of `claim` can differ where it matters.
@@ -58,7 +58,7 @@ impl<'a> Solvers<'a> {
         if self.hard_queries.is_multiple_of(HARD_QUERIES) {
             self.hard = None;
         }
-        let hard = self.hard.get_or_insert_with(|| HardSolver::new(&self.budget.deadline));
+        let hard = self.hard.get_or_insert_with(|| HardSolver::new(&self.budget.context));
         let before = hard.conflicts();
         let left = self.budget.conflicts.saturating_sub(self.spent) / hard.conflict_weight();
         let answer = hard.solve(mig, goals, max_conflicts.min(left + 1));
@@ -81,7 +81,7 @@ pub struct Swept {
 
 /// One pass, with at most `max_conflicts` for each query.
 pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &mut Solvers) -> Swept {
-    let mut classes = Classes::new(source, claims, solvers.budget.seed ^ solvers.spent);
+    let mut classes = Classes::new(source, claims, solvers.budget.context.seed ^ solvers.spent);
     let mut graph = Mig::with_capacity(source.input_count(), source.size());
     let mut images: Vec<Signal> = (0..=source.input_count() as Node).map(|node| Signal::new(node, false)).collect();
     images.iter().for_each(|image| classes.keep(image.node()));
@@ -102,7 +102,7 @@ pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
         levels.push(1 + levels[a.index()].max(levels[b.index()]).max(levels[c.index()]));
         let mut doubt = doubts[a.index()].max(doubts[b.index()]).max(doubts[c.index()]);
         let (mut equal, mut tried) = (None, None);
-        is_late = is_late || node % 16 == 0 && solvers.budget.deadline.expired();
+        is_late = is_late || node % 16 == 0 && solvers.budget.context.should_stop();
         while !is_late && let Some(candidate) = classes.candidate(node, tried.is_some()) {
             let other = candidate.through(&images);
             if window.proves_equal(&graph, &levels, built, other) {

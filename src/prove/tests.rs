@@ -1,7 +1,7 @@
 use super::light::LightSolver;
 use super::*;
-use crate::mig::random::random_mig;
-use crate::mig::{Gates, Mig, Signal};
+use crate::network::random::random_mig;
+use crate::network::{Gates, Mig, Signal};
 
 /// The same function with every majority spelled out, and one gate damaged if `damaged` names it.
 fn respelled(mig: &Mig, damaged: Option<u32>) -> Mig {
@@ -31,7 +31,7 @@ fn both_solvers_agree_with_truth_tables() {
     for seed in 0..300 {
         let mig = respelled(&random_mig(seed, 12, 300), None);
         let (tables, mut rng) = (node_tables(&mig), fastrand::Rng::with_seed(seed));
-        let (mut light, mut hard) = (LightSolver::default(), HardSolver::new(&Deadline::default()));
+        let (mut light, mut hard) = (LightSolver::default(), HardSolver::new(&Context::default()));
         for _ in 0..40 {
             let goals = [(); 4].map(|()| Signal::from_code(rng.u32(..2 * mig.node_count() as u32)));
             let possible = (0..tables[0].len())
@@ -86,7 +86,7 @@ fn verdicts_agree_with_cadical_and_counterexamples_are_real() {
             }
             outcome => {
                 assert_eq!(outcome, Outcome::Equivalent);
-                assert_eq!(HardSolver::new(&Deadline::default()).solve(&miter, &[any], u64::MAX), Answer::Impossible);
+                assert_eq!(HardSolver::new(&Context::default()).solve(&miter, &[any], u64::MAX), Answer::Impossible);
             }
         }
     }

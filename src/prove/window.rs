@@ -1,7 +1,7 @@
 //! Proofs by truth table on a small cut below two signals.
 
 use crate::logic::word::{majority, variable_word};
-use crate::mig::{Mig, Node, Signal};
+use crate::network::{Mig, Node, Signal};
 
 /// Each try: how many gates the window may hold, and how many leaves.
 const TRIES: [(usize, usize); 3] = [(12, 6), (40, 8), (120, 11)];

@@ -6,9 +6,9 @@ use super::answer::break_even;
 use super::figure::Figure;
 use super::grid::{Grid, Mean, Pair};
 use super::sweep::Sweep;
+use crate::backend::DeviceCost;
 use crate::base::text::rounded;
 use crate::study::Outcome;
-use crate::target::DeviceCost;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Cell {

@@ -8,9 +8,9 @@ use super::store::{MANIFEST, MAPPED};
 use super::unused;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Circuit;
 use crate::generate::is_inline;
 use crate::io::Format;
+use crate::network::Circuit;
 
 pub(crate) struct Input {
     pub name: String,

@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::circuit::Circuit;
-use crate::majn::Network;
+use crate::network::{Circuit, Network};
 
 pub fn of_bytes(bytes: &[u8]) -> String {
     format!("{:032x}", xxh3_128(bytes))

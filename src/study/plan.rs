@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::manifest::{Entry, Library, Manifest, Role, Row, Settings, Source};
 use super::{Input, digest, unused};
+use crate::backend::{MapOptions, extensions};
 use crate::base::text::shown;
 use crate::base::{Basis, Error, Result, nearest};
-use crate::target::{MapOptions, extensions};
 use crate::tech::{Tech, TechKind};
 
 pub(crate) struct Request<'a> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::target::DeviceCost;
+use crate::backend::DeviceCost;
 use crate::tech::{Cost, MajorityModel, MapGoal, Model, Tech};
 
 fn devices(model: &mut MajorityModel) -> impl Iterator<Item = (&'static str, &mut Cost)> {

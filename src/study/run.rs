@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::manifest::Entry;
 use super::store::MAPPED;
 use super::{Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
+use crate::backend::{MapOptions, Mapping, map};
 use crate::base::{Error, Result};
-use crate::target::{MapOptions, Mapping, map};
 
 const MAX_MAPPED_BYTES: usize = 20 << 20;
 const STACK_BYTES: usize = 8 << 20;

@@ -2,13 +2,11 @@
 
 use crate::base::text::{decode, shown};
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, Latch};
 use crate::io::ReadOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Design, Function, Module, Register};
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Circuit, Gates, Latch, Network, Signal};
 
 struct Reader<'a> {
     rest: &'a [u8],

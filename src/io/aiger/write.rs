@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::circuit::{Circuit, Control, Trigger};
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::mig::{Gates, Mig, Signal};
+use crate::network::{Circuit, Control, Gates, Mig, Signal, Trigger};
 
 /// A graph in which every gate is `M(0, a, b)`.
 struct AndGates(Mig);

@@ -7,7 +7,7 @@ pub(super) use read::read;
 pub(super) use write::write;
 pub(crate) use write::write_header;
 
-use crate::circuit::Trigger;
+use crate::network::Trigger;
 
 const TRIGGERS: [(&str, Trigger); 5] = [
     ("re", Trigger::Rising),

@@ -5,12 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::TRIGGERS;
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
-use crate::circuit::Circuit;
 use crate::io::elaborate::elaborate;
 use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register, Stranger};
 use crate::io::remarks::Remarks;
 use crate::io::{ReadOptions, yosys_cells};
-use crate::mig::Signal;
+use crate::network::{Circuit, Signal};
 
 /// Directives that would change a mapped netlist's figures if they were used.
 const TIMING: &str = ".delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \

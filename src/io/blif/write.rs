@@ -3,12 +3,10 @@
 use std::fmt::{self, Write};
 
 use super::TRIGGERS;
-use crate::circuit::{Circuit, Control};
 use crate::io::blocks::{BlockKind, Blocks};
 use crate::io::cover::majority_terms;
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::majn::Network;
-use crate::mig::{Mig, Signal};
+use crate::network::{Circuit, Control, Mig, Network, Signal};
 
 pub fn legal_name(name: &str) -> String {
     let legal = with_underscores(name, |c| !c.is_whitespace() && !c.is_control() && !matches!(c, '#' | '='));

@@ -9,7 +9,7 @@ use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::netlist::{CellTable, LibraryCell, Module};
 use crate::io::yosys_cells;
-use crate::mig::Signal;
+use crate::network::Signal;
 
 /// Charged for each copy of a module, so that one that contains itself with ever new parameters is refused soon.
 const WORK_PER_VARIANT: usize = 128;

@@ -9,7 +9,7 @@ use super::syntax::{Declaration, Expr, Role, Source};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
-use crate::mig::Signal;
+use crate::network::Signal;
 
 pub struct Port {
     pub name: String,

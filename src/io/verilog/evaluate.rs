@@ -12,7 +12,7 @@ use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Function, Module};
 use crate::io::remarks::Remarks;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Signal};
 
 #[derive(Clone, Copy)]
 pub struct Shape {

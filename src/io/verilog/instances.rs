@@ -7,7 +7,7 @@ use super::syntax::{self, Expr};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::netlist::{Instance, Stranger};
-use crate::mig::Signal;
+use crate::network::Signal;
 
 /// Pins that placed netlists connect, and that have no part in a cell's function.
 const SUPPLY_PINS: [&str; 10] = ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND", "VPB", "VNB", "VNW", "VPW"];

@@ -10,12 +10,11 @@ use super::syntax::{Block, Digit, Expr, Item, Role, Source};
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX, needs_yosys, parser};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::{Circuit, Control};
 use crate::io::ReadOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::Design;
-use crate::mig::Signal;
+use crate::network::{Circuit, Control, Signal};
 
 /// The bit operations that any file may take, and those that each of its bytes adds.
 const BASE_WORK: usize = 1 << 21;
@@ -92,7 +91,7 @@ fn undo_writer_conventions(circuit: &mut Circuit) {
     if clock + 1 < circuit.inputs.len() || circuit.latches.is_empty() || reads.any(|read| read.index() == clock + 1) {
         return;
     }
-    let mut without = crate::majn::Network::with_capacity(network.input_count() - 1, network.size());
+    let mut without = crate::network::Network::with_capacity(network.input_count() - 1, network.size());
     let mut inputs = without.inputs();
     inputs.insert(clock, Signal::FALSE);
     let outputs = network.copy_into(&mut without, &inputs);

@@ -5,7 +5,7 @@ use super::syntax::{Digit, Expr, Operator, Unary};
 use crate::base::{Error, Result};
 use crate::io::cover::{WIDEST_GATE, majority_terms};
 use crate::io::netlist::Function;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Signal};
 
 /// The products in the widest majority that is recognised.
 const MAX_TERMS: usize = 126;

@@ -10,9 +10,8 @@ use super::select::Place;
 use super::syntax::{Case, Expr, Loop, Process, Statement};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::circuit::Trigger;
 use crate::io::netlist::Register;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Signal, Trigger};
 
 /// A `case` on at most this many signals needs no `default` if its labels cover every value.
 const MAX_COVERED_BITS: usize = 12;

@@ -7,7 +7,7 @@ use super::syntax::{Expr, Select, Span};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Signal};
 
 /// Where a select lies in its bus.
 pub enum Place {

@@ -5,7 +5,7 @@ use super::lexer::Token;
 use super::parser::Parser;
 use super::syntax::{Case, Digit, Expr, Item, Loop, Operator, Process, Statement};
 use crate::base::{Error, Result};
-use crate::circuit::Trigger;
+use crate::network::Trigger;
 
 impl<'a> Parser<'a> {
     /// A block on one clock edge, or one that runs whenever what it reads changes.

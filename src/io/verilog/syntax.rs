@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::circuit::Trigger;
+use crate::network::Trigger;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {

@@ -5,12 +5,11 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX};
-use crate::circuit::{Circuit, Control, Trigger, bus_bit};
 use crate::io::blocks::{BlockKind, Blocks};
 use crate::io::cover::majority_terms;
 use crate::io::limits;
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::mig::Signal;
+use crate::network::{Circuit, Control, Signal, Trigger, bus_bit};
 
 /// Of Verilog and SystemVerilog.
 static KEYWORDS: std::sync::LazyLock<FxHashSet<&str>> = std::sync::LazyLock::new(|| {

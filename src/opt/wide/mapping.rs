@@ -10,8 +10,7 @@ use crate::cover::{self, Inverter, Match, Matcher, Options, Timing};
 use crate::exact::chain::Chain;
 use crate::exact::optima;
 use crate::logic::word::VARIABLES;
-use crate::majn::Network;
-use crate::mig::{Gates, MAX_LEAVES, Mig, Signal};
+use crate::network::{Gates, MAX_LEAVES, Mig, Network, Signal};
 
 /// For each function that one gate of `width` inputs computes, its operands; leaf `i` is node `i + 1`.
 fn single_gates(width: usize) -> &'static FxHashMap<u64, Vec<Signal>> {

@@ -11,8 +11,7 @@ mod window;
 pub(crate) use palette::{Palette, Price};
 
 use super::Job;
-use crate::majn::{Network, Reach, hasten, simplify};
-use crate::mig::Mig;
+use crate::network::{Mig, Network, Reach, hasten, simplify};
 use resub::{Scale, sweep};
 
 /// Added to the area before it is weighed against the delay, so that a level of a tiny circuit is worth a
@@ -77,7 +76,7 @@ impl Aim<'_> {
             ..4000 => Scale { window: [11, 26], steps: 40_000 },
             _ => Scale { window: [9, 16], steps: 10_000 },
         };
-        for round in (0..sweeps).take_while(|_| !job.settings.deadline.expired()) {
+        for round in (0..sweeps).take_while(|_| !job.context.should_stop()) {
             for may_deepen in [true, false].into_iter().filter(|_| round % 4 == 0) {
                 let simpler = self.palette.fit(simplify(&network, Reach { width: self.palette.width(), may_deepen }));
                 network = self.better(network, simpler);
@@ -95,7 +94,7 @@ impl Aim<'_> {
         let sweeps = (visits / (start.size() + 1)).clamp(least, most);
         let turn = sweeps.min(20);
         let mut best = self.settle(start, turn, job);
-        for round in (0..sweeps / turn).take_while(|_| !job.settings.deadline.expired()) {
+        for round in (0..sweeps / turn).take_while(|_| !job.context.should_stop()) {
             // Taking the gates apart and covering them again leaves a plateau that sweeps can't.
             let rival = match self.wants_speed(&best) {
                 true if round % 2 == 0 => self.palette.fit(hasten(&best, self.arrivals)),

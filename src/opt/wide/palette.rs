@@ -1,7 +1,6 @@
 //! Which widths of gate there are, and what each costs.
 
-use crate::majn::Network;
-use crate::mig::{Gates, Signal};
+use crate::network::{Gates, Network, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Price {

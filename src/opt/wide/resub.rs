@@ -6,8 +6,7 @@
 use super::Palette;
 use super::vote::{Ballot, Divisor, area_of};
 use super::window::{Window, Wiring};
-use crate::majn::Network;
-use crate::mig::{Gates, Node, Signal};
+use crate::network::{Gates, Network, Node, Signal};
 use crate::opt::Job;
 
 /// The most that reading a signal costs, and what it costs to read one that comes too late, in gates.
@@ -164,7 +163,7 @@ pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: O
             network.fanins(gate).iter().for_each(|fanin| sweep.due[fanin.index()] = sweep.due[fanin.index()].min(due));
         }
     }
-    for gate in network.gates().take_while(|_| !job.settings.deadline.expired()) {
+    for gate in network.gates().take_while(|_| !job.context.should_stop()) {
         sweep.window.open(&sweep.wiring, gate, scale.window, &mut job.rng);
         if let Some(operands) = sweep.better_operands(gate, &mut job.rng) {
             sweep.wiring.rewire(gate, operands);

@@ -1,7 +1,7 @@
 use super::*;
 use crate::base::Effort;
-use crate::majn::random_network;
-use crate::opt::Settings;
+use crate::network::random_network;
+use crate::search::Context;
 
 fn palettes() -> [Palette; 4] {
     let price = |area, delay| Some(Price { area, delay });
@@ -11,11 +11,11 @@ fn palettes() -> [Palette; 4] {
 
 #[test]
 fn a_sweep_keeps_the_function_and_the_delay_and_adds_no_area() {
-    let (settings, mut saved) = (Settings::default(), 0.0);
+    let (context, mut saved) = (Context::default(), 0.0);
     for seed in 0..300 {
         let palette = palettes()[seed as usize % 3];
         let network = random_network(seed, 9, 60, palette.width());
-        let job = &mut Job { arrivals: &[0, 3], rng: fastrand::Rng::with_seed(seed), ..Job::new(&settings) };
+        let job = &mut Job { arrivals: &[0, 3], rng: fastrand::Rng::with_seed(seed), ..Job::new(&context) };
         let (area, delay) = palette.measure(&network, job.arrivals);
         let bound = (seed % 2 == 0).then_some(delay);
         let swept = sweep(&network, &palette, Scale { window: [8, 20], steps: 3000 }, bound, job);
@@ -30,10 +30,10 @@ fn a_sweep_keeps_the_function_and_the_delay_and_adds_no_area() {
 #[test]
 fn widening_keeps_the_function_and_to_the_palette() {
     for seed in 0..48 {
-        let settings = Settings { effort: Effort::Fast, seed, ..Settings::default() };
+        let context = Context { effort: Effort::Fast, seed, ..Context::default() };
         let (palette, given) = (palettes()[seed as usize % 4], random_network(seed, 8, 25, 9));
         let (mig, size_weight) = (given.to_mig(), (seed % 3 == 0).then_some(0.3));
-        let wide = widen(&mig, &given, &palette, size_weight, &mut Job::new(&settings));
+        let wide = widen(&mig, &given, &palette, size_weight, &mut Job::new(&context));
         assert_eq!(wide.to_mig().truth_tables(), mig.truth_tables(), "{seed}");
         assert!(wide.gates().all(|gate| palette.price(wide.fanins(gate).len()).is_some()), "{seed}");
         assert!(size_weight.is_some() || wide.size() <= mig.size(), "{seed}");

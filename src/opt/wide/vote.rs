@@ -2,7 +2,7 @@
 //!
 //! The search runs on a sample of up to 64 rows, which grows by each row that refutes a guess.
 
-use crate::mig::Signal;
+use crate::network::Signal;
 
 /// The rows sampled at the start, half of them ones.
 const FIRST_ROWS: u32 = 36;

@@ -2,7 +2,7 @@
 
 use super::vote::majority_of;
 use crate::logic::word::{majority, variable_word};
-use crate::mig::{Node, Signal};
+use crate::network::{Node, Signal};
 
 const ABSENT: u32 = u32::MAX;
 

@@ -1,7 +1,7 @@
 //! Boolean functions as Liberty spells them: NOT binds tightest, then XOR, AND and OR.
 
 use crate::base::text::shown;
-use crate::mig::{Gates, Mig, Signal};
+use crate::network::{Gates, Mig, Signal};
 
 /// The most inputs of a cell that has a truth table.
 pub const MAX_PINS: usize = 16;

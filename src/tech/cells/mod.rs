@@ -18,7 +18,7 @@ mod tests;
 pub(super) use import::{MAX_FILE_BYTES, is_foreign, is_foreign_text, to_toml, translate};
 pub(super) use schema::{TABLES, read};
 
-use crate::mig::{MAX_LEAVES, Mig};
+use crate::network::{MAX_LEAVES, Mig};
 
 /// The names of the free constants 0 and 1, which ABC knows too.
 const STAND_INS: [&str; 2] = ["_const0_", "_const1_"];

@@ -5,7 +5,7 @@ use super::imported::first_few;
 use super::{Cell, CellModel, Conditions, Grid, Pin, STAND_INS, Unmapped};
 use crate::base::Result;
 use crate::logic::word::{VARIABLES, cofactor};
-use crate::mig::MAX_LEAVES;
+use crate::network::MAX_LEAVES;
 use crate::tech::section::Section;
 use crate::tech::units::{Scales, demand, scaled};
 

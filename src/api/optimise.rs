@@ -1,0 +1,193 @@
+//! Optimising a whole circuit: the goal, the bounds and the proof.
+
+use std::time::{Duration, Instant};
+
+use crate::backend::majority;
+use crate::base::text::shown;
+use crate::base::{Basis, Effort, Error, Result};
+use crate::network::{Circuit, Fanin, Mig, Network};
+use crate::opt::wide::{Palette, widen};
+use crate::opt::{self, Job, recipes, script};
+use crate::prove::{Budget, Outcome, Verdict, equivalence};
+use crate::search::{Context, Monitor};
+use crate::tech::{MapGoal, Model, Tech};
+
+/// An input may be no later than this, which keeps sums of levels from overflowing.
+const MAX_ARRIVAL: u32 = 1_000_000;
+
+/// What an optimisation makes small.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The number of gates.
+    #[default]
+    Size,
+    /// The gates on the longest path, as long as each level saved is worth its gates.
+    Depth,
+    /// The number of inverters, with no more gates or levels.
+    Inverters,
+    /// The switching activity.
+    Activity,
+}
+
+/// How to optimise. Start from the default and set the fields that matter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct OptOptions {
+    /// What to make small.
+    pub goal: Goal,
+    /// Make this library's own cost small instead.
+    pub tech: Option<Tech>,
+    /// Run these passes instead: names with `;` between them.
+    pub script: Option<String>,
+    /// How hard to search.
+    pub effort: Effort,
+    /// Which gates the result may use.
+    pub basis: Basis,
+    /// The widest gate. Wide gates go with the goals size and depth, and with a script.
+    pub fanin: Fanin,
+    /// Results depend on this, and never on the number of threads.
+    pub seed: u64,
+    /// When to stop searching and keep the best result so far.
+    pub time_limit: Option<Duration>,
+    /// Shows progress, and can cancel the call.
+    pub monitor: Monitor,
+    /// The most levels that the result may have, counted from the arrivals.
+    pub max_depth: Option<u32>,
+    /// The level at which each input, and then each latch, arrives; those left out arrive at 0.
+    pub arrivals: Vec<u32>,
+    /// How often each input, and then each latch, is 1; those left out are 1 half of the time.
+    pub probabilities: Vec<f64>,
+    /// Skip the proof; the verdict is then `unchecked`.
+    pub no_verify: bool,
+}
+
+/// The outcome of [`optimise`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimised {
+    /// The same ports and latches around the new logic.
+    pub circuit: Circuit,
+    /// Never [`Verdict::Different`].
+    pub verdict: Verdict,
+    /// Whether the time limit cut any work short.
+    pub time_limit_hit: bool,
+    /// The wall-clock time that optimising and checking took.
+    pub seconds: f64,
+    /// What a reader of the result should know.
+    pub warnings: Vec<String>,
+}
+
+/// Optimises `circuit` and checks the result against it. A depth bound that can't be met is an error.
+///
+/// ```
+/// use majmap::{Circuit, OptOptions, Verdict};
+///
+/// let result = majmap::optimise(&Circuit::read("expr:a & b | c & (a | b)")?, &OptOptions::default())?;
+/// assert_eq!(result.circuit.stats().size, 1);
+/// assert_eq!(result.verdict, Verdict::Equivalent);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
+    let start = Instant::now();
+    let &OptOptions { effort, basis, seed, ref arrivals, ref probabilities, .. } = options;
+    if arrivals.len().max(probabilities.len()) > circuit.network.input_count() {
+        return Err(Error::input("there are more arrivals or probabilities than inputs and latches"));
+    } else if arrivals.iter().any(|&level| level > MAX_ARRIVAL) {
+        return Err(Error::input(format!("an input can arrive no later than level {MAX_ARRIVAL}")));
+    } else if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
+        return Err(Error::input("a probability must lie between 0 and 1"));
+    }
+    let context = Context { effort, basis, ..Context::new(seed, options.time_limit, &options.monitor) };
+    let mut job = Job { arrivals, probabilities, bound: options.max_depth, ..Job::new(&context) };
+    let network = match options.fanin {
+        Fanin::Three => search(circuit, options, &mut job)?,
+        _ => search_wide(circuit, options, &mut job)?,
+    };
+    if let Some(bound) = options.max_depth {
+        within_bound(network.depth_from(arrivals), bound)?;
+    }
+    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
+    let (given, allowed) = (circuit.network.width(), network.width().max(options.fanin.width()));
+    let widths = format!(
+        "gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth"
+    );
+    let warnings = Vec::from_iter((given > allowed).then(|| format!("{widths}; `--fanin` allows wider ones")));
+    let (circuit, time_limit_hit) = (circuit.with_network(network), context.was_stopped());
+    Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64(), warnings })
+}
+
+fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
+    let built = |mig: Mig, job: &mut Job| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), job);
+    if let Some(text) = &options.script {
+        let passes = script::parse(text)?;
+        return Ok(built(job.run(&opt::in_basis(&circuit.network.to_mig(), options.basis), &passes), job));
+    }
+    let mut mig = opt::starting_point(circuit, job);
+    let is_as_given = job.bound.is_none_or(|bound| job.depth(&mig) <= bound);
+    if let Some(bound) = job.bound.filter(|_| !is_as_given) {
+        // Gates are given up only as far as the bound demands.
+        mig = recipes::flatten(&mig, job, opt::size_weight(job));
+        if job.depth(&mig) > bound {
+            mig = recipes::flatten(&mig, job, 0.01);
+        }
+        within_bound(job.depth(&mig), bound)?;
+    }
+    let mig = match (options.tech.as_ref().map(|tech| (&tech.model, tech.default_goal())), options.goal) {
+        (Some((Model::Majority(model), goal)), _) => {
+            let start = circuit.with_network(Network::from_mig(&mig, |_| false));
+            return Ok(majority::best_network(&start, model, goal, false, job));
+        }
+        (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
+            recipes::shrink(&mig, job)
+        }
+        (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, job),
+        (Some((_, MapGoal::AreaDelay)), _) => recipes::flatten(&mig, &mut job.with_bound(None), 1.0),
+        (Some(_), _) | (None, Goal::Depth) => recipes::flatten(&mig, &mut job.with_bound(None), opt::size_weight(job)),
+        (None, Goal::Activity) => recipes::lower_activity(&mig, job),
+        (None, Goal::Inverters) => {
+            let keeps = is_as_given && options.basis == Basis::Maj && circuit.network.is_ternary();
+            let start = if keeps { circuit.network.clone() } else { Network::from_mig(&mig, |_| false) };
+            return Ok(recipes::fewest_inverters(&start, job));
+        }
+    };
+    Ok(built(mig, job))
+}
+
+/// The best three-input network, then wide gates in it.
+fn search_wide(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
+    if options.tech.is_some() {
+        return Err(Error::input("--fanin does not go with --tech: a library says itself which gates there are"));
+    } else if options.basis != Basis::Maj || !matches!(options.goal, Goal::Size | Goal::Depth) {
+        return Err(Error::input("gates wider than 3 go only with the majority basis, and the goals size and depth"));
+    }
+    // Wide gates may meet a bound that three-input ones can't.
+    let fastest = OptOptions { goal: Goal::Depth, ..options.clone() };
+    let narrow = search(circuit, options, job).or_else(|_| search(circuit, &fastest, &mut job.with_bound(None)))?;
+    let size_weight = (options.goal == Goal::Depth).then(|| opt::size_weight(job));
+    let wide = widen(&narrow.to_mig(), &circuit.network, &Palette::uniform(options.fanin.width()), size_weight, job);
+    Ok(opt::with_few_inverters(&wide, job))
+}
+
+fn within_bound(depth: u32, bound: u32) -> Result<()> {
+    match depth {
+        depth if depth <= bound => Ok(()),
+        depth => Err(Error::unmet(format!("no result within {bound} levels was found; the best has {depth}"))),
+    }
+}
+
+fn verify(circuit: &Circuit, result: &Network, job: &Job) -> Result<Verdict> {
+    // In step with the optimiser's own work, so that the proof never takes much longer.
+    let size = circuit.network.size() as u64;
+    // One hard output can take as much as all the rest, so circuits of middle size get more for each gate.
+    let conflicts =
+        job.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
+    let budget = Budget { conflicts, context: job.context.for_checks() };
+    match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
+        Outcome::Different { output, .. } => {
+            let name = shown(&circuit.logic_outputs()[output]);
+            Err(Error::rejected(format!("the optimised result differs from the circuit at output `{name}`")))
+        }
+        outcome => Ok(outcome.verdict()),
+    }
+}

@@ -1,0 +1,81 @@
+//! What a netlist costs under a library.
+
+use super::netlist::Netlist;
+use super::timing::Timing;
+use crate::backend::DeviceCost;
+use crate::network::activity::{self, Block};
+use crate::tech::{CellModel, MapGoal};
+
+/// Among equals on the goal, the other figures decide, with this weight.
+const TIE: f64 = 1e-3;
+/// The goal `delay` gives up 1% of it to save 5% of the area.
+const AREA_IN_DELAY: f64 = 0.2;
+
+#[derive(Clone, Debug, Default)]
+pub struct Bill {
+    pub area: f64,
+    pub delay: f64,
+    /// The energy of one operation without leakage, in fJ.
+    pub switching: f64,
+    /// In uW.
+    pub leakage: f64,
+    pub devices: Vec<DeviceCost>,
+}
+
+/// How often each net toggles in one operation, from simulation.
+fn toggles(netlist: &Netlist, model: &CellModel, probabilities: &[f64]) -> Vec<f64> {
+    let (graph, signals) = netlist.logic(model);
+    let simulate = |values: &mut [Block]| graph.simulate_blocks(values);
+    let ones = activity::estimate(netlist.input_count, graph.node_count(), probabilities, simulate);
+    signals.iter().map(|signal| activity::switching(ones[signal.index()]).max(0.0)).collect()
+}
+
+impl Bill {
+    /// Switching is simulated only if there are `probabilities` for the inputs.
+    pub fn new(netlist: &Netlist, model: &CellModel, probabilities: Option<&[f64]>) -> Self {
+        let timing = Timing::new(netlist, model);
+        let toggles = probabilities.map(|probabilities| toggles(netlist, model, probabilities));
+        let mut uses = vec![(0, 0.0); model.cells.len()];
+        for (net, gate) in netlist.driven() {
+            let each = timing.loads[net] * model.conditions.supply.powi(2) / 2.0 + model.cells[gate.cell].energy;
+            uses[gate.cell].0 += 1;
+            uses[gate.cell].1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
+        }
+        let mut bill = Self { delay: timing.delay, ..Self::default() };
+        for (cell, &(count, switching)) in model.cells.iter().zip(&uses).filter(|(_, used)| used.0 > 0) {
+            let (area, leakage) = (cell.area * count as f64, cell.leakage * count as f64);
+            bill.area += area;
+            bill.switching += switching;
+            bill.leakage += leakage;
+            let energy = Some(switching + leakage * bill.delay);
+            let mut device = DeviceCost { name: cell.name.clone(), count, area: Some(area), energy };
+            // The two outputs of a tie cell are one kind of device.
+            if let Some(twin) = bill.devices.pop_if(|last| last.name == cell.name) {
+                device.count += twin.count;
+                device.area = twin.area.map(|own| own + area);
+                device.energy = twin.energy.zip(energy).map(|(a, b)| a + b);
+            }
+            bill.devices.push(device);
+        }
+        bill.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
+        bill
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.switching + self.leakage * self.delay
+    }
+
+    pub fn measure(&self, goal: MapGoal) -> f64 {
+        match goal {
+            MapGoal::Energy => self.energy() * (1.0 + self.area).powf(TIE),
+            MapGoal::Adp => self.area * self.energy(),
+            MapGoal::Area => self.area * (1.0 + self.delay).powf(TIE),
+            MapGoal::Delay | MapGoal::AreaDelay => self.delay * self.area.powf(area_weight(goal)),
+        }
+    }
+}
+
+/// The share of delay that one share of area is worth.
+pub fn area_weight(goal: MapGoal) -> f64 {
+    if goal == MapGoal::Delay { AREA_IN_DELAY } else { 1.0 }
+}

@@ -1,0 +1,112 @@
+//! Standard cells and look-up tables.
+
+mod buffering;
+mod check;
+mod choices;
+mod cost;
+mod matcher;
+mod netlist;
+mod pool;
+mod search;
+mod sizing;
+mod snapshots;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod wiring;
+mod write;
+
+use std::sync::Arc;
+
+use super::{Artefact, Built, Checked, Job};
+use crate::base::{Error, Result};
+use crate::io::{CellTable, LibraryCell};
+use crate::network::Circuit;
+use crate::tech::{CellModel, logic_of};
+use cost::Bill;
+use netlist::Netlist;
+
+struct Mapped {
+    circuit: Circuit,
+    netlist: Netlist,
+    model: CellModel,
+    bill: Bill,
+}
+
+impl Artefact for Mapped {
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+        let write = if extension == "v" { write::verilog } else { write::blif };
+        let mut text = String::new();
+        write(&mut text, &self.circuit, &self.netlist, &self.model, warnings)
+            .map_err(|error| Error::input(error.to_string()))?;
+        Ok(text.into_bytes())
+    }
+
+    fn check(&self, _: &Job) -> Result<Checked> {
+        let blif = self.render("blif", &mut Vec::new())?;
+        check::check(&String::from_utf8_lossy(&blif), &self.model, self.bill.area, self.bill.delay)
+    }
+}
+
+/// The cells that a netlist mapped to `model` may name.
+pub(crate) fn cell_table(model: &CellModel) -> CellTable {
+    let by_name = model.cells.chunk_by(|a, b| a.name == b.name).filter(|_| !model.is_lut);
+    let mapped = by_name.map(|outputs| {
+        let inputs: Vec<String> = outputs[0].pins.iter().map(|pin| pin.name.clone()).collect();
+        (&outputs[0].name, inputs, outputs.iter().map(|cell| (&cell.output, &cell.function)).collect::<Vec<_>>())
+    });
+    let unmapped = model.unmapped.iter().map(|cell| {
+        (&cell.name, cell.inputs.clone(), cell.outputs.iter().map(|(pin, function)| (pin, function)).collect())
+    });
+    let entries = unmapped.chain(mapped).map(|(name, inputs, outputs)| {
+        let logic = logic_of(&inputs, outputs.iter().map(|output| output.1));
+        (name.clone(), LibraryCell { inputs, outputs: outputs.iter().map(|output| output.0.clone()).collect(), logic })
+    });
+    entries.collect()
+}
+
+pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
+    let netlist = search::best_netlist(job, model);
+    let has_energy = job.tech.units().energy.is_some();
+    let bill = Bill::new(&netlist, model, has_energy.then_some(&job.probabilities));
+    let mut figures = vec![("cell_count", netlist.gates.len().into()), ("gate_levels", netlist.depth().into())];
+    let mut notes: Vec<String> = model.skipped.iter().cloned().collect();
+    if job.tech.units().delay.as_deref() == Some("ns") {
+        figures.push(("throughput_mops", (bill.delay > 0.0).then(|| 1000.0 / bill.delay).into()));
+    }
+    if netlist.gates.iter().any(|gate| model.cells[gate.cell].is_stand_in()) {
+        notes.push("the library has no usable tie cell, so constants are taken to cost nothing".into());
+    }
+    let conditions = &model.conditions;
+    if has_energy {
+        let at_clock = conditions.clock_mhz.map(|clock| bill.switching * clock * 1e-3 + bill.leakage);
+        figures.extend([
+            ("switching_energy_fj", bill.switching.into()),
+            ("leakage_uw", bill.leakage.into()),
+            ("clock_mhz", conditions.clock_mhz.into()),
+            ("power_at_clock_uw", at_clock.into()),
+        ]);
+        if conditions.clock_mhz.is_some_and(|clock| clock * bill.delay > 1e3) {
+            notes.push("the critical path is longer than one period of the stated clock".into());
+        }
+    }
+    if model.delay_grows_with_load() {
+        let (load, wire, slew) = (conditions.output_load, conditions.wire_load, conditions.input_slew);
+        let mut note = format!("each output drives {load} fF, and wires add {wire} fF a pin");
+        if model.cells.iter().flat_map(|cell| &cell.pins).any(|pin| pin.grids.is_some()) {
+            note +=
+                &format!("; inputs have a slew of {slew} ns, and delay tables are read at each net's load and slew");
+        }
+        notes.push(note);
+    }
+    Ok(Built {
+        area: bill.area,
+        delay: bill.delay,
+        period: bill.delay,
+        energy: bill.energy(),
+        devices: bill.devices.clone(),
+        figures,
+        notes,
+        artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), bill }),
+    })
+}

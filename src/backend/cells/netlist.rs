@@ -1,0 +1,135 @@
+//! Cells and the nets between them.
+
+use crate::logic::word::{cofactor, mask};
+use crate::network::{Gates, MAX_LEAVES, Mig, Signal};
+use crate::tech::CellModel;
+
+/// Numbered as the nodes of a graph: 0 is unused, then come the inputs, then one net for each gate.
+pub type Net = usize;
+
+#[derive(Clone, Debug)]
+pub struct Gate {
+    pub cell: usize,
+    /// The cell's function, or the contents of a LUT.
+    pub table: u64,
+    /// In the order of the cell's pins; at most [`MAX_LEAVES`].
+    pub inputs: Vec<Net>,
+}
+
+/// What a net drives.
+#[derive(Clone, Copy, Debug)]
+pub enum Sink {
+    /// The gate that drives this net, and one of its pins.
+    Pin(Net, usize),
+    Output(usize),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Netlist {
+    pub input_count: usize,
+    /// In topological order, except between an edit and [`Self::sorted`].
+    pub gates: Vec<Gate>,
+    pub outputs: Vec<Net>,
+    /// How many of the outputs are ports; the rest are next states.
+    pub port_count: usize,
+}
+
+fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
+    let Some((&top, rest)) = operands.split_last().filter(|_| table != 0 && table != !0) else {
+        return Signal::FALSE ^ (table == mask(true));
+    };
+    let [low, high] = [false, true].map(|value| expand(graph, cofactor(table, rest.len(), value), rest));
+    if low == high { low } else { graph.mux(top, high, low) }
+}
+
+impl Netlist {
+    /// The logic, with each cell in the form that its library writes it, and the signal of each net.
+    pub fn logic(&self, model: &CellModel) -> (Mig, Vec<Signal>) {
+        let (mut graph, mut forms) = (Mig::new(self.input_count), vec![None; model.cells.len()]);
+        let mut signals = [vec![Signal::FALSE], graph.inputs()].concat();
+        for gate in &self.gates {
+            let operands: Vec<Signal> = gate.inputs.iter().map(|&net| signals[net]).collect();
+            signals.push(if model.is_lut {
+                expand(&mut graph, gate.table, &operands)
+            } else {
+                forms[gate.cell].get_or_insert_with(|| model.cells[gate.cell].logic()).copy_into(&mut graph, &operands)
+                    [0]
+            });
+        }
+        graph.set_outputs(self.outputs.iter().map(|&net| signals[net]).collect());
+        (graph, signals)
+    }
+
+    pub fn net_count(&self) -> usize {
+        1 + self.input_count + self.gates.len()
+    }
+
+    pub fn add(&mut self, gate: Gate) -> Net {
+        debug_assert!(gate.inputs.len() <= MAX_LEAVES);
+        self.gates.push(gate);
+        self.net_count() - 1
+    }
+
+    /// A second gate like the one that drives `net`.
+    pub fn add_copy(&mut self, net: Net) -> Net {
+        let gate = self.driver_mut(net).clone();
+        self.add(gate)
+    }
+
+    pub fn driver(&self, net: Net) -> Option<&Gate> {
+        self.gates.get(net.checked_sub(1 + self.input_count)?)
+    }
+
+    pub fn driver_mut(&mut self, net: Net) -> &mut Gate {
+        &mut self.gates[net - 1 - self.input_count]
+    }
+
+    /// Each gate, with the net that it drives.
+    pub fn driven(&self) -> impl DoubleEndedIterator<Item = (Net, &Gate)> {
+        (1 + self.input_count..self.net_count()).zip(&self.gates)
+    }
+
+    pub fn sinks(&self) -> Vec<Vec<Sink>> {
+        let mut sinks = vec![Vec::new(); self.net_count()];
+        for (net, gate) in self.driven() {
+            gate.inputs.iter().enumerate().for_each(|(pin, &input)| sinks[input].push(Sink::Pin(net, pin)));
+        }
+        self.outputs.iter().enumerate().for_each(|(position, &net)| sinks[net].push(Sink::Output(position)));
+        sinks
+    }
+
+    pub fn connect(&mut self, sink: Sink, net: Net) {
+        match sink {
+            Sink::Pin(reader, pin) => self.driver_mut(reader).inputs[pin] = net,
+            Sink::Output(position) => self.outputs[position] = net,
+        }
+    }
+
+    pub fn depth(&self) -> u32 {
+        let mut levels = vec![0; self.net_count()];
+        for (net, gate) in self.driven() {
+            levels[net] = gate.inputs.iter().map(|&input| levels[input] + 1).max().unwrap_or(0);
+        }
+        levels.into_iter().max().unwrap_or(0)
+    }
+
+    /// The gates that the outputs need, in topological order.
+    pub fn sorted(&self) -> Self {
+        let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), ..*self };
+        let mut images: Vec<Net> = (0..=self.input_count).collect();
+        images.resize(self.net_count(), 0);
+        let mut stack: Vec<Net> = self.outputs.iter().rev().copied().collect();
+        while let Some(net) = stack.pop() {
+            let Some(gate) = self.driver(net).filter(|_| images[net] == 0) else { continue };
+            match gate.inputs.iter().find(|&&input| images[input] == 0) {
+                Some(&input) => stack.extend([net, input]),
+                None => {
+                    let inputs = gate.inputs.iter().map(|&input| images[input]).collect();
+                    images[net] = sorted.add(Gate { inputs, ..*gate });
+                }
+            }
+        }
+        sorted.outputs = self.outputs.iter().map(|&net| images[net]).collect();
+        sorted
+    }
+}

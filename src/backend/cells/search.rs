@@ -1,0 +1,221 @@
+//! The search for netlists: covers of each snapshot, of their mixture, and of the best netlist again.
+//!
+//! What is searched does not depend on the goal, which only chooses from the pool. So no goal's result beats
+//! another's on that one's own figure.
+
+use rayon::prelude::*;
+
+use super::buffering::{limit_fanout, namesakes, separate_ports};
+use super::choices::Choices;
+use super::cost::Bill;
+use super::matcher::Palette;
+use super::netlist::{Net, Netlist};
+use super::pool::{Aim, Candidate, Pool};
+use super::sizing::speed_up;
+use super::snapshots::{LARGE, MEDIUM, SMALL, Shrunk, variations};
+use crate::backend::Job;
+use crate::base::{Basis, Effort};
+use crate::cover::{Options, Timing};
+use crate::network::Mig;
+use crate::opt;
+use crate::prove::Budget;
+use crate::tech::{Cell, CellModel, MapGoal};
+
+/// The goals of each of the two searches; the first of them leads it.
+const UNTIMED: [MapGoal; 3] = [MapGoal::Area, MapGoal::Energy, MapGoal::Adp];
+const TIMED: [MapGoal; 2] = [MapGoal::AreaDelay, MapGoal::Delay];
+
+/// One search for goals that want the same structures, so that it builds each set of choices only once.
+struct Search<'a> {
+    job: &'a Job<'a>,
+    model: &'a CellModel,
+    goals: Vec<MapGoal>,
+    /// One for each goal, or one for all.
+    palettes: Vec<Palette<'a>>,
+    namesakes: Vec<Option<Net>>,
+    is_timed: bool,
+}
+
+/// A cover to make: the position of its goal, and its aim.
+type Trial = (usize, Aim);
+
+impl<'a> Search<'a> {
+    fn new(job: &'a Job, model: &'a CellModel, goals: Vec<MapGoal>) -> Self {
+        let is_timed = TIMED.contains(&goals[0]);
+        let priced = if is_timed { &goals[..1] } else { &goals[..] };
+        let palettes = priced.par_iter().map(|&goal| Palette::new(model, price(model, goal), is_timed)).collect();
+        Self { job, model, goals, palettes, namesakes: namesakes(job.circuit), is_timed }
+    }
+
+    fn candidate(&self, choices: &Choices, (position, aim): Trial, cuts_per_node: usize) -> Candidate {
+        let (model, job, palette) = (self.model, self.job, &self.palettes[position % self.palettes.len()]);
+        let options = Options {
+            timing: aim.0,
+            alternatives: &choices.alternatives,
+            cuts_per_node,
+            fresh_cuts: !choices.alternatives.is_empty(),
+            most_readers: aim.1,
+            narrow_first: model.is_lut,
+            ..Options::default()
+        };
+        let mut netlist = palette.cover(&choices.graph, &options);
+        netlist.port_count = self.namesakes.len();
+        if !model.is_lut {
+            separate_ports(&mut netlist, palette, &self.namesakes, self.is_timed);
+            netlist = limit_fanout(netlist, model);
+        }
+        if self.is_timed && model.delay_grows_with_load() {
+            netlist = speed_up(netlist, model, self.goals[position], &job.context);
+        }
+        // Simulation is slow, so a timed search leaves it until few of its netlists remain.
+        let bill = Bill::new(&netlist, model, probabilities(job).filter(|_| !self.is_timed));
+        Candidate { bill, netlist, aim }
+    }
+
+    /// Up to `count` aims for each goal, the likeliest first. Buffers win back much of what a loose bound gives away.
+    fn trials(&self, count: usize) -> Vec<Trial> {
+        let aims = |goal: MapGoal| -> Vec<Aim> {
+            let aims: &[(f32, f32)] = match (goal, self.model.delay_grows_with_load()) {
+                (MapGoal::AreaDelay, true) => &[(1.3, 0.0), (1.15, 5.0), (1.45, 5.0)],
+                (MapGoal::Delay, true) => &[(1.1, 5.0), (1.0, 5.0), (1.05, 0.0)],
+                (MapGoal::AreaDelay, false) => &[(1.08, 0.0), (1.2, 0.0)],
+                (MapGoal::Delay, false) if self.job.options.no_opt || self.model.is_lut => &[(1.0, 0.0)],
+                (MapGoal::Delay, false) => &[(1.02, 0.0), (1.0, 0.0)],
+                _ => return vec![(Timing::Unbounded, 0.0)],
+            };
+            aims.iter().take(count).map(|&(factor, readers)| (Timing::Relaxed(factor), readers)).collect()
+        };
+        let of_goal = |position: usize| aims(self.goals[position]).into_iter().map(move |aim| (position, aim));
+        (0..self.goals.len()).flat_map(of_goal).collect()
+    }
+
+    fn coverable(&self, mig: &Mig) -> Mig {
+        opt::in_basis(mig, if self.palettes[0].has_majority() { self.job.context.basis } else { Basis::And })
+    }
+
+    fn has_time(&self) -> bool {
+        !self.job.context.should_stop()
+    }
+
+    /// The covers of `main`, its variations and `others` together that there is time for.
+    fn mixed(&self, main: &Mig, others: &[&Mig], trials: &[Trial], round: usize) -> Vec<Candidate> {
+        let context = &self.job.context;
+        if !self.has_time() {
+            return Vec::new();
+        }
+        let varied: Vec<Mig> =
+            variations(main, self.job, self.is_timed, round).iter().map(|graph| self.coverable(graph)).collect();
+        let parts: Vec<&Mig> = [main].into_iter().chain(others.iter().copied()).chain(&varied).collect();
+        let choices = Choices::of(&parts, &Budget { conflicts: 100_000, ..Budget::of(&context) });
+        trials.par_iter().filter(|_| self.has_time()).map(|&trial| self.candidate(&choices, trial, 10)).collect()
+    }
+
+    /// How often the best netlist is taken apart and covered again.
+    fn rounds(&self, size: usize) -> usize {
+        match self.job.context.effort {
+            Effort::Fast => 0,
+            Effort::High if size > LARGE => 4,
+            Effort::High => 16,
+            Effort::Default if size > MEDIUM => usize::from(size <= LARGE || !self.is_timed),
+            Effort::Default if size > SMALL && self.is_timed => 1,
+            Effort::Default => 4,
+        }
+    }
+
+    fn again(&self, pool: &Pool, snapshot: &Mig, round: usize) -> Vec<Candidate> {
+        let bests: Vec<&Candidate> = self.goals.iter().map(|&goal| pool.most_promising(goal)).collect();
+        // The smallest structure also takes the least energy, or nearly, but the fastest is another.
+        let leader = if self.is_timed { (round - 1) / 2 % bests.len() } else { 0 };
+        let main = self.coverable(&bests[leader].netlist.logic(self.model).0);
+        // Where a cover's delay is the true one, every other round only recovers area.
+        let holds_delay = self.is_timed && round % 2 == 1 && !self.model.delay_grows_with_load();
+        let aim =
+            |best: &&Candidate| if holds_delay { (Timing::Within(best.bill.delay as f32), 0.0) } else { best.aim };
+        let trials: Vec<Trial> = bests.iter().map(aim).enumerate().collect();
+        self.mixed(&main, &[snapshot], &trials, round)
+    }
+
+    /// Without `shrunk`, only the structure as given is covered. It is covered whatever the time, so that there is a result.
+    fn run(&self, shrunk: Option<&Shrunk>) -> Pool {
+        let (mut pool, source) = (Pool::default(), self.coverable(&self.job.circuit.network.to_mig()));
+        let Some(shrunk) = shrunk else {
+            let (given, trials) = (Choices::none(source), self.trials(usize::MAX));
+            let trials = trials.par_iter().enumerate().filter(|(index, _)| *index == 0 || self.has_time());
+            pool.extend(trials.map(|(_, &trial)| self.candidate(&given, trial, 16)).collect::<Vec<_>>());
+            return pool;
+        };
+        let mut graphs = vec![source];
+        graphs.extend(shrunk.snapshots(self.job, self.is_timed).iter().map(|graph| self.coverable(graph)));
+        let (first, alone) = (self.trials(1)[0], graphs.into_par_iter().enumerate());
+        let mut ranked: Vec<(Candidate, Mig)> = (alone.filter(|(index, _)| *index == 0 || self.has_time()))
+            .map(|(_, graph)| Choices::none(graph))
+            .map(|choices| (self.candidate(&choices, first, 8), choices.graph))
+            .collect();
+        ranked.sort_by(|a, b| a.0.bill.measure(self.goals[0]).total_cmp(&b.0.bill.measure(self.goals[0])));
+        // Where goals want different structures, the best one for the last goal is among the choices too.
+        let last = self.goals[self.goals.len() - 1];
+        let measure = |index: &usize| ranked[*index].0.bill.measure(last);
+        let rival = (0..ranked.len()).min_by(|a, b| measure(a).total_cmp(&measure(b)));
+        let (candidates, graphs): (Vec<Candidate>, Vec<Mig>) = ranked.into_iter().unzip();
+        pool.extend(candidates);
+        let others = (1..graphs.len().min(3)).chain(rival.filter(|&index| index >= 3));
+        let (size, others) = (graphs[0].size(), others.map(|index| &graphs[index]).collect::<Vec<_>>());
+        pool.extend(self.mixed(&graphs[0], &others, &self.trials(if size > LARGE { 1 } else { usize::MAX }), 0));
+        for round in (1..=self.rounds(size)).take_while(|_| self.has_time()) {
+            pool.extend(self.again(&pool, &graphs[(round - 1) % graphs.len()], round));
+        }
+        pool
+    }
+}
+
+/// Those of the inputs, if the library gives energies.
+fn probabilities<'a>(job: &'a Job) -> Option<&'a [f64]> {
+    job.tech.units().energy.as_ref().map(|_| &job.probabilities[..])
+}
+
+/// What a cell costs under `goal`, before its activity and its load are known.
+fn price(model: &CellModel, goal: MapGoal) -> impl Fn(&Cell) -> f64 {
+    let conditions = &model.conditions;
+    move |cell| {
+        let load: f64 = cell.pins.iter().map(|pin| pin.capacitance + conditions.wire_load).sum();
+        let energy = cell.energy + load * conditions.supply.powi(2) / 2.0;
+        match goal {
+            MapGoal::Energy => energy,
+            MapGoal::Adp => (energy * cell.area).sqrt(),
+            _ => cell.area,
+        }
+    }
+}
+
+pub fn best_netlist(job: &Job, model: &CellModel) -> Netlist {
+    let size = job.circuit.network.size();
+    // Where a cover's delay is the true one, the fastest cover of a given structure needs no search.
+    let wants_fastest = job.options.no_opt && job.goal == MapGoal::Delay && !model.delay_grows_with_load();
+    let is_offered = |goal: &MapGoal| match wants_fastest && size > SMALL {
+        true => *goal == job.goal,
+        false => job.tech.goal(Some(*goal)).is_ok(),
+    };
+    let goals: Vec<MapGoal> = UNTIMED.into_iter().chain(TIMED).filter(is_offered).collect();
+    let (own, mut other): (Vec<_>, Vec<_>) =
+        goals.iter().partition(|goal| TIMED.contains(goal) == TIMED.contains(&job.goal));
+    // Lowering the depth of a large circuit can take minutes, which a small netlist should not wait for.
+    if size > LARGE {
+        other.clear();
+    }
+    let shrunk = (!job.options.no_opt).then(|| Shrunk::new(job));
+    let run = |goals: Vec<MapGoal>| {
+        let search = Search::new(job, model, goals);
+        let pool = search.run(shrunk.as_ref());
+        match probabilities(job).filter(|_| search.is_timed && size <= LARGE) {
+            Some(probabilities) => pool.with_bills(|netlist| Bill::new(netlist, model, Some(probabilities))),
+            None => pool,
+        }
+    };
+    // Under a time limit the goal's own search comes first.
+    let (own, other) = rayon::join(
+        || run(own),
+        || if other.is_empty() || job.context.should_stop() { Pool::default() } else { run(other) },
+    );
+    let pool = if TIMED.contains(&job.goal) { other.join(own) } else { own.join(other) };
+    if wants_fastest { pool.least(job.goal) } else { pool.winner(job.goal, &goals) }.netlist.clone()
+}

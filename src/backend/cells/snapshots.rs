@@ -1,0 +1,84 @@
+//! Structures of one function for covers to choose from.
+
+use rayon::prelude::*;
+
+use crate::backend::Job;
+use crate::base::{Basis, Effort};
+use crate::network::Mig;
+use crate::opt::{self, recipes};
+use crate::search::Context;
+use crate::tech::Model;
+
+/// Past these sizes, less is tried for each gate.
+pub const SMALL: usize = 700;
+pub const MEDIUM: usize = 3000;
+pub const LARGE: usize = 8000;
+
+/// The circuit in each basis: as it starts, and optimised for size.
+pub struct Shrunk(Vec<(Basis, Mig, Mig)>);
+
+fn is_ample(job: &Job, limit: usize) -> bool {
+    let effort = job.context.effort;
+    effort == Effort::High || (effort == Effort::Default && job.circuit.network.size() < limit)
+}
+
+/// One step of effort less than the job's.
+fn quick(job: &Job, basis: Basis) -> Context {
+    let effort = if job.context.effort == Effort::High { Effort::Default } else { Effort::Fast };
+    Context { basis, effort, ..job.context.clone() }
+}
+
+impl Shrunk {
+    pub fn new(job: &Job) -> Self {
+        let in_basis = |&basis: &Basis| {
+            let own = Context { basis, ..job.context.clone() };
+            let start = opt::starting_point(job.circuit, &mut opt::Job::new(&own));
+            let context = if basis == Basis::And && is_ample(job, MEDIUM) { own } else { quick(job, basis) };
+            let small = recipes::shrink(&start, &mut opt::Job::new(&context));
+            (basis, start, small)
+        };
+        let bases = if job.context.basis == Basis::Maj { &[Basis::And, Basis::Maj][..] } else { &[Basis::And] };
+        Self(bases.par_iter().map(in_basis).collect())
+    }
+
+    /// The small structures or, if `is_timed`, those on the way to less depth.
+    pub fn snapshots(&self, job: &Job, is_timed: bool) -> Vec<Mig> {
+        let size = job.circuit.network.size();
+        let in_basis = |(basis, start, small): &(Basis, Mig, Mig)| {
+            if !is_timed || (size >= LARGE && *basis != job.context.basis) {
+                return vec![small.clone()];
+            }
+            let context = quick(job, *basis);
+            let search = &mut opt::Job::new(&context);
+            // Cells are mostly AND and OR, so majority gates serve chiefly to find fast arithmetic.
+            if *basis == Basis::Maj && !is_ample(job, SMALL) && size < LARGE {
+                return vec![recipes::flatten(start, search, 1.0)];
+            }
+            let mut found = recipes::trade_off(small, search, 1.0);
+            found.extend(is_ample(job, SMALL).then(|| recipes::flatten(start, search, 1.0)));
+            found
+        };
+        let mut found: Vec<Mig> = self.0.par_iter().flat_map(in_basis).collect();
+        if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
+            // Few gate levels are not few LUT levels, and the source often has the better structure for those.
+            let starts = [job.circuit.network.to_mig(), found[found.len() - 1].clone()];
+            found.extend(opt::Job::new(&job.context).each(&starts, opt::lut_balance));
+        }
+        found
+    }
+}
+
+/// Other structures of `mig` that keep most of its inner functions, and so give many choices.
+pub fn variations(mig: &Mig, job: &Job, is_timed: bool, round: usize) -> Vec<Mig> {
+    let scripts = match (is_timed, round % 2) {
+        (true, 0) => ["balance", "remap-depth", "rewrite; refactor"],
+        (true, _) => ["sop-balance", "rewrite; balance", "rewire"],
+        (false, 0) => ["balance", "remap", "rewrite; refactor"],
+        (false, _) => ["refactor; balance", "resub; rewrite", "rewire"],
+    };
+    let seed = job.context.seed.wrapping_add(round as u64);
+    let context = Context { basis: Basis::And, seed, ..job.context.clone() };
+    let (plain, job) = (opt::in_basis(mig, Basis::And), &mut opt::Job::new(&context));
+    let scripts = scripts.map(|script| opt::script::parse(script).expect("these passes exist"));
+    job.each(&scripts, |passes, job| job.run(&plain, passes))
+}

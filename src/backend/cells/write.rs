@@ -1,0 +1,110 @@
+//! A netlist as BLIF and as Verilog.
+
+use std::fmt::{self, Write};
+
+use super::netlist::{Gate, Net, Netlist};
+use crate::io::verilog::identifier;
+use crate::io::{blif, verilog};
+use crate::logic::isop::isop;
+use crate::network::{Circuit, Signal};
+use crate::tech::CellModel;
+
+fn signal(net: Net) -> Signal {
+    Signal::new(net as u32, false)
+}
+
+fn drivers(netlist: &Netlist) -> Vec<Signal> {
+    netlist.outputs.iter().copied().map(signal).collect()
+}
+
+/// The cubes of a LUT, as `0`, `1` or `-` for each input.
+fn rows(gate: &Gate) -> Vec<String> {
+    let column = |cube: u64, input: usize| ['-', '1', '0', '-'][(cube >> (2 * input) & 3) as usize];
+    let row = |cube: u64| (0..gate.inputs.len()).map(|input| column(cube, input)).collect();
+    isop(&[gate.table], usize::MAX).into_iter().flatten().map(row).collect()
+}
+
+pub fn blif(
+    out: &mut String,
+    circuit: &Circuit,
+    netlist: &Netlist,
+    model: &CellModel,
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
+    let mut header = String::new();
+    let (names, sinks) = blif::write_header(&mut header, circuit, &drivers(netlist), warnings)?;
+    let mut nets: Vec<String> = [String::new()].into_iter().chain(names.sources.iter().cloned()).collect();
+    nets.extend(netlist.driven().map(|(net, _)| format!("{}{net}", names.prefix)));
+    let ports = || names.outputs.iter().zip(&netlist.outputs);
+    for (name, &net) in ports().rev().filter(|(_, net)| netlist.driver(**net).is_some()) {
+        nets[net].clone_from(name);
+    }
+    // A latch reads its net directly, so that no cell is spent on renaming it.
+    let mut next_states = netlist.outputs[names.outputs.len()..].iter();
+    for line in header.lines() {
+        match line.strip_prefix(".latch ").and_then(|rest| Some((rest.split_once(' ')?.1, next_states.next()?))) {
+            Some((rest, &net)) => writeln!(out, ".latch {} {rest}", nets[net])?,
+            None => writeln!(out, "{line}")?,
+        }
+    }
+    for (net, gate) in netlist.driven() {
+        let cell = &model.cells[gate.cell];
+        if model.is_lut {
+            out.push_str(".names");
+            gate.inputs.iter().try_for_each(|&input| write!(out, " {}", nets[input]))?;
+            writeln!(out, " {}", nets[net])?;
+            rows(gate).iter().try_for_each(|row| writeln!(out, "{}", format!("{row} 1").trim_start()))?;
+        } else {
+            write!(out, ".gate {}", cell.name)?;
+            gate.inputs
+                .iter()
+                .zip(&cell.pins)
+                .try_for_each(|(&input, pin)| write!(out, " {}={}", pin.name, nets[input]))?;
+            writeln!(out, " {}={}", cell.output, nets[net])?;
+        }
+    }
+    let controls = sinks.iter().zip(&netlist.outputs).skip(circuit.first_control());
+    for (name, &net) in ports().chain(controls).filter(|&(name, &net)| nets[net] != *name) {
+        writeln!(out, ".names {} {name}\n1 1", nets[net])?;
+    }
+    writeln!(out, ".end")
+}
+
+pub fn verilog(
+    out: &mut String,
+    circuit: &Circuit,
+    netlist: &Netlist,
+    model: &CellModel,
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
+    let nets = 1 + netlist.input_count as u32..netlist.net_count() as u32;
+    verilog::write_around(out, circuit, nets, &drivers(netlist), !model.is_lut, warnings, |out, name| {
+        // No net or port has a name that begins like that of a net past the last.
+        let stem = name(signal(netlist.net_count()));
+        for (net, gate) in netlist.driven() {
+            let (cell, output) = (&model.cells[gate.cell], name(signal(net)));
+            if gate.inputs.is_empty() && (model.is_lut || cell.is_stand_in()) {
+                writeln!(out, "  assign {output} = 1'b{};", gate.table & 1)?;
+            } else if model.is_lut {
+                let product = |row: &String| {
+                    let used = row.chars().zip(&gate.inputs).filter(|literal| literal.0 != '-');
+                    let literals: Vec<String> =
+                        used.map(|(sign, &input)| name(signal(input) ^ (sign == '0'))).collect();
+                    format!("({})", literals.join(" & "))
+                };
+                writeln!(
+                    out,
+                    "  assign {output} = {};",
+                    rows(gate).iter().map(product).collect::<Vec<_>>().join(" | ")
+                )?;
+            } else {
+                write!(out, "  {} {stem}_cell{net} (", identifier(&cell.name))?;
+                for (&input, pin) in gate.inputs.iter().zip(&cell.pins) {
+                    write!(out, ".{}({}), ", identifier(&pin.name), name(signal(input)))?;
+                }
+                writeln!(out, ".{}({output}));", identifier(&cell.output))?;
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,80 @@
+//! The shape of a back end: `fn map(&Job, &ItsModel) -> Result<Built>`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{DeviceCost, MapOptions};
+use crate::base::{Error, Result};
+use crate::network::{Circuit, Mig};
+use crate::search::Context;
+use crate::tech::{MapGoal, Tech};
+
+/// What a back end is asked to build.
+pub(crate) struct Job<'a> {
+    pub circuit: &'a Circuit,
+    pub tech: &'a Tech,
+    /// The library has the figures that this needs.
+    pub goal: MapGoal,
+    pub options: &'a MapOptions,
+    pub context: Context,
+    /// How often each input of the circuit's network is 1.
+    pub probabilities: Vec<f64>,
+}
+
+/// What a back end hands back, not yet checked. Figures are in the library's units.
+pub(crate) struct Built {
+    /// Ignored, like `energy`, if the library has no unit for it.
+    pub area: f64,
+    pub delay: f64,
+    /// The least time from one operation to the next.
+    pub period: f64,
+    /// All that is spent in one period.
+    pub energy: f64,
+    pub devices: Vec<DeviceCost>,
+    /// Further JSON keys of this kind of library.
+    pub figures: Vec<(&'static str, serde_json::Value)>,
+    pub notes: Vec<String>,
+    pub artefact: Arc<dyn Artefact>,
+}
+
+/// A mapped result that can be written out and read back.
+pub(crate) trait Artefact: Send + Sync {
+    /// The file with one of the extensions that [`super::extensions`] lists for its kind.
+    /// Whatever that format cannot hold gets a warning.
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>>;
+
+    /// Roughly how long [`Self::check`] takes, on the slow side.
+    fn checking_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Holds what is emitted against the rules of the technology, and recovers its logic.
+    fn check(&self, job: &Job) -> Result<Checked>;
+}
+
+/// What a checker found in an artefact that broke no rule.
+pub(crate) struct Checked {
+    /// With the ports of the circuit's network, in their order.
+    pub logic: Mig,
+    /// One line for each check that ran.
+    pub checks: Vec<String>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(circuit: &'a Circuit, tech: &'a Tech, options: &'a MapOptions) -> Result<Self> {
+        let context = Context {
+            effort: options.effort,
+            basis: options.basis,
+            ..Context::new(options.seed, options.time_limit, &options.monitor)
+        };
+        let mut probabilities = options.probabilities.clone();
+        if probabilities.len() > circuit.network.input_count() {
+            return Err(Error::input("there are more probabilities than inputs and latches"));
+        }
+        if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
+            return Err(Error::input("a probability must lie between 0 and 1"));
+        }
+        probabilities.resize(circuit.network.input_count(), 0.5);
+        Ok(Self { circuit, tech, goal: tech.goal(options.goal)?, options, context, probabilities })
+    }
+}

@@ -1,0 +1,123 @@
+//! What a netlist costs under a library.
+
+use std::collections::BTreeMap;
+
+use crate::backend::DeviceCost;
+use crate::io::{BlockKind, Blocks};
+use crate::network::{Circuit, Network, Signal};
+use crate::opt::recipes::NetworkCost;
+use crate::opt::wide::{Palette, Price};
+use crate::tech::{Cost, MajorityModel, MapGoal};
+
+/// Among equals on the goal, the other figures decide, with this weight.
+const TIE: f64 = 1e-4;
+
+/// The device that a block is, and its cost.
+fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'static str, Cost) {
+    let (name, cost) = match (kind, fanins) {
+        (BlockKind::Inverter, _) => ("inv", Some(model.inverter)),
+        (BlockKind::Buffer, _) => ("buf", model.buffer),
+        (BlockKind::Splitter, _) => ("splitter", model.splitter),
+        (_, [Signal::FALSE, _, _]) => ("and2", model.and2),
+        (_, [Signal::TRUE, _, _]) => ("or2", model.or2),
+        (_, [_, _, _, _, _]) => ("maj5", model.maj5),
+        (_, [_, _, _, _, _, _, _]) => ("maj7", model.maj7),
+        _ => ("maj3", None),
+    };
+    cost.map_or(("maj3", model.maj3), |cost| (name, cost))
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Bill {
+    /// How many there are of each device, and what one costs.
+    pub devices: BTreeMap<&'static str, (u64, Cost)>,
+    pub total: Cost,
+    /// The time from one operation to the next.
+    pub period: f64,
+}
+
+impl Bill {
+    pub fn new(blocks: &Blocks, model: &MajorityModel, has_state: bool) -> Self {
+        let mut devices = BTreeMap::from([("maj3", (0, model.maj3)), ("inv", (0, model.inverter))]);
+        let mut times = vec![0.0_f64; blocks.nodes().end as usize];
+        for node in blocks.nodes() {
+            let (name, cost) = device(blocks.kind(node), blocks.fanins(node), model);
+            devices.entry(name).or_insert((0, cost)).0 += 1;
+            let start = blocks.fanins(node).iter().map(|fanin| times[fanin.index()]).fold(0.0, f64::max);
+            times[node as usize] = start + cost.delay;
+        }
+        let mut delay = blocks.outputs.iter().map(|output| times[output.index()]).fold(0.0, f64::max);
+        if let Some(cost) = model.output.filter(|_| !blocks.outputs.is_empty()) {
+            devices.insert("output", (blocks.outputs.len() as u64, cost));
+            delay += cost.delay;
+        }
+        let sum = |figure: fn(&Cost) -> f64| devices.values().map(|(count, cost)| *count as f64 * figure(cost)).sum();
+        let total = Cost { area: sum(|cost| cost.area), delay, energy: sum(|cost| cost.energy) };
+        let stage = devices.values().filter(|device| device.0 > 0).map(|device| device.1.delay).fold(0.0, f64::max);
+        // A step cannot start before the last one has delivered its state.
+        let is_pipelined = model.balance_inputs && model.balance_outputs && !has_state;
+        let period = if is_pipelined { delay.min(f64::from(model.clock_phases) * stage) } else { delay };
+        Self { devices, total, period }
+    }
+
+    pub fn measure(&self, goal: MapGoal) -> f64 {
+        let Cost { area, delay, energy } = self.total;
+        match goal {
+            MapGoal::Area => area * (1.0 + delay).powf(TIE),
+            MapGoal::Delay => delay * (1.0 + area).powf(TIE),
+            MapGoal::AreaDelay => area * delay,
+            MapGoal::Energy => energy * (1.0 + area).powf(TIE),
+            MapGoal::Adp => area * energy * if self.period > 0.0 { delay / self.period } else { 1.0 },
+        }
+    }
+
+    pub fn device_costs(&self) -> Vec<DeviceCost> {
+        let row = |(name, &(count, cost)): (&&str, &(u64, Cost))| {
+            let [area, energy] = [cost.area, cost.energy].map(|one| Some(one * count as f64));
+            DeviceCost { name: name.to_string(), count, area, energy }
+        };
+        let mut rows: Vec<DeviceCost> = self.devices.iter().map(row).collect();
+        rows.sort_by_key(|row| !row.name.starts_with("maj"));
+        rows
+    }
+}
+
+/// The library's majority gates, priced against its three-input one.
+pub(super) fn palette(model: &MajorityModel, goal: MapGoal) -> Palette {
+    let bulk = |cost: Cost| if goal == MapGoal::Energy && model.maj3.energy > 0.0 { cost.energy } else { cost.area };
+    let ratio = |own: f64, narrow: f64| if own == narrow { 1.0 } else { (own / narrow).min(32.0) };
+    let price = |cost: Cost| Price {
+        area: ratio(bulk(cost), bulk(model.maj3)) as f32,
+        delay: (8.0 * ratio(cost.delay, model.maj3.delay)).round() as u32,
+    };
+    Palette([Some(model.maj3), model.maj5, model.maj7].map(|gate| gate.map(price)))
+}
+
+/// The goal in the terms that the optimiser searches by.
+pub(super) fn approximate<'a>(
+    model: &MajorityModel,
+    goal: MapGoal,
+    circuit: &Circuit,
+    exact: &'a (dyn Fn(&Network) -> f64 + Sync),
+) -> NetworkCost<'a> {
+    let by_energy = goal == MapGoal::Energy && model.maj3.energy > 0.0;
+    let in_gates = |cost: Cost| match by_energy {
+        true => cost.energy / model.maj3.energy,
+        false => (cost.area / model.maj3.area.max(f64::MIN_POSITIVE)).min(1e3),
+    };
+    let inverter = if model.free_input_inversion { Cost::default() } else { model.inverter };
+    let delays = match model.inverter.delay / model.maj3.delay {
+        _ if inverter.delay == 0.0 => [1, 0],
+        ratio => [8, (8.0 * ratio).round().clamp(1.0, 64.0) as i32],
+    };
+    let exponents = match goal {
+        MapGoal::Delay => [TIE, 1.0],
+        MapGoal::AreaDelay => [1.0, 1.0],
+        MapGoal::Adp if model.balance_inputs && model.balance_outputs => [1.0, 1.0],
+        // Where paths are balanced, depth costs area too.
+        _ if model.balance_paths => [1.0, 0.7],
+        _ => [1.0, 0.0],
+    };
+    let fixed = model.output.map_or(0.0, in_gates) * circuit.network.outputs().len() as f64;
+    NetworkCost { inverter: in_gates(inverter), fixed, delays, exponents, exact }
+}

@@ -1,0 +1,71 @@
+use super::*;
+use crate::network::random::random_mig;
+use crate::tech::{Model, Tech};
+
+fn model(name: &str, overrides: &[&str]) -> MajorityModel {
+    match Tech::load(name).unwrap().with_overrides(overrides).unwrap().model {
+        Model::Majority(model) => model,
+        _ => unreachable!(),
+    }
+}
+
+fn netlist(circuit: Circuit, model: MajorityModel) -> Netlist {
+    let blocks = devices::build(&circuit.network, &model, 2, &Default::default());
+    Netlist { bill: Bill::new(&blocks, &model, false), circuit, blocks, model }
+}
+
+#[test]
+fn random_networks_obey_every_set_of_rules() {
+    let models = [
+        model("swd", &[]),
+        model("swd-unit", &[]),
+        model("swd-pipelined", &[]),
+        model("swd-pipelined", &["rules.balance_paths=false"]),
+        model("swd-pipelined", &["gates.inv.delay=1", "rules.balance_inputs=false"]),
+        model("nml", &["rules.balance_paths=true"]),
+        model("aqfp", &[]),
+        model("aqfp", &["rules.balance_inputs=false", "rules.balance_outputs=false"]),
+    ];
+    for (seed, model) in (0..60).flat_map(|seed| models.iter().map(move |model| (seed, model))) {
+        let mig = random_mig(seed, 8, 80);
+        let names = |stem, count| crate::network::numbered(stem, count);
+        let network = Network::from_mig(&mig, |gate| gate % 2 == 0);
+        let circuit = Circuit::new("t", names("x", mig.input_count()), names("y", mig.outputs().len()), network);
+        let netlist = netlist(circuit, model.clone());
+        let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.bill);
+        assert_eq!(checked.unwrap_or_else(|e| panic!("{e} {seed} {model:?}")).logic.truth_tables(), mig.truth_tables());
+    }
+}
+
+#[test]
+fn the_checker_rejects_damage() {
+    let netlist = netlist(Circuit::read("gen:multiplier:3").unwrap(), model("swd-pipelined", &[]));
+    let blif = String::from_utf8(netlist.render("blif", &mut Vec::new()).unwrap()).unwrap();
+    let complaint = |from: &str, to: &str| {
+        let damaged = blif.replacen(from, to, 1);
+        check::check(damaged.as_bytes(), &netlist.model, &netlist.bill).err().unwrap().to_string()
+    };
+    assert!(complaint("# splitter", "# buffer").contains("reader"));
+    assert!(complaint("# buffer\n", "").contains("different lengths"));
+    assert!(complaint("# buffer", "# splitter").contains("area"));
+    assert!(complaint("\n11 1", "\n10 1").contains("inverter"));
+    let logic = |text: &str| check::check(text.as_bytes(), &netlist.model, &netlist.bill).unwrap().logic.truth_tables();
+    assert_ne!(logic(&blif.replacen("\n11 1", "\n1- 1\n-1 1", 1)), logic(&blif));
+}
+
+/// SASC in Zografos et al., DATE 2017: 622 gates in 6 levels, 475 inverters and 132 outputs.
+#[test]
+fn the_published_spin_wave_figures_come_out() {
+    use crate::io::BlockKind::{Inverter, Majority};
+    let mut blocks = Blocks::new(3);
+    let [a, b, mut last] = [1, 2, 3].map(|node| crate::network::Signal::new(node, false));
+    (0..475).for_each(|_| _ = blocks.push(Inverter, &[a]));
+    (0..616).for_each(|_| _ = blocks.push(Majority, &[a, b, last]));
+    (0..6).for_each(|_| last = blocks.push(Majority, &[a, b, last]));
+    blocks.outputs = vec![last; 132];
+    let total = Bill::new(&blocks, &model("swd", &[]), false).total;
+    assert_eq!(format!("{:.2} {:.2} {:.2}", total.area, total.delay, total.energy / total.delay), "16.05 2.52 141.43");
+    let other = Bill::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), false).total;
+    assert_eq!(format!("{:.2}", other.energy / other.delay), "154.81");
+    assert_eq!(format!("{:.2}", 1000.0 / Bill::new(&blocks, &model("swd-pipelined", &[]), false).period), "793.65");
+}

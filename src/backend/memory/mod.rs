@@ -1,0 +1,3 @@
+//! Machines that compute inside a memory.
+
+pub(crate) mod plim;

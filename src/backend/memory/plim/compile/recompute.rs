@@ -1,0 +1,136 @@
+//! Fewer cells for more instructions: a value is dropped while it is not needed, and made again.
+
+use std::collections::BTreeSet;
+
+use super::plan::{FOREVER, Plan, operands};
+use crate::network::Node;
+
+/// The most gates that are run again for one value.
+const MAX_CONE: usize = 96;
+/// How many of the values that are needed last are weighed against each other.
+const CANDIDATES: usize = 48;
+
+/// Gates to run again just before gate `at`; the last is the dropped value.
+struct Rerun {
+    at: Node,
+    cone: Vec<Node>,
+}
+
+struct Sweep<'a> {
+    plan: &'a Plan,
+    /// When each value is read, in order; the end of the program counts as one more gate.
+    reads: Vec<Vec<Node>>,
+    /// Until when each value is dropped.
+    back_at: Vec<Node>,
+    /// The values in cells, by when they are next read.
+    held: BTreeSet<(Node, Node)>,
+}
+
+/// The plan with values dropped wherever it would hold more than `cells`, unless none can be.
+/// The gates that are run again take cells too, so one call may not be enough.
+/// After a try that finds nothing to drop, up to `max_pause` gates pass before the next.
+pub(super) fn drop_values(plan: &Plan, cells: usize, max_pause: Node, rng: &mut fastrand::Rng) -> Option<Plan> {
+    let (mut sweep, end) = (Sweep::new(plan), plan.gates().end);
+    let (mut reruns, mut returning, mut dropped) = (Vec::new(), vec![0; end as usize + 1], 0);
+    // Where nothing can be dropped, little changes from gate to gate, so the tries grow rarer.
+    let (mut next_try, mut pause) = (0, 0);
+    for (now, pressure) in plan.gates().zip(plan.pressure()) {
+        dropped -= returning[now as usize];
+        while let Some(&(_, value)) = sweep.held.first().filter(|next| next.0 <= now) {
+            sweep.held.pop_first();
+            sweep.hold(value, now);
+        }
+        while pressure > cells + dropped && now >= next_try {
+            let Some(rerun) = sweep.drop_one(now, rng) else {
+                pause = max_pause.min(pause + 1);
+                next_try = now + pause;
+                break;
+            };
+            pause /= 2;
+            returning[rerun.at as usize] += 1;
+            dropped += 1;
+            reruns.push(rerun);
+        }
+        sweep.hold(now, now);
+    }
+    (!reruns.is_empty()).then(|| with_reruns(plan, reruns))
+}
+
+impl<'a> Sweep<'a> {
+    fn new(plan: &'a Plan) -> Self {
+        let mut reads = vec![Vec::new(); plan.fanins.len()];
+        plan.gates()
+            .for_each(|gate| operands(plan.fanins[gate as usize]).for_each(|value| reads[value as usize].push(gate)));
+        for (reads, last) in reads.iter_mut().zip(plan.last_readers()) {
+            reads.extend((last == FOREVER).then_some(plan.gates().end));
+        }
+        Self { plan, back_at: vec![0; reads.len()], reads, held: BTreeSet::new() }
+    }
+
+    fn next_read(&self, value: Node, now: Node) -> Option<Node> {
+        let reads = &self.reads[value as usize];
+        reads.get(reads.partition_point(|&read| read <= now)).copied()
+    }
+
+    fn hold(&mut self, value: Node, now: Node) {
+        self.held.extend(self.next_read(value, now).map(|read| (read, value)));
+    }
+
+    /// What must run at `at` to make `value` again, and how many values must be held longer for it.
+    fn cone(&self, value: Node, now: Node, at: Node) -> Option<(Vec<Node>, usize)> {
+        let (mut cone, mut next, mut prolonged) = (vec![value], 0, 0);
+        while let Some(&gate) = cone.get(next) {
+            for fanin in operands(self.plan.fanins[gate as usize]) {
+                let last_read = self.reads[fanin as usize].last().copied().unwrap_or(0);
+                if last_read > now && self.back_at[fanin as usize] <= at {
+                    prolonged += usize::from(last_read < at);
+                } else if !self.plan.gates().contains(&fanin) || cone.len() == MAX_CONE {
+                    return None;
+                } else if !cone.contains(&fanin) {
+                    cone.push(fanin);
+                }
+            }
+            next += 1;
+        }
+        cone.sort_unstable();
+        Some((cone, prolonged))
+    }
+
+    /// Drops the value that frees a cell longest for the least work.
+    fn drop_one(&mut self, now: Node, rng: &mut fastrand::Rng) -> Option<Rerun> {
+        let is_idle = |value: Node| {
+            self.back_at[value as usize] <= now && self.reads[value as usize].binary_search(&now).is_err()
+        };
+        let idle = self.held.iter().rev().filter(|&&(_, value)| is_idle(value)).take(4 * CANDIDATES);
+        let offers = idle.filter_map(|&(at, value)| {
+            let (cone, prolonged) = self.cone(value, now, at)?;
+            let worth = f64::from(at - now).sqrt() / (cone.len() + 4 * prolonged) as f64;
+            Some((worth * (1.0 + 0.3 * rng.f64()), Rerun { at, cone }))
+        });
+        let (_, rerun) = offers.take(CANDIDATES).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.back_at[*rerun.cone.last()? as usize] = rerun.at;
+        let fanins = rerun.cone.iter().flat_map(|&gate| operands(self.plan.fanins[gate as usize]));
+        for source in fanins.filter(|fanin| rerun.cone.binary_search(fanin).is_err()) {
+            let was_held = self.next_read(source, now).is_some_and(|read| self.held.remove(&(read, source)));
+            if let Err(place) = self.reads[source as usize].binary_search(&rerun.at) {
+                self.reads[source as usize].insert(place, rerun.at);
+            }
+            if was_held {
+                self.hold(source, now);
+            }
+        }
+        Some(rerun)
+    }
+}
+
+fn with_reruns(plan: &Plan, mut reruns: Vec<Rerun>) -> Plan {
+    reruns.sort_by_key(|rerun| (rerun.at, rerun.cone.last().copied()));
+    let (mut reruns, mut order) = (reruns.into_iter().peekable(), Vec::new());
+    for now in plan.gates().start..=plan.gates().end {
+        while let Some(rerun) = reruns.next_if(|rerun| rerun.at == now) {
+            order.extend(rerun.cone);
+        }
+        order.extend(plan.gates().contains(&now).then_some(now));
+    }
+    plan.reordered(order).cleaned()
+}

@@ -1,0 +1,119 @@
+//! One searched program put in for every instance of its function.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::classes::{Class, Instance};
+use super::plan::{Plan, operands};
+use crate::network::{Mig, Node, Signal};
+
+/// A plan, and for each node whether it belongs to a searched program.
+pub(super) struct Tiled {
+    pub plan: Plan,
+    pub is_searched: Vec<bool>,
+}
+
+/// A gate of the source, or a whole instance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Unit {
+    Gate(Node),
+    Tile(usize),
+}
+
+struct Tiler<'a> {
+    mig: &'a Mig,
+    tiles: Vec<(&'a Instance, &'a Plan)>,
+    tile_of: Vec<Option<usize>>,
+    images: Vec<Option<Signal>>,
+    /// The units that wait for each node.
+    waiting: Vec<Vec<Unit>>,
+    queue: BinaryHeap<Reverse<Unit>>,
+    result: Tiled,
+}
+
+/// `mig` with `programs[i]` in the place of each instance of `classes[i]`.
+pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Plan]) -> Tiled {
+    let instances = classes
+        .iter()
+        .zip(programs)
+        .flat_map(|(class, plan)| class.instances.iter().map(move |instance| (instance, plan)));
+    let plan = Plan::empty(kept);
+    let mut images: Vec<_> = plan.first_images().into_iter().map(Some).collect();
+    images.resize(mig.node_count(), None);
+    let mut tiler = Tiler {
+        mig,
+        tiles: instances.collect(),
+        tile_of: vec![None; mig.node_count()],
+        images,
+        waiting: vec![Vec::new(); mig.node_count()],
+        queue: BinaryHeap::new(),
+        result: Tiled { is_searched: vec![false; plan.fanins.len()], plan },
+    };
+    for (index, (instance, _)) in tiler.tiles.iter().enumerate() {
+        instance.gates.iter().for_each(|&gate| tiler.tile_of[gate as usize] = Some(index));
+        tiler.queue.push(Reverse(Unit::Tile(index)));
+    }
+    tiler.queue.extend(
+        mig.gates().filter(|&gate| tiler.tile_of[gate as usize].is_none()).map(|gate| Reverse(Unit::Gate(gate))),
+    );
+    tiler.work();
+    // Instances that wait for each other's outputs cannot run as wholes, and go back to being gates.
+    for gate in mig.gates() {
+        if let Some(index) = tiler.tile_of[gate as usize] {
+            for &member in &tiler.tiles[index].0.gates {
+                tiler.tile_of[member as usize] = None;
+                tiler.queue.push(Reverse(Unit::Gate(member)));
+            }
+            tiler.work();
+        }
+    }
+    tiler.result.plan.outputs = mig.outputs().iter().map(|&output| tiler.image(output)).collect();
+    tiler.result
+}
+
+impl Tiler<'_> {
+    fn image(&self, signal: Signal) -> Signal {
+        self.images[signal.index()].expect("a unit is built after all that it reads") ^ signal.is_complemented()
+    }
+
+    fn define(&mut self, signal: Signal, image: Signal) {
+        self.images[signal.index()] = Some(image ^ signal.is_complemented());
+        self.queue.extend(self.waiting[signal.index()].drain(..).map(Reverse));
+    }
+
+    fn work(&mut self) {
+        while let Some(Reverse(unit)) = self.queue.pop() {
+            let is_missing = |&node: &Node| self.images[node as usize].is_none();
+            let missing = match unit {
+                Unit::Gate(gate) => operands(self.mig.fanins(gate)).find(is_missing),
+                Unit::Tile(index) => self.tiles[index].0.inputs.iter().map(|input| input.node()).find(is_missing),
+            };
+            match (missing, unit) {
+                (Some(node), _) => self.waiting[node as usize].push(unit),
+                (None, Unit::Gate(gate)) => {
+                    let image = self.result.plan.push(self.mig.fanins(gate).map(|fanin| self.image(fanin)));
+                    self.result.is_searched.push(false);
+                    self.define(Signal::new(gate, false), image);
+                }
+                (None, Unit::Tile(index)) => self.build(index),
+            }
+        }
+    }
+
+    fn build(&mut self, index: usize) {
+        let (instance, program) = self.tiles[index];
+        if self.tile_of[instance.gates[0] as usize].is_none() {
+            return;
+        }
+        instance.gates.iter().for_each(|&gate| self.tile_of[gate as usize] = None);
+        let mut images = vec![Signal::FALSE];
+        images.extend(instance.inputs.iter().map(|&input| self.image(input)));
+        for gate in program.gates() {
+            images.push(self.result.plan.push(program.fanins[gate as usize].map(|fanin| fanin.through(&images))));
+            self.result.is_searched.push(true);
+        }
+        for (&output, image) in instance.outputs.iter().zip(&program.outputs) {
+            self.define(output, image.through(&images));
+        }
+    }
+}

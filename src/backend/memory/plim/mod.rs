@@ -1,0 +1,102 @@
+//! RM3 programs for the PLiM machine, a resistive memory that computes in place.
+
+mod chart;
+mod check;
+mod compile;
+mod cost;
+mod listing;
+mod machine;
+mod program;
+#[cfg(test)]
+mod tests;
+mod timetable;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use crate::backend::{Artefact, Built, Checked, Job};
+use crate::base::text::shown;
+use crate::base::{Error, Result};
+use crate::prove::Budget;
+use crate::tech::PlimModel;
+use cost::Bill;
+pub(crate) use listing::Listing;
+pub(crate) use machine::Bit;
+pub(crate) use program::names;
+use program::{Cell, Port, Program};
+
+struct Compiled {
+    title: String,
+    program: Program,
+    model: PlimModel,
+}
+
+impl Artefact for Compiled {
+    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
+        Ok(match extension {
+            "csv" => timetable::csv(&self.program, &self.model),
+            "svg" => chart::svg(&self.title, &self.program),
+            _ => self.program.to_string(),
+        }
+        .into_bytes())
+    }
+
+    fn checking_time(&self) -> Duration {
+        Duration::from_micros(1) * self.program.instructions.len() as u32
+    }
+
+    fn check(&self, job: &Job) -> Result<Checked> {
+        let broken = |error: Error| Error::rejected(format!("the program breaks a rule: {error}"));
+        let mut listing = Listing::parse(&self.program.to_string()).map_err(broken)?;
+        if listing.program != self.program {
+            return Err(Error::rejected("the program does not read back as it was written and costed"));
+        }
+        listing.program.overwrites_inputs = job.options.overwrite_inputs;
+        listing.check_inputs_are_kept().map_err(broken)?;
+        let logic = listing.logic(&Budget::default()).map_err(broken)?;
+        let inputs = if job.options.overwrite_inputs { "" } else { ", and no input is overwritten" };
+        let line = format!("program: executed symbolically; no output rests on a cell's first content{inputs}");
+        Ok(Checked { logic, checks: vec![line] })
+    }
+}
+
+/// A name that is taken, as a latch's `NAME_next` may be, gets underscores at its end.
+fn ports(names: &[String], cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
+    let mut taken = FxHashSet::default();
+    let port = |(mut name, cell): (String, Cell)| {
+        while !taken.insert(name.clone()) {
+            name.push('_');
+        }
+        Port { name, cell }
+    };
+    names.iter().cloned().zip(cells).map(port).collect()
+}
+
+pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
+    let code = compile::compile(job)?;
+    let (inputs, outputs) = (job.circuit.logic_inputs(), job.circuit.logic_outputs());
+    let program = Program {
+        cells: code.cells,
+        inputs: ports(&inputs, 0..),
+        outputs: ports(&outputs, code.outputs),
+        overwrites_inputs: job.options.overwrite_inputs,
+        instructions: code.instructions,
+    };
+    let mut named = inputs.iter().chain(&outputs).zip(program.inputs.iter().chain(&program.outputs));
+    let renamed = named.find(|(name, port)| **name != port.name).map(|(_, port)| {
+        format!("ports that share a name got underscores at its end; the first is `{}`", shown(&port.name))
+    });
+    let bill = Bill::new(&program, model, job.circuit.outputs().len());
+    Ok(Built {
+        area: bill.area(),
+        delay: bill.delay(),
+        period: bill.delay(),
+        energy: bill.energy(),
+        devices: bill.devices(),
+        figures: bill.figures(job.tech.units().delay.as_deref() == Some("ns")),
+        notes: renamed.into_iter().collect(),
+        artefact: Arc::new(Compiled { title: job.circuit.name().to_owned(), program, model: model.clone() }),
+    })
+}

@@ -1,0 +1,171 @@
+//! Quantum-dot cellular automata: clocked cell layouts, their checks and their files.
+
+mod bistable;
+mod cells;
+mod check;
+mod cost;
+mod design;
+mod drawing;
+mod fgl;
+mod netlists;
+mod place;
+mod qca_file;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod timing;
+mod variants;
+mod verify;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use bistable::{Simulator, test_vectors};
+pub(crate) use design::Design;
+pub(crate) use drawing::waveforms;
+
+use super::{Artefact, Built, Checked, Job};
+use crate::base::{Error, Result};
+use crate::network::Circuit;
+use crate::tech::QcaModel;
+use cost::Figures;
+use tile::{Kind, Layout};
+
+/// A `.qca` file takes about 900 bytes a cell, and an `.fgl` file about 300 a tile.
+const MAX_WRITTEN_CELLS: u64 = 1_000_000;
+const MAX_WRITTEN_TILES: usize = 4_000_000;
+/// Optimisation and search are not expected to shrink a first layout by more than this.
+const HOPELESS_EXCESS: u64 = 8;
+
+/// A layout with the labels of its pins.
+struct Placed {
+    name: String,
+    layout: Layout,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    figures: Figures,
+    model: QcaModel,
+}
+
+pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
+    let source = job.circuit.network.to_mig();
+    if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles) {
+        return Err(place::too_large(estimate, model.max_tiles));
+    }
+    let layout = place::place(
+        &netlists::candidates(&source, job, model),
+        job.goal,
+        !job.options.no_opt,
+        &job.context,
+        model.max_tiles,
+    )?;
+    let mut notes = Vec::new();
+    let placed = Placed::new(job.circuit, layout, model, &mut notes);
+    let Placed { layout, figures, .. } = &placed;
+    if placed.has(Kind::MajorityHead) {
+        notes.push(
+            "fiction has no two-tile majority gate: it can check the logic of an .fgl file of this layout, \
+             but not draw its cells; `--basis and` avoids the gate"
+                .into(),
+        );
+    }
+    Ok(Built {
+        area: figures.area,
+        delay: figures.latency_cycles * model.clock_period,
+        period: figures.interval_cycles as f64 * model.clock_period,
+        energy: figures.energy,
+        devices: figures.devices.clone(),
+        figures: vec![
+            ("width_tiles", layout.width.into()),
+            ("height_tiles", layout.height.into()),
+            ("tiles", layout.tiles.len().into()),
+            ("cells", figures.cells.into()),
+            ("crossings", figures.crossings.into()),
+            ("latency_cycles", figures.latency_cycles.into()),
+            ("hold_cycles", figures.hold_cycles.into()),
+            ("interval_cycles", figures.interval_cycles.into()),
+        ],
+        notes,
+        artefact: Arc::new(placed),
+    })
+}
+
+impl Placed {
+    fn new(circuit: &Circuit, layout: Layout, model: &QcaModel, notes: &mut Vec<String>) -> Self {
+        // A label is one line of a file, and names one cell.
+        let (mut taken, mut renamed) = (FxHashSet::default(), Vec::new());
+        let mut label = |name: String| {
+            let mut label = name.trim().replace(char::is_control, "_");
+            while label.is_empty() || !taken.insert(label.clone()) {
+                label.push_str("_out");
+            }
+            renamed.extend((label != name).then(|| label.clone()));
+            label
+        };
+        let inputs = circuit.logic_inputs().into_iter().map(&mut label).collect();
+        let outputs = circuit.logic_outputs().into_iter().map(&mut label).collect();
+        if let Some(first) = renamed.first() {
+            notes.push(format!(
+                "{} pin(s) got another name, as labels must be unique; the first is `{first}`",
+                renamed.len()
+            ));
+        }
+        let figures = cost::figures(&layout, model, !circuit.latches.is_empty());
+        Self { name: circuit.name.clone(), layout, inputs, outputs, figures, model: model.clone() }
+    }
+
+    fn has(&self, kind: Kind) -> bool {
+        self.layout.tiles.iter().any(|tile| tile.kind == kind)
+    }
+
+    fn labels(&self) -> [&[String]; 2] {
+        [&self.inputs, &self.outputs]
+    }
+
+    fn text(&self, extension: &str) -> Result<String> {
+        let (cells, mut text) = (self.figures.cells, String::new());
+        let refuse = |count, limit, what: &str| {
+            Err(Error::input(format!(
+                "the layout has {count} {what}, and a .{extension} file may have at most {limit}"
+            )))
+        };
+        let written = match extension {
+            "qca" if cells > MAX_WRITTEN_CELLS => return refuse(cells, MAX_WRITTEN_CELLS, "cells"),
+            "qca" => qca_file::write(
+                &mut text,
+                &cells::cells(&self.layout).collect::<Vec<_>>(),
+                self.labels(),
+                &self.model.geometry,
+            ),
+            "fgl" if self.has(Kind::Zero) || self.has(Kind::One) => {
+                return Err(Error::input(
+                    ".fgl has no tile for a constant output; `--set layout.constant_tiles=false` builds it from two inputs",
+                ));
+            }
+            "fgl" => match self.layout.used().count() {
+                used if used > MAX_WRITTEN_TILES => {
+                    return refuse(used as u64, MAX_WRITTEN_TILES as u64, "tiles in use");
+                }
+                _ => fgl::write(&mut text, &self.layout, &self.name, self.labels()),
+            },
+            _ => drawing::layout(&mut text, self),
+        };
+        written.map(|()| text).map_err(|error| Error::input(error.to_string()))
+    }
+}
+
+impl Artefact for Placed {
+    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
+        self.text(extension).map(String::into_bytes)
+    }
+
+    fn checking_time(&self) -> Duration {
+        Duration::from_nanos(30 * self.figures.cells)
+    }
+
+    fn check(&self, job: &Job) -> Result<Checked> {
+        verify::verify(self, &job.context)
+    }
+}

@@ -1,0 +1,148 @@
+//! Place and route: weave each candidate netlist, squeeze the layouts, and give the best ones more work.
+
+mod anneal;
+mod board;
+mod convert;
+mod graph;
+mod loom;
+mod plan;
+mod route;
+mod seam;
+mod sketch;
+mod squeeze;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::cost::standing_cycles;
+use super::tile::Layout;
+use crate::base::{Effort, Error, Result};
+use crate::network::Mig;
+use crate::search::Context;
+use crate::tech::MapGoal;
+use plan::PlanSearch;
+use sketch::Sketch;
+use squeeze::Squeezer;
+
+/// A goal in terms of what is known of a layout while it is searched. Smaller is better.
+#[derive(Clone, Copy)]
+struct Objective(MapGoal);
+
+impl Objective {
+    /// No path is longer than half the perimeter, and energy goes with the length of the wires.
+    fn score(self, width: usize, height: usize, wires: usize) -> f64 {
+        let (area, delay, energy) = ((width * height) as f64, (width + height) as f64, wires as f64 + 1.0);
+        match self.0 {
+            MapGoal::Area => area + energy / (4.0 * area + 4.0),
+            MapGoal::Delay => delay + area / (delay * delay + 1.0),
+            MapGoal::AreaDelay => area * delay,
+            MapGoal::Energy => energy,
+            MapGoal::Adp => area * delay * energy,
+        }
+    }
+
+    fn of_box(self, width: usize, height: usize) -> f64 {
+        self.score(width, height, width * height)
+    }
+
+    fn of_sketch(self, sketch: &Sketch) -> f64 {
+        // Long wires count too: the fewer there are, the more compaction gains.
+        let wires = sketch.wire_length();
+        self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).sqrt().sqrt()
+    }
+
+    fn of_layout(self, layout: &Layout) -> f64 {
+        let wires = layout.tiles.iter().map(|tile| tile.ports.count_ones() as usize).sum::<usize>() / 2;
+        // Tiles switch in every cycle until the next vector may come.
+        let cycles = if self.0 == MapGoal::Energy { standing_cycles(layout) } else { 1 };
+        self.score(layout.width, layout.height, wires) * cycles as f64
+    }
+
+    /// How many times the best area so far a better sketch may have.
+    fn slack(self) -> u64 {
+        if self.0 == MapGoal::Area { 2 } else { 4 }
+    }
+}
+
+/// Shares `work` out over rounds, in each of which the worse half of the entrants drops out.
+fn tournament<T: Send>(
+    entrants: &mut Vec<T>,
+    finalists: usize,
+    work: u64,
+    score: impl Fn(&T) -> f64,
+    train: impl Fn(&mut T, u64) + Sync,
+) {
+    let rounds = u64::from(entrants.len().div_ceil(finalists).next_power_of_two().ilog2()) + 1;
+    for _ in 0..rounds {
+        let share = work / rounds / entrants.len() as u64;
+        entrants.par_iter_mut().with_max_len(1).for_each(|entrant| train(entrant, share));
+        entrants.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        entrants.truncate(entrants.len().div_ceil(2).max(finalists));
+    }
+}
+
+pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
+    Error::input(format!(
+        "the layout would have about {estimate} tiles, and the limit is {max_tiles}; \
+         `--set layout.max_tiles=N` raises it, at about 6 bytes of memory a tile"
+    ))
+}
+
+/// Roughly the tiles that `mig` needs, if that is more than `max_tiles`.
+pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
+    PlanSearch::new(mig, Objective(MapGoal::Area), 0, max_tiles).err()
+}
+
+/// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
+/// With `regroup`, their gates may be regrouped by associativity.
+pub(super) fn place(
+    netlists: &[Mig],
+    goal: MapGoal,
+    regroup: bool,
+    context: &Context,
+    max_tiles: u64,
+) -> Result<Layout> {
+    let (objective, context) = (Objective(goal), &context);
+    let seed = |index: usize| context.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(index as u64);
+    let gates = netlists.iter().map(Mig::size).min().unwrap_or(0) as u64;
+    let is_small = gates <= 80;
+    // In steps of the loom, and in tiles swept by the router.
+    let (weaving, squeezing, finalists) = match (context.effort, is_small) {
+        (Effort::Fast, _) => ((5_000 * gates).min(1_000_000), (100_000 * gates).min(2_000_000), 1),
+        (Effort::Default, true) => ((100_000 * gates).min(1_500_000), (2_500_000 * gates).min(20_000_000), 16),
+        (Effort::Default, false) => ((150_000 * gates).min(40_000_000), 60_000_000, 2),
+        (Effort::High, true) => ((1_000_000 * gates).min(30_000_000), (30_000_000 * gates).min(400_000_000), 64),
+        (Effort::High, false) => ((1_500_000 * gates).min(600_000_000), 2_000_000_000, 4),
+    };
+    // With no time left, the first netlist that fits is the only entrant.
+    let has_entrant = AtomicBool::new(false);
+    let start = |index: usize| {
+        let is_needless = has_entrant.load(Ordering::Relaxed) && context.should_stop();
+        let netlist = (!is_needless).then(|| &netlists[index % netlists.len()])?;
+        let search = PlanSearch::new(netlist, objective, seed(index), max_tiles);
+        has_entrant.fetch_or(search.is_ok(), Ordering::Relaxed);
+        Some(search)
+    };
+    let starts: Vec<_> = (0..netlists.len().max(finalists)).into_par_iter().filter_map(start).collect();
+    let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
+    let mut searches: Vec<PlanSearch> = starts.into_iter().flatten().collect();
+    if searches.is_empty() {
+        return Err(too_large(estimate.unwrap_or(0), max_tiles));
+    }
+    let climb = |search: &mut PlanSearch, work| search.climb(work, regroup, objective, context);
+    tournament(&mut searches, finalists, weaving, |search| search.score, climb);
+    searches.truncate(if context.should_stop() { 1 } else { finalists });
+
+    let start = |(index, search): (usize, &PlanSearch)| {
+        Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
+    };
+    let mut squeezers: Vec<Squeezer> = searches.iter().enumerate().map(start).collect();
+    let squeeze = |squeezer: &mut Squeezer, work| squeezer.squeeze(work, objective, context);
+    tournament(&mut squeezers, finalists.min(2), squeezing, |squeezer| squeezer.score, squeeze);
+    let layout = squeezers.swap_remove(0).layout;
+    match layout.tiles.len() as u64 {
+        tiles if tiles > max_tiles => Err(too_large(tiles, max_tiles)),
+        _ => Ok(layout),
+    }
+}

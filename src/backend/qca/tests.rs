@@ -1,0 +1,280 @@
+use rayon::prelude::*;
+
+use super::bistable::kink_energy;
+use super::cells::{Cell, Role, all_tiles, cells};
+use super::check::recover;
+use super::design::{CHARGE, Function, Site};
+use super::tile::{EAST, NORTH, SOUTH, Spot, Tile, WEST};
+use super::verify::design_rules;
+use super::*;
+use crate::backend::MapOptions;
+use crate::base::{Basis, Effort};
+use crate::network::random::random_mig;
+use crate::network::{Gates, Mig, Network, Signal, numbered};
+use crate::prove::Verdict;
+use crate::tech::{MapGoal, Model, Tech};
+
+fn model() -> QcaModel {
+    let Model::Qca(model) = Tech::load("qca").unwrap().model else { panic!("`qca` is of another kind") };
+    model
+}
+
+fn circuit_of(mig: &Mig) -> Circuit {
+    let names = (numbered("x", mig.input_count()), numbered("y", mig.outputs().len()));
+    Circuit::new("test", names.0, names.1, Network::from_mig(mig, |_| false))
+}
+
+fn placed(mig: &Mig, layout: Layout) -> Placed {
+    Placed::new(&circuit_of(mig), layout, &model(), &mut Vec::new())
+}
+
+fn quickly_placed(mig: &Mig) -> Placed {
+    let context = crate::search::Context { effort: Effort::Fast, ..Default::default() };
+    placed(mig, place::place(std::slice::from_ref(mig), MapGoal::Area, true, &context, 1 << 20).unwrap())
+}
+
+fn design_of(placed: &Placed) -> Design {
+    Design::parse(&placed.text("qca").unwrap()).unwrap()
+}
+
+fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>]) -> Result<Option<f32>> {
+    verify::simulate(placed, design, logic, vectors, 0, &Default::default())
+}
+
+#[test]
+fn vectors_may_follow_each_other_at_the_reported_interval() {
+    let mut overlapping = 0;
+    for seed in 0..8 {
+        let mig = random_mig(seed, 4, 9).cleaned();
+        let placed = quickly_placed(&mig);
+        let Figures { interval_cycles, hold_cycles, .. } = placed.figures;
+        overlapping += usize::from(interval_cycles < hold_cycles);
+        let mut simulator = Simulator::new(&design_of(&placed), &placed.model).unwrap();
+        simulator.hold = interval_cycles;
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let vectors: Vec<Vec<bool>> =
+            (0..16 + hold_cycles).map(|_| (0..mig.input_count()).map(|_| rng.bool()).collect()).collect();
+        let samples = simulator.physics.samples_per_cycle as usize;
+        let mut by_cycle = vec![Vec::new(); mig.outputs().len()];
+        simulator.play(&vectors.chunks(1).collect::<Vec<_>>(), 0, |_, sample, state| {
+            for (pin, values) in simulator.outputs.iter().zip(&mut by_cycle) {
+                values.extend(
+                    (sample % samples == simulator.reading_sample(pin) % samples).then(|| state[pin.cells[0]][0]),
+                );
+            }
+        });
+        for (output, values) in by_cycle.iter().enumerate() {
+            let is_right = |cycle: usize, vector: &[bool]| {
+                let words: Vec<u64> = vector.iter().map(|&bit| crate::logic::word::mask(bit)).collect();
+                values[cycle] * if mig.simulate(&words)[output] == 0 { -1.0 } else { 1.0 } > 0.5
+            };
+            let follows = |latency| (0..16).all(|step| is_right(step * interval_cycles + latency, &vectors[step]));
+            assert!((0..hold_cycles).any(follows), "seed {seed}, output {output}");
+        }
+    }
+    assert!(overlapping > 0);
+}
+
+/// What the tiles mean, without a look at their cells.
+fn tile_logic(layout: &Layout) -> Mig {
+    let mut mig = Mig::new(layout.inputs.len());
+    let mut outputs = vec![Signal::FALSE; layout.outputs.len()];
+    let (mut south, mut east) = (vec![Signal::FALSE; layout.width], Signal::FALSE);
+    let mut heads = rustc_hash::FxHashMap::default();
+    for (spot @ (x, y), tile) in layout.used() {
+        let (north, west) = (south[x], east);
+        let entering = |exit| if tile.entry_for(exit) == NORTH { north } else { west };
+        let mut leaving = |exit| match tile.kind {
+            Kind::Wire | Kind::Bends | Kind::Output | Kind::MajorityHead => entering(exit),
+            Kind::Inverter => !entering(exit),
+            Kind::And => mig.and(north, west),
+            Kind::Or => mig.or(north, west),
+            Kind::MajorityTail => {
+                let ((a, b), c) = if tile.has(EAST) { (heads[&(x - 1, y)], north) } else { (heads[&(x, y - 1)], west) };
+                mig.maj(a, b, c)
+            }
+            Kind::Input => mig.input(layout.inputs.iter().position(|&pin| pin == spot).unwrap()),
+            Kind::Zero | Kind::One => Signal::FALSE ^ (tile.kind == Kind::One),
+        };
+        (south[x], east) = (leaving(SOUTH), leaving(EAST));
+        heads.insert(spot, (north, west));
+        if let Some(port) = layout.outputs.iter().position(|&pin| pin == spot) {
+            outputs[port] = east;
+        }
+    }
+    mig.set_outputs(outputs);
+    mig
+}
+
+/// The given tiles, with a straight wire from each open port to a pin. `None` if their ports disagree.
+fn wired_up(tiles: &[(Spot, Tile)]) -> Option<Layout> {
+    let mut layout = Layout::new(7, 7);
+    let at = |spot: Spot| tiles.iter().find(|tile| tile.0 == spot).map(|tile| tile.1);
+    for &(spot @ (x, y), tile) in tiles {
+        layout[spot] = tile;
+        for (exit, entry, next) in [(EAST, WEST, (x + 1, y)), (SOUTH, NORTH, (x, y + 1))] {
+            if at(next).is_some_and(|next| next.has(entry) != tile.has(exit)) {
+                return None;
+            }
+        }
+    }
+    for &((x, y), tile) in tiles {
+        let rays = [
+            (NORTH, (x, y - 1), (x, 0), (0..y).map(|y| (x, y)).collect::<Vec<_>>()),
+            (WEST, (x - 1, y), (0, y), (0..x).map(|x| (x, y)).collect()),
+            (EAST, (x + 1, y), (6, y), (x..6).map(|x| (x, y)).collect()),
+            (SOUTH, (x, y + 1), (x, 6), (y..6).map(|y| (x, y)).collect()),
+        ];
+        for (port, _, pin, steps) in rays.into_iter().filter(|ray| tile.has(ray.0) && at(ray.1).is_none()) {
+            steps
+                .into_iter()
+                .for_each(|spot| layout.connect(spot, if port & (WEST | EAST) != 0 { EAST } else { SOUTH }));
+            layout[pin].kind = if port & (NORTH | WEST) != 0 { Kind::Input } else { Kind::Output };
+        }
+    }
+    layout.inputs = layout.used().filter(|tile| tile.1.kind == Kind::Input).map(|tile| tile.0).collect();
+    layout.outputs = layout.used().filter(|tile| tile.1.kind >= Kind::Output).map(|tile| tile.0).collect();
+    Some(layout.tightened())
+}
+
+/// `tile` at `spot`, with the other half if it is part of a majority gate.
+fn whole(spot @ (x, y): Spot, tile: Tile) -> Vec<(Spot, Tile)> {
+    let (right, down) = (usize::from(tile.has(EAST)), usize::from(tile.has(SOUTH)));
+    match tile.kind {
+        Kind::MajorityHead => vec![(spot, tile), ((x + right, y + down), Tile { kind: Kind::MajorityTail, ..tile })],
+        Kind::MajorityTail => vec![(spot, tile), ((x - right, y - down), Tile { kind: Kind::MajorityHead, ..tile })],
+        _ => vec![(spot, tile)],
+    }
+}
+
+#[test]
+fn every_pair_of_tiles_works_side_by_side() {
+    let mut layouts = Vec::new();
+    for (first, second) in
+        all_tiles().into_iter().flat_map(|first| all_tiles().into_iter().map(move |second| (first, second)))
+    {
+        // Apart from those with two layers, the pairs from north to south mirror those from west to east.
+        for beside in [(3, 2), (2, 3)].into_iter().take(1 + usize::from(first.is_double() || second.is_double())) {
+            let tiles = [whole((2, 2), first), whole(beside, second)].concat();
+            if tiles.iter().map(|tile| tile.0).collect::<FxHashSet<_>>().len() == tiles.len() {
+                layouts.extend(wired_up(&tiles));
+            }
+        }
+    }
+    assert_eq!(layouts.len(), 384);
+    layouts.into_par_iter().for_each(|layout| {
+        let logic = tile_logic(&layout);
+        let placed = placed(&logic, layout);
+        let result = simulate(&placed, &design_of(&placed), &logic, &test_vectors(logic.input_count(), 0));
+        assert!(result.as_ref().is_ok_and(|&weakest| weakest > Some(0.9)), "{result:?} in {:?}", placed.layout);
+        match design_rules(&placed, None) {
+            Ok(recovered) => assert_eq!(recovered.truth_tables(), logic.truth_tables()),
+            Err(error) => assert!(error.to_string().contains("not on the border"), "{error} in {:?}", placed.layout),
+        }
+    });
+}
+
+#[test]
+fn kink_energies_are_the_known_ones() {
+    let site = |x: f64, y: f64, layer| {
+        let dots = [(4.5, -4.5), (4.5, 4.5), (-4.5, 4.5), (-4.5, -4.5)].map(|dot| (x + dot.0, y + dot.1));
+        Site { x, y, layer, dots, ..Site::default() }
+    };
+    let known = [
+        (20., 0., 0, 1.4836),
+        (20., 20., 0, -0.3226),
+        (40., 20., 0, -0.0102),
+        (0., 0., 1, -1.8520),
+        (20., 0., 1, 0.3873),
+    ];
+    for (x, y, layer, millielectronvolts) in known {
+        let found = 1e3 * kink_energy(&site(0.0, 0.0, 0), &site(x, y, layer), &model()) / CHARGE;
+        assert!((found - millielectronvolts).abs() < 1e-4, "{found} at {x}, {y}, {layer}");
+    }
+}
+
+#[test]
+fn random_graphs_are_laid_out_and_proved() {
+    let tech = Tech::load("qca").unwrap();
+    let goals = [MapGoal::Area, MapGoal::Delay, MapGoal::Energy];
+    (0..60).into_par_iter().for_each(|seed| {
+        let mig = random_mig(seed, 12, [3, 30, 400][seed as usize % 3]);
+        let (goal, basis) = (Some(goals[seed as usize / 3 % 3]), if seed % 5 == 0 { Basis::And } else { Basis::Maj });
+        let options = MapOptions { effort: Effort::Fast, no_opt: true, seed, goal, basis, ..MapOptions::default() };
+        let mapping = crate::backend::map(&circuit_of(&mig), &tech, &options)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(mapping.verdict, Verdict::Equivalent);
+        assert!(basis == Basis::Maj || mapping.devices.iter().all(|device| device.name != "majority"));
+    });
+}
+
+#[test]
+fn the_simulator_finds_the_reported_hold_time() {
+    for seed in 0..6 {
+        let placed = quickly_placed(&random_mig(seed, 5, 20));
+        let simulator = Simulator::new(&design_of(&placed), &model()).unwrap();
+        assert!(simulator.hold <= placed.figures.hold_cycles);
+        let logic = design_rules(&placed, None).unwrap();
+        let shortened = Placed { figures: Figures { hold_cycles: simulator.hold, ..placed.figures.clone() }, ..placed };
+        simulate(&shortened, &design_of(&shortened), &logic, &test_vectors(logic.input_count(), 0)).unwrap();
+    }
+}
+
+#[test]
+fn no_cell_can_be_damaged_unnoticed() {
+    let mig = Circuit::read("expr:s=a^b; m=M(a,b,!c)").unwrap().network.to_mig();
+    let placed = quickly_placed(&mig);
+    let sound: Vec<Cell> = cells(&placed.layout).collect();
+    assert!(sound.iter().any(|cell| cell.role == Role::Via));
+    let passes = |cells: Vec<Cell>| {
+        recover(cells.into_iter(), 3, 2)
+            .is_ok_and(|found| found.logic.truth_tables() == mig.truth_tables() && found.cells == placed.figures.cells)
+    };
+    assert!(passes(sound.clone()));
+    let complaint = |cells: Vec<Cell>| recover(cells.into_iter(), 3, 2).unwrap_err().to_string();
+    for (index, &cell) in sound.iter().enumerate() {
+        let with = |new: &[Cell]| [&sound[..index], new, &sound[index + 1..]].concat();
+        assert!(complaint(with(&[cell, cell])).contains("overlap"));
+        assert!(complaint(with(&[Cell { zone: (cell.zone + 1) % 4, ..cell }])).contains("clock"));
+        if cell.layer == 1 {
+            assert!(complaint(with(&[])).contains("design rule"));
+        }
+        let role = if let Role::Fixed(value) = cell.role { Role::Fixed(!value) } else { Role::Fixed(false) };
+        assert!(!passes(with(&[Cell { role, ..cell }])), "{cell:?}");
+    }
+}
+
+#[test]
+fn damaged_text_is_rejected() {
+    let mig = Circuit::read("expr:a & !b").unwrap().network.to_mig();
+    let placed = quickly_placed(&mig);
+    let design = design_of(&placed);
+    assert_eq!(design_rules(&placed, Some(&design)).unwrap().truth_tables(), mig.truth_tables());
+    type Damage = fn(&mut Design);
+    let damages: [(Damage, &str); 4] = [
+        (|design| design.cells[5].x += 3.0, "grid"),
+        (|design| design.cells[1].label = "x0".into(), "not unique"),
+        (|design| design.cells.retain(|site| site.function != Function::Output), "unused"),
+        (|design| design.cells.iter_mut().for_each(|site| site.zone = 0), "clock order"),
+    ];
+    for (damage, complaint) in damages {
+        let mut damaged = design.clone();
+        damage(&mut damaged);
+        let error = design_rules(&placed, Some(&damaged)).unwrap_err().to_string();
+        assert!(error.contains(complaint), "{error}");
+    }
+}
+
+/// A majority gate in one clock zone looks well wired, but its shortest arm wins.
+#[test]
+fn simulation_catches_a_gate_that_votes_unfairly() {
+    let layout = wired_up(&whole((2, 2), Tile { kind: Kind::MajorityHead, ports: NORTH | WEST | EAST })).unwrap();
+    let logic = tile_logic(&layout);
+    let placed = placed(&logic, layout);
+    let mut design = design_of(&placed);
+    simulate(&placed, &design, &logic, &test_vectors(3, 0)).unwrap();
+    for site in design.cells.iter_mut().filter(|site| site.x >= 300.0) {
+        site.zone = (site.zone + 3) % 4;
+    }
+    assert!(simulate(&placed, &design, &logic, &test_vectors(3, 0)).is_err());
+}

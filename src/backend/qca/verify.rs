@@ -1,0 +1,109 @@
+//! The checks that `map` runs on a layout.
+
+use super::bistable::{LANES, Simulator, test_vectors};
+use super::check::{Recovered, recover, snap};
+use super::design::Design;
+use super::{Placed, cells, qca_file};
+use crate::backend::Checked;
+use crate::base::text::shown;
+use crate::base::{Effort, Error, Result};
+use crate::logic::word::mask;
+use crate::network::Mig;
+use crate::search::Context;
+
+/// Larger layouts are checked on the cells that the writer is given, as their text would take gigabytes.
+const MAX_CELLS_AS_TEXT: u64 = 20_000;
+
+/// The cells times samples times rounds of vectors that a simulation may take.
+fn simulation_work(effort: Effort) -> u64 {
+    match effort {
+        Effort::Fast => 2_000_000,
+        Effort::Default => 6_000_000,
+        Effort::High => 400_000_000,
+    }
+}
+
+pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
+    let design =
+        (placed.figures.cells <= MAX_CELLS_AS_TEXT).then(|| Design::parse(&placed.text("qca")?)).transpose()?;
+    let logic = design_rules(placed, design.as_ref())?;
+    let source = if design.is_some() { "read back from the .qca text" } else { "as emitted" };
+    let rules = format!(
+        "design rules: hold on all {} cells, {source}; the logic was recovered from them",
+        placed.figures.cells
+    );
+
+    let mut vectors = test_vectors(placed.inputs.len(), context.seed);
+    let samples = placed.figures.hold_cycles as u64 * u64::from(placed.model.physics.samples_per_cycle);
+    let affordable = LANES * (simulation_work(context.effort) / (placed.figures.cells * samples).max(1)) as usize;
+    if affordable < vectors.len() {
+        fastrand::Rng::with_seed(context.seed).shuffle(&mut vectors);
+        vectors.truncate(affordable);
+    }
+    let context = context.for_checks();
+    let design = design.filter(|_| !vectors.is_empty());
+    let weakest = design.map(|design| simulate(placed, &design, &logic, &vectors, context.seed, &context));
+    let simulation = match weakest.transpose()?.flatten() {
+        Some(weakest) => {
+            let is_all = placed.inputs.len() < 32 && vectors.len() == 1 << placed.inputs.len();
+            let which = if is_all { format!("all {}", vectors.len()) } else { format!("{} seeded", vectors.len()) };
+            format!("bistable simulation: right on {which} vectors, with polarisation at least {weakest:.3}")
+        }
+        None => "bistable simulation: not run, as it would take too long; `majmap sim` runs it on a .qca file".into(),
+    };
+    Ok(Checked { logic, checks: vec![rules, simulation] })
+}
+
+/// The logic of cells that keep the rules and match the reported figures.
+pub(super) fn design_rules(placed: &Placed, design: Option<&Design>) -> Result<Mig> {
+    let (inputs, outputs, geometry) = (placed.inputs.len(), placed.outputs.len(), &placed.model.geometry);
+    let Recovered { logic, size, cells } = match design {
+        Some(design) => {
+            recover(snap(design, geometry, qca_file::origin(geometry), placed.labels())?.into_iter(), inputs, outputs)
+        }
+        None => recover(cells::cells(&placed.layout), inputs, outputs),
+    }?;
+    if (size, cells) != ((placed.layout.width, placed.layout.height), placed.figures.cells) {
+        return Err(Error::rejected("the cells do not have the reported count or bounding box"));
+    }
+    Ok(logic)
+}
+
+/// Holds each vector for the reported time, and returns the weakest polarisation if all outputs agree with `logic`;
+/// `None` if the deadline came first.
+pub(super) fn simulate(
+    placed: &Placed,
+    design: &Design,
+    logic: &Mig,
+    vectors: &[Vec<bool>],
+    seed: u64,
+    context: &Context,
+) -> Result<Option<f32>> {
+    let mut simulator = Simulator::new(design, &placed.model)?;
+    (simulator.hold, simulator.context) = (placed.figures.hold_cycles, context.clone());
+    if (simulator.input_names(), simulator.output_names()) != (placed.inputs.clone(), placed.outputs.clone()) {
+        return Err(Error::rejected("the .qca text does not list the pins in the order of the ports"));
+    }
+    let (least, mut weakest) = (placed.model.physics.min_polarization, 1.0f32);
+    let rows = simulator.run(vectors, seed);
+    if context.should_stop() {
+        return Ok(None);
+    }
+    for (vector, readings) in vectors.iter().zip(rows) {
+        let expected = logic.simulate(&vector.iter().map(|&value| mask(value)).collect::<Vec<_>>());
+        for ((name, word), reading) in placed.outputs.iter().zip(expected).zip(readings) {
+            let strength = if word == 0 { -reading } else { reading };
+            if strength.is_nan() || f64::from(strength) < least {
+                let bits: String = vector.iter().map(|&value| if value { '1' } else { '0' }).collect();
+                return Err(Error::rejected(format!(
+                    "in the bistable model, output `{}` has polarisation {reading:+.3} on inputs {bits}, where it should be logic {}, \
+                     at a strength of {least} or more",
+                    shown(name),
+                    word & 1
+                )));
+            }
+            weakest = weakest.min(strength);
+        }
+    }
+    Ok(Some(weakest))
+}

@@ -1,0 +1,198 @@
+//! Names, latches and don't cares around a network.
+
+use crate::network::{Mig, Network, activity};
+
+/// A circuit: named ports, latches, and the majority logic between them.
+///
+/// ```
+/// let adder = majmap::Circuit::read("gen:full-adder")?;
+/// assert_eq!(adder.inputs(), ["a", "b", "cin"]);
+/// assert_eq!(adder.stats().size, 3);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    pub(crate) name: String,
+    pub(crate) inputs: Vec<String>,
+    pub(crate) outputs: Vec<String>,
+    /// Whether each port in turn is an output, where the source mixes the two kinds; else empty.
+    pub(crate) port_is_output: Vec<bool>,
+    pub(crate) latches: Vec<Latch>,
+    /// Reads the inputs, then the latches; drives the outputs, then the next states, then each [`Control::Logic`].
+    /// It has no unused gates.
+    pub(crate) network: Network,
+    /// Ports as in `network`; an output is 1 where that output's value does not matter.
+    pub(crate) dont_cares: Option<Mig>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Latch {
+    pub name: String,
+    /// `None` if unknown.
+    pub initial: Option<bool>,
+    /// What sets it off; `None` for the one global clock.
+    pub clock: Option<(Trigger, Control)>,
+}
+
+impl Latch {
+    /// Each pin that acts on the latch besides its next state, with the pin's name.
+    pub fn controls(&self) -> impl Iterator<Item = (&'static str, Control)> {
+        self.clock.map(|(_, control)| ("clock", control)).into_iter()
+    }
+}
+
+/// Where a latch's control pin gets its signal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Control {
+    /// The primary input at this position.
+    Input(usize),
+    /// This one of the network's outputs after the next states. They are numbered in the order of
+    /// their first use, and latches may share one.
+    Logic(usize),
+}
+
+/// Study folders hold a digest of this text, in which an input is its bare position.
+impl std::fmt::Debug for Control {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Input(position) => write!(out, "{position}"),
+            Self::Logic(position) => write!(out, "Logic({position})"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trigger {
+    Rising,
+    Falling,
+    High,
+    Low,
+    Asynchronous,
+}
+
+/// The figures of a circuit as it is built.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The circuit's name.
+    pub name: String,
+    /// Primary inputs.
+    pub inputs: usize,
+    /// Primary outputs.
+    pub outputs: usize,
+    /// Latches and flip-flops.
+    pub latches: usize,
+    /// Majority gates, AND and OR among them.
+    pub size: usize,
+    /// Gates on the longest path.
+    pub depth: u32,
+    /// Signals needed in complemented form.
+    pub inverters: usize,
+    /// The sum over gates of 2p(1-p), p being the probability of a 1.
+    pub activity: f64,
+    /// Whether `activity` counts every input pattern, and not a random sample.
+    pub activity_exact: bool,
+}
+
+impl Circuit {
+    /// A combinational circuit without don't cares.
+    pub(crate) fn new(name: impl Into<String>, inputs: Vec<String>, outputs: Vec<String>, network: Network) -> Self {
+        let (port_is_output, latches) = (Vec::new(), Vec::new());
+        Self {
+            name: name.into(),
+            inputs,
+            outputs,
+            port_is_output,
+            latches,
+            network: network.cleaned(),
+            dont_cares: None,
+        }
+    }
+
+    /// The same ports and latches around other logic.
+    pub(crate) fn with_network(&self, network: Network) -> Self {
+        Self {
+            name: self.name.clone(),
+            inputs: self.inputs.clone(),
+            outputs: self.outputs.clone(),
+            port_is_output: self.port_is_output.clone(),
+            latches: self.latches.clone(),
+            network,
+            dont_cares: self.dont_cares.clone(),
+        }
+    }
+
+    /// The name of the model or module, or else of the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the primary inputs, in order.
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// The names of the primary outputs, in order.
+    pub fn outputs(&self) -> &[String] {
+        &self.outputs
+    }
+
+    /// A name for each input of the network: the primary inputs, then the latches.
+    pub(crate) fn logic_inputs(&self) -> Vec<String> {
+        self.inputs.iter().chain(self.latches.iter().map(|latch| &latch.name)).cloned().collect()
+    }
+
+    /// A name for each output of the network: the primary outputs, then `NAME_next` for each latch,
+    /// then `NAME_clock` for each control, after the first latch that it acts on.
+    pub(crate) fn logic_outputs(&self) -> Vec<String> {
+        let next_states = self.latches.iter().map(|latch| format!("{}_next", latch.name));
+        let mut names: Vec<String> = self.outputs.iter().cloned().chain(next_states).collect();
+        for latch in &self.latches {
+            for (pin, control) in latch.controls() {
+                if control == Control::Logic(names.len() - self.first_control()) {
+                    names.push(format!("{}_{pin}", latch.name));
+                }
+            }
+        }
+        names
+    }
+
+    /// The position of `Control::Logic(0)` among the network's outputs.
+    pub(crate) fn first_control(&self) -> usize {
+        self.outputs.len() + self.latches.len()
+    }
+
+    /// The figures, with every input 1 half of the time.
+    pub fn stats(&self) -> Stats {
+        self.stats_with(&[])
+    }
+
+    /// The figures, given how often each of the first inputs is 1.
+    pub(crate) fn stats_with(&self, probabilities: &[f64]) -> Stats {
+        let network = &self.network;
+        let ones = network.one_probabilities(probabilities);
+        Stats {
+            name: self.name.clone(),
+            inputs: self.inputs.len(),
+            outputs: self.outputs.len(),
+            latches: self.latches.len(),
+            size: network.size(),
+            depth: network.depth(),
+            inverters: network.inverter_count(),
+            activity: activity::total(&ones[network.input_count() + 1..]),
+            activity_exact: activity::is_exact(network.input_count(), network.node_count()),
+        }
+    }
+}
+
+/// `stem0`, `stem1`…: the names of unnamed ports.
+pub(crate) fn numbered(stem: &str, count: usize) -> Vec<String> {
+    (0..count).map(|index| format!("{stem}{index}")).collect()
+}
+
+/// The bus and the index of a name such as `a[3]`.
+pub(crate) fn bus_bit(name: &str) -> Option<(&str, i32)> {
+    let (bus, digits) = name.strip_suffix(']')?.rsplit_once('[')?;
+    let index: i32 = digits.parse().ok()?;
+    (!bus.is_empty() && index.to_string() == digits).then_some((bus, index))
+}

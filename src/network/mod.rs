@@ -1,0 +1,19 @@
+//! Signals, the two kinds of graph, and the circuit around one.
+
+mod circuit;
+mod gates;
+mod majn;
+mod mig;
+mod signal;
+
+pub use circuit::{Circuit, Stats};
+pub(crate) use circuit::{Control, Latch, Trigger, bus_bit, numbered};
+pub(crate) use gates::Gates;
+#[cfg(test)]
+pub(crate) use majn::random_network;
+pub use majn::{Fanin, Term};
+pub(crate) use majn::{Network, Reach, expression, hasten, simplify};
+#[cfg(test)]
+pub(crate) use mig::random;
+pub(crate) use mig::{Bdd, Cut, Editor, MAX_LEAVES, Mig, Offer, activity, insert_minimal, merge_cuts};
+pub(crate) use signal::{Node, Signal};

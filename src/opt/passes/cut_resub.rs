@@ -1,0 +1,104 @@
+//! Cut resubstitution by the five rules of Riener et al.: constant, divisor, relevance, one gate, two gates.
+
+use super::cone::Cone;
+use crate::base::Basis;
+use crate::network::{Editor, Gates, Mig, Node, Signal};
+use crate::opt::Job;
+
+const LEAVES: usize = 8;
+const MAX_DIVISORS: usize = 60;
+const READERS_TRIED: usize = 30;
+
+/// The two-gate rule tries this many pairs of outer operands.
+const OUTER_PAIRS: usize = 24;
+
+type Table = [u64; 4];
+
+/// A signal, and where it differs from the gate. Three that share no error have the gate as their majority.
+#[derive(Clone, Copy)]
+struct Divisor {
+    signal: Signal,
+    errors: Table,
+}
+
+fn share_an_error(a: &Divisor, b: &Divisor, care: &Table) -> bool {
+    (0..4).any(|word| a.errors[word] & b.errors[word] & care[word] != 0)
+}
+
+pub(crate) fn resub(mig: &Mig, job: &mut Job) -> Mig {
+    Editor::sweep(mig, job.arrivals, |editor, gate| {
+        if job.should_stop() {
+            return;
+        }
+        let cone = Cone::new(editor, gate, LEAVES, |_| true);
+        let dying = editor.dying_cone(gate, &cone.leaves, usize::MAX);
+        let divisors = divisors(editor, &cone, &dying);
+        // With AND and OR alone, the first operand of a gate is one of the two constants.
+        let firsts = if job.context.basis == Basis::And { 2 } else { divisors.len() };
+        let found = wire(&divisors)
+            .or_else(|| relevance(&divisors, editor.fanins(gate), firsts).filter(|_| dying.len() > 1))
+            .or_else(|| if dying.len() > 1 { one_gate(&divisors, firsts, &[!0; 4]).map(Vec::from) } else { None })
+            .or_else(|| if dying.len() > 2 { two_gates(&divisors, firsts) } else { None });
+        if let Some(operands) = found {
+            let nest = |host: &mut Editor| {
+                operands[1..].chunks(2).fold(operands[0], |inner, outer| host.maj(inner, outer[0], outer[1]))
+            };
+            editor.attempt(gate, nest, |offer| offer.gain() > 0 && job.keeps_depth(offer, gate));
+        }
+    })
+}
+
+/// The constants, the nodes of the cone that outlive its root, and the gates that read only those.
+fn divisors(editor: &Editor, cone: &Cone, dying: &[Node]) -> Vec<Divisor> {
+    let mut tables = cone.tables::<4>(editor);
+    let inside = [0].iter().chain(&cone.leaves).chain(&cone.gates);
+    let mut nodes: Vec<Node> = inside.copied().filter(|node| !dying.contains(node)).collect();
+    let mut next = 1;
+    while let Some(&node) = nodes.get(next).filter(|_| nodes.len() < MAX_DIVISORS) {
+        next += 1;
+        for reader in editor.fanout(node).take(READERS_TRIED) {
+            if !tables.has(reader) && editor.fanins(reader).iter().all(|fanin| nodes.contains(&fanin.node())) {
+                tables.add(reader, editor.fanins(reader));
+                nodes.push(reader);
+            }
+        }
+    }
+    let target = tables.of(Signal::new(dying[0], false));
+    let signals = nodes.iter().flat_map(|&node| [false, true].map(|flip| Signal::new(node, flip)));
+    let errors = |own: Table| std::array::from_fn(|word| own[word] ^ target[word]);
+    signals.map(|signal| Divisor { signal, errors: errors(tables.of(signal)) }).collect()
+}
+
+/// The constant rule and the divisor rule.
+fn wire(divisors: &[Divisor]) -> Option<Vec<Signal>> {
+    divisors.iter().find(|divisor| divisor.errors == [0; 4]).map(|divisor| vec![divisor.signal])
+}
+
+/// Keeps the two fanins that are divisors, and replaces the one that would die.
+fn relevance(divisors: &[Divisor], fanins: [Signal; 3], firsts: usize) -> Option<Vec<Signal>> {
+    let kept: Vec<usize> = (0..divisors.len()).filter(|&i| fanins.contains(&divisors[i].signal)).collect();
+    let &[a, b] = &kept[..] else { return None };
+    let fits = |third: &&Divisor| [a, b].iter().all(|&i| !share_an_error(&divisors[i], third, &[!0; 4]));
+    let third = divisors.iter().find(fits).filter(|_| a < firsts)?;
+    Some(vec![divisors[a].signal, divisors[b].signal, third.signal])
+}
+
+fn one_gate(divisors: &[Divisor], firsts: usize, care: &Table) -> Option<[Signal; 3]> {
+    divisors[..firsts].iter().enumerate().find_map(|(position, a)| {
+        let mates: Vec<&Divisor> = divisors[position + 1..].iter().filter(|b| !share_an_error(a, b, care)).collect();
+        mates.iter().enumerate().find_map(|(position, b)| {
+            let c = mates[position + 1..].iter().find(|c| !share_an_error(b, c, care))?;
+            Some([a.signal, b.signal, c.signal])
+        })
+    })
+}
+
+/// The inner gate's operands, then the outer one's.
+fn two_gates(divisors: &[Divisor], firsts: usize) -> Option<Vec<Signal>> {
+    let pairs = divisors[..firsts].iter().enumerate().flat_map(|(i, a)| divisors[i + 1..].iter().map(move |b| (a, b)));
+    let useful = pairs.filter(|(a, b)| a.signal != !b.signal && !share_an_error(a, b, &[!0; 4]));
+    useful.take(OUTER_PAIRS).find_map(|(a, b)| {
+        let [x, y, z] = one_gate(divisors, firsts, &std::array::from_fn(|word| a.errors[word] | b.errors[word]))?;
+        Some(vec![x, y, z, a.signal, b.signal])
+    })
+}
