@@ -7,7 +7,7 @@ use crate::base::text::shown;
 use crate::base::{Basis, Effort, Error, Result};
 use crate::network::{Circuit, Fanin, Mig, Network};
 use crate::opt::wide::{Palette, widen};
-use crate::opt::{self, Job, recipes, script};
+use crate::opt::{self, Run, recipes, script};
 use crate::prove::{Budget, Outcome, Verdict, equivalence};
 use crate::search::{Context, Monitor};
 use crate::tech::{MapGoal, Model, Tech};
@@ -99,15 +99,15 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
         return Err(Error::input("a probability must lie between 0 and 1"));
     }
     let context = Context { effort, basis, ..Context::new(seed, options.time_limit, &options.monitor) };
-    let mut job = Job { arrivals, probabilities, bound: options.max_depth, ..Job::new(&context) };
+    let mut run = Run { arrivals, probabilities, bound: options.max_depth, ..Run::new(&context) };
     let network = match options.fanin {
-        Fanin::Three => search(circuit, options, &mut job)?,
-        _ => search_wide(circuit, options, &mut job)?,
+        Fanin::Three => search(circuit, options, &mut run)?,
+        _ => search_wide(circuit, options, &mut run)?,
     };
     if let Some(bound) = options.max_depth {
         within_bound(network.depth_from(arrivals), bound)?;
     }
-    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &job)? };
+    let verdict = if options.no_verify { Verdict::Unchecked } else { verify(circuit, &network, &run)? };
     let (given, allowed) = (circuit.network.width(), network.width().max(options.fanin.width()));
     let widths = format!(
         "gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth"
@@ -117,45 +117,45 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64(), warnings })
 }
 
-fn search(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
-    let built = |mig: Mig, job: &mut Job| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), job);
+fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
+    let built = |mig: Mig, run: &mut Run| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), run);
     if let Some(text) = &options.script {
         let passes = script::parse(text)?;
-        return Ok(built(job.run(&opt::in_basis(&circuit.network.to_mig(), options.basis), &passes), job));
+        return Ok(built(run.apply(&opt::in_basis(&circuit.network.to_mig(), options.basis), &passes), run));
     }
-    let mut mig = opt::starting_point(circuit, job);
-    let is_as_given = job.bound.is_none_or(|bound| job.depth(&mig) <= bound);
-    if let Some(bound) = job.bound.filter(|_| !is_as_given) {
+    let mut mig = opt::starting_point(circuit, run);
+    let is_as_given = run.bound.is_none_or(|bound| run.depth(&mig) <= bound);
+    if let Some(bound) = run.bound.filter(|_| !is_as_given) {
         // Gates are given up only as far as the bound demands.
-        mig = recipes::flatten(&mig, job, opt::size_weight(job));
-        if job.depth(&mig) > bound {
-            mig = recipes::flatten(&mig, job, 0.01);
+        mig = recipes::flatten(&mig, run, opt::size_weight(run));
+        if run.depth(&mig) > bound {
+            mig = recipes::flatten(&mig, run, 0.01);
         }
-        within_bound(job.depth(&mig), bound)?;
+        within_bound(run.depth(&mig), bound)?;
     }
     let mig = match (options.tech.as_ref().map(|tech| (&tech.model, tech.default_goal())), options.goal) {
         (Some((Model::Majority(model), goal)), _) => {
-            let start = circuit.with_network(Network::from_mig(&mig, |_| false));
-            return Ok(majority::best_network(&start, model, goal, false, job));
+            let within_bound = circuit.with_network(Network::from_mig(&mig, |_| false));
+            return Ok(majority::best_network(&within_bound, model, goal, Some(&mig), run));
         }
         (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
-            recipes::shrink(&mig, job)
+            recipes::shrink(&mig, run)
         }
-        (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, job),
-        (Some((_, MapGoal::AreaDelay)), _) => recipes::flatten(&mig, &mut job.with_bound(None), 1.0),
-        (Some(_), _) | (None, Goal::Depth) => recipes::flatten(&mig, &mut job.with_bound(None), opt::size_weight(job)),
-        (None, Goal::Activity) => recipes::lower_activity(&mig, job),
+        (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, run),
+        (Some((_, MapGoal::AreaDelay)), _) => recipes::flatten(&mig, &mut run.with_bound(None), 1.0),
+        (Some(_), _) | (None, Goal::Depth) => recipes::flatten(&mig, &mut run.with_bound(None), opt::size_weight(run)),
+        (None, Goal::Activity) => recipes::lower_activity(&mig, run),
         (None, Goal::Inverters) => {
             let keeps = is_as_given && options.basis == Basis::Maj && circuit.network.is_ternary();
             let start = if keeps { circuit.network.clone() } else { Network::from_mig(&mig, |_| false) };
-            return Ok(recipes::fewest_inverters(&start, job));
+            return Ok(recipes::fewest_inverters(&start, run));
         }
     };
-    Ok(built(mig, job))
+    Ok(built(mig, run))
 }
 
 /// The best three-input network, then wide gates in it.
-fn search_wide(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result<Network> {
+fn search_wide(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
     if options.tech.is_some() {
         return Err(Error::input("--fanin does not go with --tech: a library says itself which gates there are"));
     } else if options.basis != Basis::Maj || !matches!(options.goal, Goal::Size | Goal::Depth) {
@@ -163,10 +163,10 @@ fn search_wide(circuit: &Circuit, options: &OptOptions, job: &mut Job) -> Result
     }
     // Wide gates may meet a bound that three-input ones can't.
     let fastest = OptOptions { goal: Goal::Depth, ..options.clone() };
-    let narrow = search(circuit, options, job).or_else(|_| search(circuit, &fastest, &mut job.with_bound(None)))?;
-    let size_weight = (options.goal == Goal::Depth).then(|| opt::size_weight(job));
-    let wide = widen(&narrow.to_mig(), &circuit.network, &Palette::uniform(options.fanin.width()), size_weight, job);
-    Ok(opt::with_few_inverters(&wide, job))
+    let narrow = search(circuit, options, run).or_else(|_| search(circuit, &fastest, &mut run.with_bound(None)))?;
+    let size_weight = (options.goal == Goal::Depth).then(|| opt::size_weight(run));
+    let wide = widen(&narrow.to_mig(), &circuit.network, &Palette::uniform(options.fanin.width()), size_weight, run);
+    Ok(opt::with_few_inverters(&wide, run))
 }
 
 fn within_bound(depth: u32, bound: u32) -> Result<()> {
@@ -176,13 +176,13 @@ fn within_bound(depth: u32, bound: u32) -> Result<()> {
     }
 }
 
-fn verify(circuit: &Circuit, result: &Network, job: &Job) -> Result<Verdict> {
+fn verify(circuit: &Circuit, result: &Network, run: &Run) -> Result<Verdict> {
     // In step with the optimiser's own work, so that the proof never takes much longer.
     let size = circuit.network.size() as u64;
     // One hard output can take as much as all the rest, so circuits of middle size get more for each gate.
     let conflicts =
-        job.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
-    let budget = Budget { conflicts, context: job.context.for_checks() };
+        run.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
+    let budget = Budget { conflicts, context: run.context.for_checks() };
     match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
         Outcome::Different { output, .. } => {
             let name = shown(&circuit.logic_outputs()[output]);

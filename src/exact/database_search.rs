@@ -11,7 +11,7 @@ use super::database::{MAX_GATES, Structure};
 use crate::base::Basis;
 use crate::logic::npn;
 use crate::network::{Gates, Network, Signal};
-use crate::opt::resub::{Plan, Prices, Shape, Timing, delay, rewire};
+use crate::opt::resub::{Params, Prices, Shape, Timing, delay, rewire};
 use crate::search::Context;
 
 const RUNS: usize = 400;
@@ -78,8 +78,9 @@ fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
             let timing = (round > 0 || run == RUNS).then(|| Timing::levels(bound, &arrivals));
             let prices = Prices { lateness: if round > 0 { 1.0 } else { 0.0 }, ..Prices::default() };
             let shape = Shape { leaves: 4, gates: 100 };
-            let plan = Plan { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, context: &context };
-            network = rewire(&network, &plan, &mut rng);
+            let params =
+                Params { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, context: &context };
+            network = rewire(&network, &params, &mut rng);
             let mig = network.to_mig();
             if mig.size() <= MAX_GATES {
                 found.push(Structure::new(mig.gates().map(|gate| mig.fanins(gate)).collect(), mig.outputs()[0]));

@@ -71,7 +71,7 @@ type Then<'t, S> = &'t mut dyn FnMut(&mut S, Signal);
 /// Hears of a network, and answers whether to go on.
 pub type Visitor<'a> = &'a mut dyn FnMut(&Chain) -> bool;
 
-struct Search<'a, const W: usize> {
+struct Enumeration<'a, const W: usize> {
     problem: &'a Problem<W>,
     depth: usize,
     nodes: Vec<Built<W>>,
@@ -95,12 +95,12 @@ pub fn enumerate<const W: usize>(problem: &Problem<W>, size: usize, depth: usize
     let unread: u64 = needed.map(|input| 2 << input).sum();
     let inner = size.saturating_sub(problem.gate_targets().count());
     let slack = (size * problem.fanin - inner) as isize - unread.count_ones() as isize;
-    let mut search = Search { problem, depth, nodes, spare: size, unread, slack, steps: 0, stopped: false, visit };
+    let mut search = Enumeration { problem, depth, nodes, spare: size, unread, slack, steps: 0, stopped: false, visit };
     search.next_output(None);
     !search.stopped
 }
 
-impl<const W: usize> Search<'_, W> {
+impl<const W: usize> Enumeration<'_, W> {
     #[inline]
     fn goes_on(&mut self) -> bool {
         self.steps += 1;

@@ -74,7 +74,7 @@ fn run_until(
     receiver.recv_timeout(time_limit.unwrap_or(Duration::MAX)).unwrap_or(Ok(None))
 }
 
-struct Synthesis<'a> {
+struct IlpSearch<'a> {
     problem: &'a Problem<4>,
     primitives: Vec<Primitive<4>>,
     end: Option<Instant>,
@@ -84,7 +84,7 @@ struct Synthesis<'a> {
 /// For each gate of the shape and each primitive, how often it and its complement are read.
 type Reads = Vec<Vec<[Variable; 2]>>;
 
-impl Synthesis<'_> {
+impl IlpSearch<'_> {
     fn model(&self, shape: &Shape, most_gates: usize) -> (microlp::Problem, Reads) {
         let (fanin, target) = (self.problem.fanin as f64, self.problem.targets[0]);
         let minority = (fanin - 1.0) / 2.0;
@@ -233,8 +233,8 @@ impl Synthesis<'_> {
 
 /// For a problem of one output. Size and depth are settled; inverters and literals only made small.
 pub fn solve(problem: &Problem<4>, end: Option<Instant>) -> Findings {
-    let mut synthesis = Synthesis { problem, primitives: primitives(problem), end, findings: Findings::default() };
+    let mut search = IlpSearch { problem, primitives: primitives(problem), end, findings: Findings::default() };
     // Whatever was settled before the solver stopped still stands.
-    let _ = synthesis.run();
-    synthesis.findings
+    let _ = search.run();
+    search.findings
 }

@@ -69,7 +69,7 @@ impl Formula {
 
 /// A network of exactly `size` gates for `table`, which depends on all of its `inputs`, if one is
 /// found within `conflicts`.
-pub fn synthesise(table: u64, inputs: usize, size: usize, basis: Basis, conflicts: i32) -> Option<Chain> {
+pub fn find_chain(table: u64, inputs: usize, size: usize, basis: Basis, conflicts: i32) -> Option<Chain> {
     let mut formula = Formula { solver: cadical::Solver::new(), variables: 0 };
     let (truth, flipped) = (formula.fresh(), formula.fresh());
     formula.add(&[truth]);

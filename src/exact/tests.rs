@@ -192,7 +192,7 @@ fn sat_finds_a_network_at_the_size_that_enumeration_proves_and_none_below() {
         let table = fill(table, support);
         let problem = problem(support, &[(table, !0)], 3, Priority::Size);
         let size = checked(&problem, solve(&problem), 4)[0];
-        let run = |size| sat::synthesise(table, support, size, crate::base::Basis::Maj, i32::MAX);
+        let run = |size| sat::find_chain(table, support, size, crate::base::Basis::Maj, i32::MAX);
         assert_eq!(run(size).unwrap().to_network(support, 0).to_mig().truth_tables()[0][0], table);
         assert!(size == 1 || run(size - 1).is_none());
     }

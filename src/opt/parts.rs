@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Job;
+use super::Run;
 use crate::network::{Gates, Mig, Node, Signal};
 
 /// A stretch of gates as a graph of its own.
@@ -14,11 +14,11 @@ struct Part {
 
 /// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
 /// The parts know no times, so a graph under a depth bound stays whole.
-pub(super) fn in_parts(mig: &Mig, job: &mut Job, gates: usize, work: impl Fn(&Mig, &mut Job) -> Mig + Sync) -> Mig {
-    if job.should_stop() {
+pub(super) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mig, &mut Run) -> Mig + Sync) -> Mig {
+    if run.should_stop() {
         return mig.clone();
-    } else if mig.size() < 3 * gates / 2 || job.bound.is_some() {
-        return work(mig, job);
+    } else if mig.size() < 3 * gates / 2 || run.bound.is_some() {
+        return work(mig, run);
     }
     let mut last_reader = vec![0; mig.node_count()];
     mig.gates().for_each(|gate| mig.fanins(gate).iter().for_each(|fanin| last_reader[fanin.index()] = gate));
@@ -26,12 +26,12 @@ pub(super) fn in_parts(mig: &Mig, job: &mut Job, gates: usize, work: impl Fn(&Mi
     // An even number of parts suits two cores, and shifting the cuts heals the seams of the last run.
     let count = mig.size().div_ceil(gates).next_multiple_of(2);
     let (length, first) = (mig.size() / count, mig.gates().start);
-    let cuts = (1..count).map(|part| first + (part * length - length / 8 + job.rng.usize(..=length / 4)) as Node);
+    let cuts = (1..count).map(|part| first + (part * length - length / 8 + run.rng.usize(..=length / 4)) as Node);
     let cuts: Vec<Node> = [first].into_iter().chain(cuts).chain([mig.gates().end]).collect();
     let stretches: Vec<_> = cuts.windows(2).map(|ends| ends[0]..ends[1]).collect();
-    let parts = Job { arrivals: &[], probabilities: &[], ..job.fork() }.each(&stretches, |stretch, job| {
+    let parts = Run { arrivals: &[], probabilities: &[], ..run.fork() }.each(&stretches, |stretch, run| {
         let part = cut_out(mig, stretch.clone(), &last_reader);
-        Part { logic: work(&part.logic, job), ..part }
+        Part { logic: work(&part.logic, run), ..part }
     });
     let mut joined = Mig::with_capacity(mig.input_count(), mig.size());
     let mut images = [vec![Signal::FALSE], mig.inputs()].concat();

@@ -2,7 +2,7 @@
 
 use super::passes::{algebraic, balance, carry_save, collapse, diagram, exact_rewrite, lut_balance, parity};
 use super::passes::{cut_resub, prefix, refactor, remap, rewrite, safe_errors, sop_balance, windows};
-use super::{Job, Pass};
+use super::{Pass, Run};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::network::Mig;
@@ -23,10 +23,14 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("rewrite", rewrite::rewrite, "DAG-aware cut rewriting from the database, with GWMIN"),
     pass("rewrite-exact", exact_rewrite::rewrite_exact, "the same on 5-input cuts, by SAT under a conflict limit"),
     pass("resub", cut_resub::resub, "cut resubstitution: constant, divisor, relevance, 1-MAJ and 2-MAJ rules"),
-    pass("rewire", windows::rewire_narrow, "a random walk of resubstitutions with don't cares, in 12-input windows"),
-    pass("rewire-sat", windows::rewire_wide, "the same in large windows, guided by simulation and proved by SAT"),
+    pass(
+        "rewire",
+        windows::rewire_exhaustive,
+        "a random walk of resubstitutions with don't cares, in 12-input windows",
+    ),
+    pass("rewire-sat", windows::rewire_sampled, "the same in large windows, guided by simulation and proved by SAT"),
     pass("refactor", refactor::refactor, "collapse cones of up to 10 inputs and factor them"),
-    pass("sweep", windows::sat_sweep, "merge gates that SAT proves equal"),
+    pass("sweep", windows::fraig, "merge gates that SAT proves equal"),
     pass("collapse", collapse::collapse, "collapse into random LUTs and build each afresh"),
     pass("diagram", from_diagram, "start again from the decision diagram, if there are at most 16 inputs"),
     pass("balance", balance::balance, "balance AND and OR trees"),
@@ -49,20 +53,20 @@ pub(crate) const PASSES: &[NamedPass] = &[
     pass("inverters", |mig, _| mig.clone(), "only choose each gate's polarity (Ω.I), as every script does at its end"),
 ];
 
-fn remap_depth(mig: &Mig, job: &mut Job) -> Mig {
-    remap::remap(mig, &mut job.with_bound(job.bound.or(Some(0))))
+fn remap_depth(mig: &Mig, run: &mut Run) -> Mig {
+    remap::remap(mig, &mut run.with_bound(run.bound.or(Some(0))))
 }
 
-fn from_diagram(mig: &Mig, job: &mut Job) -> Mig {
-    diagram::diagram(mig, job).unwrap_or_else(|| mig.clone())
+fn from_diagram(mig: &Mig, run: &mut Run) -> Mig {
+    diagram::diagram(mig, run).unwrap_or_else(|| mig.clone())
 }
 
-fn mighty(mig: &Mig, job: &mut Job) -> Mig {
+fn mighty(mig: &Mig, run: &mut Run) -> Mig {
     use algebraic::{depth, reshape, size};
     use safe_errors::{critical_voters, input_partitioning};
     let passes =
         [depth, reshape, size, critical_voters, reshape, depth, input_partitioning, size, reshape, depth, size];
-    job.with_bound(Some(job.depth(mig))).run(mig, &passes)
+    run.with_bound(Some(run.depth(mig))).apply(mig, &passes)
 }
 
 /// The passes of `PASS; PASS…`.

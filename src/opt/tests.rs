@@ -12,7 +12,7 @@ fn read(source: &str) -> Mig {
 /// The size and depth that `passes` leave.
 fn after(passes: &str, source: &str) -> (usize, u32) {
     let mig = read(source);
-    let result = Job::new(&Context::default()).run(&mig, &script::parse(passes).unwrap());
+    let result = Run::new(&Context::default()).apply(&mig, &script::parse(passes).unwrap());
     assert_eq!(result.truth_tables(), mig.truth_tables());
     (result.size(), result.depth())
 }
@@ -23,8 +23,8 @@ fn every_pass_keeps_the_function_and_the_basis() {
         let context =
             Context { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
         let mig = in_basis(&random_mig(seed, 10, 120), context.basis);
-        let mut job = Job { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Job::new(&context) };
-        let result = (pass.run)(&mig, &mut job);
+        let mut run = Run { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Run::new(&context) };
+        let result = (pass.run)(&mig, &mut run);
         assert_eq!(result.truth_tables(), mig.truth_tables(), "{} on seed {seed}", pass.name);
         let in_basis = result.gates().all(|gate| result.fanins(gate)[0].is_constant());
         assert!(in_basis || context.basis == Basis::Maj, "{} on seed {seed}", pass.name);
@@ -53,7 +53,7 @@ fn every_match_of_every_rule_keeps_the_function() {
 fn parts_join_into_the_same_function() {
     for seed in 0..50 {
         let mig = random_mig(seed, 10, 400);
-        let result = parts::in_parts(&mig, &mut Job::new(&Context::default()), 10, remap::remap);
+        let result = parts::in_parts(&mig, &mut Run::new(&Context::default()), 10, remap::remap);
         assert_eq!(result.truth_tables(), mig.truth_tables());
     }
 }
@@ -71,7 +71,7 @@ fn the_algebraic_examples_of_the_mig_paper() {
 fn relevance_swaps_a_busy_input_for_a_quiet_one() {
     let (mig, probabilities) = (read("expr:M(x, y, M(!x, z, w))"), [0.5, 0.1, 0.1, 0.1]);
     let context = Context::default();
-    let result = algebraic::activity(&mig, &mut Job { probabilities: &probabilities, ..Job::new(&context) });
+    let result = algebraic::activity(&mig, &mut Run { probabilities: &probabilities, ..Run::new(&context) });
     assert_eq!(result.size(), 2);
     assert!(result.activity(&probabilities) < 0.7 * mig.activity(&probabilities));
 }
@@ -108,12 +108,12 @@ fn chained_adders_become_one_tree() {
     for source in ["gen:adder:4:3", "gen:adder:4:4", "gen:adder:3:5", "gen:multiplier:5"] {
         let (mig, context) = (read(source), Context::default());
         for form in [in_basis(&mig, Basis::And), mig] {
-            let result = carry_save::carry_save(&form, &mut Job::new(&context));
+            let result = carry_save::carry_save(&form, &mut Run::new(&context));
             assert_eq!(result.truth_tables(), form.truth_tables(), "{source}");
         }
     }
     let passes = script::parse("carry-save; prefix").unwrap();
-    assert!(Job::new(&Context::default()).run(&read("gen:adder:32:4"), &passes).depth() <= 12);
+    assert!(Run::new(&Context::default()).apply(&read("gen:adder:32:4"), &passes).depth() <= 12);
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn no_recipe_is_worse_than_its_input() {
     for seed in 0..40 {
         let effort = if seed % 4 == 0 { Effort::Default } else { Effort::Fast };
         let (mig, context) = (random_mig(seed, 14, 150), Context { effort, seed, ..Default::default() });
-        let [small, flat] = [Aim::Size, Aim::Depth].map(|aim| improve(&mig, aim, &context));
+        let [small, flat] = [Recipe::Size, Recipe::Depth].map(|recipe| improve(&mig, recipe, &context));
         assert!(small.size() <= mig.size() && flat.depth() <= mig.depth(), "seed {seed}");
         assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()), "seed {seed}");
     }

@@ -2,7 +2,7 @@
 
 use super::classes::Claim;
 use super::exhaustive::Cone;
-use super::sweep::{Solvers, sweep_once};
+use super::fraig::{Solvers, fraig_once};
 use super::{Answer, Budget, Outcome};
 use crate::network::{Bdd, Gates, Mig, Signal};
 
@@ -80,12 +80,12 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
             return outcome;
         }
         let mut solvers = Solvers::new(budget, spent);
-        let swept = sweep_once(&miter.graph, miter.claims(), conflicts, &mut solvers);
-        if let Some((inputs, claim)) = swept.broken {
+        let fraiged = fraig_once(&miter.graph, miter.claims(), conflicts, &mut solvers);
+        if let Some((inputs, claim)) = fraiged.broken {
             return Outcome::Different { inputs, output: miter.positions[claim] };
         }
-        let claims = miter.claims().iter().map(|claim| claim.map(|signal| signal.through(&swept.images)));
-        miter = Miter::of(swept.graph, claims.zip(miter.positions.iter().copied()));
+        let claims = miter.claims().iter().map(|claim| claim.map(|signal| signal.through(&fraiged.images)));
+        miter = Miter::of(fraiged.graph, claims.zip(miter.positions.iter().copied()));
         // Simulation may take about as long as the next round would.
         let max_work = (solvers.spent * GROWTH + conflicts).min(budget.conflicts).saturating_mul(BLOCKS_PER_CONFLICT);
         if let Some(outcome) = miter.exhaust(max_work, budget) {

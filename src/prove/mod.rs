@@ -2,22 +2,22 @@
 
 mod classes;
 mod exhaustive;
+mod fraig;
 mod hard;
 mod light;
 mod miter;
 mod order;
 mod ports;
 mod satisfy;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod window;
 
+pub(crate) use fraig::{equivalent_nodes, fraig};
 pub(crate) use hard::HardSolver;
 pub(crate) use miter::equivalence;
 pub(crate) use ports::{Pairing, check};
 pub(crate) use satisfy::{Satisfaction, satisfy};
-pub(crate) use sweep::{equivalent_nodes, sweep};
 
 use crate::search::Context;
 

@@ -66,7 +66,7 @@ fn sweeping_finds_exactly_the_equal_nodes() {
             let earliest = *first.entry(table).or_insert(signal);
             assert_eq!(found, (earliest != signal).then(|| earliest ^ signal.is_complemented()), "seed {seed}");
         }
-        assert_eq!(sweep(&mig, &Budget::default()).truth_tables(), mig.truth_tables());
+        assert_eq!(fraig(&mig, &Budget::default()).truth_tables(), mig.truth_tables());
     }
 }
 

@@ -8,7 +8,7 @@ const TRIES: [(usize, usize); 3] = [(12, 6), (40, 8), (120, 11)];
 const MAX_FRONTIER: usize = 20;
 
 #[derive(Default)]
-pub struct Window {
+pub struct ProofWindow {
     /// Sorted by level, then node.
     frontier: Vec<(u32, Node)>,
     /// From the top down.
@@ -18,7 +18,7 @@ pub struct Window {
     tables: Vec<u64>,
 }
 
-impl Window {
+impl ProofWindow {
     /// Whether `a` and `b` are the same function of some cut. A no proves nothing.
     pub fn proves_equal(&mut self, mig: &Mig, levels: &[u32], a: Signal, b: Signal) -> bool {
         self.frontier.clear();

@@ -1,5 +1,6 @@
 //! What every search shares.
 
+pub(crate) mod anneal;
 mod context;
 mod monitor;
 

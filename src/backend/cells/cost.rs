@@ -12,7 +12,7 @@ const TIE: f64 = 1e-3;
 const AREA_IN_DELAY: f64 = 0.2;
 
 #[derive(Clone, Debug, Default)]
-pub struct Bill {
+pub struct CellCosts {
     pub area: f64,
     pub delay: f64,
     /// The energy of one operation without leakage, in fJ.
@@ -30,7 +30,7 @@ fn toggles(netlist: &Netlist, model: &CellModel, probabilities: &[f64]) -> Vec<f
     signals.iter().map(|signal| activity::switching(ones[signal.index()]).max(0.0)).collect()
 }
 
-impl Bill {
+impl CellCosts {
     /// Switching is simulated only if there are `probabilities` for the inputs.
     pub fn new(netlist: &Netlist, model: &CellModel, probabilities: Option<&[f64]>) -> Self {
         let timing = Timing::new(netlist, model);
@@ -41,24 +41,24 @@ impl Bill {
             uses[gate.cell].0 += 1;
             uses[gate.cell].1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
         }
-        let mut bill = Self { delay: timing.delay, ..Self::default() };
+        let mut costs = Self { delay: timing.delay, ..Self::default() };
         for (cell, &(count, switching)) in model.cells.iter().zip(&uses).filter(|(_, used)| used.0 > 0) {
             let (area, leakage) = (cell.area * count as f64, cell.leakage * count as f64);
-            bill.area += area;
-            bill.switching += switching;
-            bill.leakage += leakage;
-            let energy = Some(switching + leakage * bill.delay);
+            costs.area += area;
+            costs.switching += switching;
+            costs.leakage += leakage;
+            let energy = Some(switching + leakage * costs.delay);
             let mut device = DeviceCost { name: cell.name.clone(), count, area: Some(area), energy };
             // The two outputs of a tie cell are one kind of device.
-            if let Some(twin) = bill.devices.pop_if(|last| last.name == cell.name) {
+            if let Some(twin) = costs.devices.pop_if(|last| last.name == cell.name) {
                 device.count += twin.count;
                 device.area = twin.area.map(|own| own + area);
                 device.energy = twin.energy.zip(energy).map(|(a, b)| a + b);
             }
-            bill.devices.push(device);
+            costs.devices.push(device);
         }
-        bill.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
-        bill
+        costs.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
+        costs
     }
 
     pub fn energy(&self) -> f64 {

@@ -23,14 +23,14 @@ use crate::base::{Error, Result};
 use crate::io::{CellTable, LibraryCell};
 use crate::network::Circuit;
 use crate::tech::{CellModel, logic_of};
-use cost::Bill;
+use cost::CellCosts;
 use netlist::Netlist;
 
 struct Mapped {
     circuit: Circuit,
     netlist: Netlist,
     model: CellModel,
-    bill: Bill,
+    costs: CellCosts,
 }
 
 impl Artefact for Mapped {
@@ -44,7 +44,7 @@ impl Artefact for Mapped {
 
     fn check(&self, _: &Job) -> Result<Checked> {
         let blif = self.render("blif", &mut Vec::new())?;
-        check::check(&String::from_utf8_lossy(&blif), &self.model, self.bill.area, self.bill.delay)
+        check::check(&String::from_utf8_lossy(&blif), &self.model, self.costs.area, self.costs.delay)
     }
 }
 
@@ -68,25 +68,25 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
 pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
     let netlist = search::best_netlist(job, model);
     let has_energy = job.tech.units().energy.is_some();
-    let bill = Bill::new(&netlist, model, has_energy.then_some(&job.probabilities));
+    let costs = CellCosts::new(&netlist, model, has_energy.then_some(&job.probabilities));
     let mut figures = vec![("cell_count", netlist.gates.len().into()), ("gate_levels", netlist.depth().into())];
     let mut notes: Vec<String> = model.skipped.iter().cloned().collect();
     if job.tech.units().delay.as_deref() == Some("ns") {
-        figures.push(("throughput_mops", (bill.delay > 0.0).then(|| 1000.0 / bill.delay).into()));
+        figures.push(("throughput_mops", (costs.delay > 0.0).then(|| 1000.0 / costs.delay).into()));
     }
     if netlist.gates.iter().any(|gate| model.cells[gate.cell].is_stand_in()) {
         notes.push("the library has no usable tie cell, so constants are taken to cost nothing".into());
     }
     let conditions = &model.conditions;
     if has_energy {
-        let at_clock = conditions.clock_mhz.map(|clock| bill.switching * clock * 1e-3 + bill.leakage);
+        let at_clock = conditions.clock_mhz.map(|clock| costs.switching * clock * 1e-3 + costs.leakage);
         figures.extend([
-            ("switching_energy_fj", bill.switching.into()),
-            ("leakage_uw", bill.leakage.into()),
+            ("switching_energy_fj", costs.switching.into()),
+            ("leakage_uw", costs.leakage.into()),
             ("clock_mhz", conditions.clock_mhz.into()),
             ("power_at_clock_uw", at_clock.into()),
         ]);
-        if conditions.clock_mhz.is_some_and(|clock| clock * bill.delay > 1e3) {
+        if conditions.clock_mhz.is_some_and(|clock| clock * costs.delay > 1e3) {
             notes.push("the critical path is longer than one period of the stated clock".into());
         }
     }
@@ -100,13 +100,13 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         notes.push(note);
     }
     Ok(Built {
-        area: bill.area,
-        delay: bill.delay,
-        period: bill.delay,
-        energy: bill.energy(),
-        devices: bill.devices.clone(),
+        area: costs.area,
+        delay: costs.delay,
+        period: costs.delay,
+        energy: costs.energy(),
+        devices: costs.devices.clone(),
         figures,
         notes,
-        artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), bill }),
+        artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     })
 }

@@ -1,47 +1,47 @@
 //! Finished netlists, and each goal's choice among them.
 
-use super::cost::Bill;
+use super::cost::CellCosts;
 use super::netlist::Netlist;
 use crate::cover::Timing;
 use crate::tech::MapGoal;
 
 /// The delay bound of a cover, and the most readers of a net that it reckons with.
-pub type Aim = (Timing, f32);
+pub type Constraints = (Timing, f32);
 
 pub struct Candidate {
-    pub bill: Bill,
+    pub costs: CellCosts,
     pub netlist: Netlist,
-    pub aim: Aim,
+    pub constraints: Constraints,
 }
 
 /// The candidates that no other matches in area, delay and energy at once.
 #[derive(Default)]
 pub struct Pool(Vec<Candidate>);
 
-fn figures(bill: &Bill) -> [f64; 3] {
-    [bill.area, bill.delay, bill.energy()]
+fn figures(costs: &CellCosts) -> [f64; 3] {
+    [costs.area, costs.delay, costs.energy()]
 }
 
 /// The figure that a goal is named after.
-fn own_figure(bill: &Bill, goal: MapGoal) -> f64 {
+fn own_figure(costs: &CellCosts, goal: MapGoal) -> f64 {
     match goal {
-        MapGoal::Area => bill.area,
-        MapGoal::Delay => bill.delay,
-        MapGoal::AreaDelay => bill.area * bill.delay,
-        MapGoal::Energy => bill.energy(),
-        MapGoal::Adp => bill.area * bill.energy(),
+        MapGoal::Area => costs.area,
+        MapGoal::Delay => costs.delay,
+        MapGoal::AreaDelay => costs.area * costs.delay,
+        MapGoal::Energy => costs.energy(),
+        MapGoal::Adp => costs.area * costs.energy(),
     }
 }
 
-fn least<'a>(among: impl Iterator<Item = &'a Candidate>, key: impl Fn(&Bill) -> [f64; 2]) -> &'a Candidate {
-    let least = among.reduce(|best, rival| if key(&rival.bill) < key(&best.bill) { rival } else { best });
+fn least<'a>(among: impl Iterator<Item = &'a Candidate>, key: impl Fn(&CellCosts) -> [f64; 2]) -> &'a Candidate {
+    let least = among.reduce(|best, rival| if key(&rival.costs) < key(&best.costs) { rival } else { best });
     least.expect("the source is always covered")
 }
 
 impl Pool {
     pub fn extend(&mut self, offers: impl IntoIterator<Item = Candidate>) {
         let matches =
-            |a: &Candidate, b: &Candidate| figures(&a.bill).iter().zip(figures(&b.bill)).all(|(a, b)| *a <= b);
+            |a: &Candidate, b: &Candidate| figures(&a.costs).iter().zip(figures(&b.costs)).all(|(a, b)| *a <= b);
         for offer in offers {
             if !self.0.iter().any(|kept| matches(kept, &offer)) {
                 self.0.retain(|kept| !matches(&offer, kept));
@@ -50,8 +50,8 @@ impl Pool {
         }
     }
 
-    pub fn with_bills(self, bill: impl Fn(&Netlist) -> Bill) -> Self {
-        Self(self.0.into_iter().map(|own| Candidate { bill: bill(&own.netlist), ..own }).collect())
+    pub fn with_costs(self, costs: impl Fn(&Netlist) -> CellCosts) -> Self {
+        Self(self.0.into_iter().map(|own| Candidate { costs: costs(&own.netlist), ..own }).collect())
     }
 
     pub fn join(mut self, other: Self) -> Self {
@@ -61,12 +61,12 @@ impl Pool {
 
     /// The one that a search for `goal` goes on from.
     pub fn most_promising(&self, goal: MapGoal) -> &Candidate {
-        least(self.0.iter(), |bill| [bill.measure(goal), bill.area])
+        least(self.0.iter(), |costs| [costs.measure(goal), costs.area])
     }
 
     /// The one with the least of the figure that `goal` is named after.
     pub fn least(&self, goal: MapGoal) -> &Candidate {
-        least(self.0.iter(), |bill| [own_figure(bill, goal), bill.measure(goal)])
+        least(self.0.iter(), |costs| [own_figure(costs, goal), costs.measure(goal)])
     }
 
     /// The result of `goal`, one of `goals`. The goal `delay` weighs area too, but is never slower than another.
@@ -75,7 +75,7 @@ impl Pool {
             return self.least(goal);
         }
         let others = goals.iter().filter(|&&other| other != goal);
-        let bound = others.map(|&other| self.least(other).bill.delay).fold(f64::INFINITY, f64::min);
-        least(self.0.iter().filter(|own| own.bill.delay <= bound), |bill| [bill.measure(goal), bill.area])
+        let bound = others.map(|&other| self.least(other).costs.delay).fold(f64::INFINITY, f64::min);
+        least(self.0.iter().filter(|own| own.costs.delay <= bound), |costs| [costs.measure(goal), costs.area])
     }
 }

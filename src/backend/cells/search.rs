@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::buffering::{limit_fanout, namesakes, separate_ports};
 use super::choices::Choices;
-use super::cost::Bill;
+use super::cost::CellCosts;
 use super::matcher::Palette;
 use super::netlist::{Net, Netlist};
-use super::pool::{Aim, Candidate, Pool};
+use super::pool::{Candidate, Constraints, Pool};
 use super::sizing::speed_up;
 use super::snapshots::{LARGE, MEDIUM, SMALL, Shrunk, variations};
 use crate::backend::Job;
@@ -26,7 +26,7 @@ const UNTIMED: [MapGoal; 3] = [MapGoal::Area, MapGoal::Energy, MapGoal::Adp];
 const TIMED: [MapGoal; 2] = [MapGoal::AreaDelay, MapGoal::Delay];
 
 /// One search for goals that want the same structures, so that it builds each set of choices only once.
-struct Search<'a> {
+struct CoverSearch<'a> {
     job: &'a Job<'a>,
     model: &'a CellModel,
     goals: Vec<MapGoal>,
@@ -36,10 +36,10 @@ struct Search<'a> {
     is_timed: bool,
 }
 
-/// A cover to make: the position of its goal, and its aim.
-type Trial = (usize, Aim);
+/// A cover to make: the position of its goal, and its constraints.
+type Trial = (usize, Constraints);
 
-impl<'a> Search<'a> {
+impl<'a> CoverSearch<'a> {
     fn new(job: &'a Job, model: &'a CellModel, goals: Vec<MapGoal>) -> Self {
         let is_timed = TIMED.contains(&goals[0]);
         let priced = if is_timed { &goals[..1] } else { &goals[..] };
@@ -47,14 +47,14 @@ impl<'a> Search<'a> {
         Self { job, model, goals, palettes, namesakes: namesakes(job.circuit), is_timed }
     }
 
-    fn candidate(&self, choices: &Choices, (position, aim): Trial, cuts_per_node: usize) -> Candidate {
+    fn candidate(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Candidate {
         let (model, job, palette) = (self.model, self.job, &self.palettes[position % self.palettes.len()]);
         let options = Options {
-            timing: aim.0,
+            timing: constraints.0,
             alternatives: &choices.alternatives,
             cuts_per_node,
             fresh_cuts: !choices.alternatives.is_empty(),
-            most_readers: aim.1,
+            most_readers: constraints.1,
             narrow_first: model.is_lut,
             ..Options::default()
         };
@@ -68,14 +68,14 @@ impl<'a> Search<'a> {
             netlist = speed_up(netlist, model, self.goals[position], &job.context);
         }
         // Simulation is slow, so a timed search leaves it until few of its netlists remain.
-        let bill = Bill::new(&netlist, model, probabilities(job).filter(|_| !self.is_timed));
-        Candidate { bill, netlist, aim }
+        let costs = CellCosts::new(&netlist, model, probabilities(job).filter(|_| !self.is_timed));
+        Candidate { costs, netlist, constraints }
     }
 
-    /// Up to `count` aims for each goal, the likeliest first. Buffers win back much of what a loose bound gives away.
+    /// Up to `count` constraint_sets for each goal, the likeliest first. Buffers win back much of what a loose bound gives away.
     fn trials(&self, count: usize) -> Vec<Trial> {
-        let aims = |goal: MapGoal| -> Vec<Aim> {
-            let aims: &[(f32, f32)] = match (goal, self.model.delay_grows_with_load()) {
+        let constraint_sets = |goal: MapGoal| -> Vec<Constraints> {
+            let constraint_sets: &[(f32, f32)] = match (goal, self.model.delay_grows_with_load()) {
                 (MapGoal::AreaDelay, true) => &[(1.3, 0.0), (1.15, 5.0), (1.45, 5.0)],
                 (MapGoal::Delay, true) => &[(1.1, 5.0), (1.0, 5.0), (1.05, 0.0)],
                 (MapGoal::AreaDelay, false) => &[(1.08, 0.0), (1.2, 0.0)],
@@ -83,9 +83,11 @@ impl<'a> Search<'a> {
                 (MapGoal::Delay, false) => &[(1.02, 0.0), (1.0, 0.0)],
                 _ => return vec![(Timing::Unbounded, 0.0)],
             };
-            aims.iter().take(count).map(|&(factor, readers)| (Timing::Relaxed(factor), readers)).collect()
+            constraint_sets.iter().take(count).map(|&(factor, readers)| (Timing::Relaxed(factor), readers)).collect()
         };
-        let of_goal = |position: usize| aims(self.goals[position]).into_iter().map(move |aim| (position, aim));
+        let of_goal = |position: usize| {
+            constraint_sets(self.goals[position]).into_iter().map(move |constraints| (position, constraints))
+        };
         (0..self.goals.len()).flat_map(of_goal).collect()
     }
 
@@ -129,9 +131,10 @@ impl<'a> Search<'a> {
         let main = self.coverable(&bests[leader].netlist.logic(self.model).0);
         // Where a cover's delay is the true one, every other round only recovers area.
         let holds_delay = self.is_timed && round % 2 == 1 && !self.model.delay_grows_with_load();
-        let aim =
-            |best: &&Candidate| if holds_delay { (Timing::Within(best.bill.delay as f32), 0.0) } else { best.aim };
-        let trials: Vec<Trial> = bests.iter().map(aim).enumerate().collect();
+        let constraints = |best: &&Candidate| {
+            if holds_delay { (Timing::Within(best.costs.delay as f32), 0.0) } else { best.constraints }
+        };
+        let trials: Vec<Trial> = bests.iter().map(constraints).enumerate().collect();
         self.mixed(&main, &[snapshot], &trials, round)
     }
 
@@ -151,10 +154,10 @@ impl<'a> Search<'a> {
             .map(|(_, graph)| Choices::none(graph))
             .map(|choices| (self.candidate(&choices, first, 8), choices.graph))
             .collect();
-        ranked.sort_by(|a, b| a.0.bill.measure(self.goals[0]).total_cmp(&b.0.bill.measure(self.goals[0])));
+        ranked.sort_by(|a, b| a.0.costs.measure(self.goals[0]).total_cmp(&b.0.costs.measure(self.goals[0])));
         // Where goals want different structures, the best one for the last goal is among the choices too.
         let last = self.goals[self.goals.len() - 1];
-        let measure = |index: &usize| ranked[*index].0.bill.measure(last);
+        let measure = |index: &usize| ranked[*index].0.costs.measure(last);
         let rival = (0..ranked.len()).min_by(|a, b| measure(a).total_cmp(&measure(b)));
         let (candidates, graphs): (Vec<Candidate>, Vec<Mig>) = ranked.into_iter().unzip();
         pool.extend(candidates);
@@ -204,10 +207,10 @@ pub fn best_netlist(job: &Job, model: &CellModel) -> Netlist {
     }
     let shrunk = (!job.options.no_opt).then(|| Shrunk::new(job));
     let run = |goals: Vec<MapGoal>| {
-        let search = Search::new(job, model, goals);
+        let search = CoverSearch::new(job, model, goals);
         let pool = search.run(shrunk.as_ref());
         match probabilities(job).filter(|_| search.is_timed && size <= LARGE) {
-            Some(probabilities) => pool.with_bills(|netlist| Bill::new(netlist, model, Some(probabilities))),
+            Some(probabilities) => pool.with_costs(|netlist| CellCosts::new(netlist, model, Some(probabilities))),
             None => pool,
         }
     };

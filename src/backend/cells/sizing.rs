@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::buffering::{limit_fanout, shield};
-use super::cost::{Bill, area_weight};
+use super::cost::{CellCosts, area_weight};
 use super::netlist::Netlist;
 use super::timing::{Timing, drive, felt_slope};
 use crate::search::Context;
@@ -50,10 +50,10 @@ fn resize(netlist: &Netlist, model: &CellModel, families: &Families, window: f64
 /// The best netlist for `goal` that rounds of buffering and sizing meet.
 pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, context: &Context) -> Netlist {
     let families = families(model);
-    let mut best = (Bill::new(&netlist, model, None), netlist.clone());
+    let mut best = (CellCosts::new(&netlist, model, None), netlist.clone());
     let mut current = netlist;
     for round in (0..15).take_while(|_| !context.should_stop()) {
-        let Bill { area, delay, .. } = best.0;
+        let CellCosts { area, delay, .. } = best.0;
         let window = delay * [0.2, 0.1, 0.05, 0.02, 0.01][round % 5];
         // A gain counts only once it is made on every critical path, and a larger netlist has more of those.
         let paths = (current.gates.len() as f64 / f64::from(current.depth().max(1))).sqrt();
@@ -61,10 +61,10 @@ pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, context: &Co
         current = resize(&shield(&current, model, window, price), model, &families, window, price);
         // A copy of a gate is one more reader of its inputs.
         current = limit_fanout(current, model);
-        let bill = Bill::new(&current, model, None);
-        if bill.measure(goal) < best.0.measure(goal) {
-            best = (bill, current.clone());
-        } else if round % 5 == 4 || bill.measure(goal) > 1.03 * best.0.measure(goal) {
+        let costs = CellCosts::new(&current, model, None);
+        if costs.measure(goal) < best.0.measure(goal) {
+            best = (costs, current.clone());
+        } else if round % 5 == 4 || costs.measure(goal) > 1.03 * best.0.measure(goal) {
             current = best.1.clone();
         }
     }

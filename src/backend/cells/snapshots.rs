@@ -32,9 +32,9 @@ impl Shrunk {
     pub fn new(job: &Job) -> Self {
         let in_basis = |&basis: &Basis| {
             let own = Context { basis, ..job.context.clone() };
-            let start = opt::starting_point(job.circuit, &mut opt::Job::new(&own));
+            let start = opt::starting_point(job.circuit, &mut opt::Run::new(&own));
             let context = if basis == Basis::And && is_ample(job, MEDIUM) { own } else { quick(job, basis) };
-            let small = recipes::shrink(&start, &mut opt::Job::new(&context));
+            let small = recipes::shrink(&start, &mut opt::Run::new(&context));
             (basis, start, small)
         };
         let bases = if job.context.basis == Basis::Maj { &[Basis::And, Basis::Maj][..] } else { &[Basis::And] };
@@ -49,7 +49,7 @@ impl Shrunk {
                 return vec![small.clone()];
             }
             let context = quick(job, *basis);
-            let search = &mut opt::Job::new(&context);
+            let search = &mut opt::Run::new(&context);
             // Cells are mostly AND and OR, so majority gates serve chiefly to find fast arithmetic.
             if *basis == Basis::Maj && !is_ample(job, SMALL) && size < LARGE {
                 return vec![recipes::flatten(start, search, 1.0)];
@@ -62,7 +62,7 @@ impl Shrunk {
         if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
             let starts = [job.circuit.network.to_mig(), found[found.len() - 1].clone()];
-            found.extend(opt::Job::new(&job.context).each(&starts, opt::lut_balance));
+            found.extend(opt::Run::new(&job.context).each(&starts, opt::lut_balance));
         }
         found
     }
@@ -78,7 +78,7 @@ pub fn variations(mig: &Mig, job: &Job, is_timed: bool, round: usize) -> Vec<Mig
     };
     let seed = job.context.seed.wrapping_add(round as u64);
     let context = Context { basis: Basis::And, seed, ..job.context.clone() };
-    let (plain, job) = (opt::in_basis(mig, Basis::And), &mut opt::Job::new(&context));
+    let (plain, job) = (opt::in_basis(mig, Basis::And), &mut opt::Run::new(&context));
     let scripts = scripts.map(|script| opt::script::parse(script).expect("these passes exist"));
-    job.each(&scripts, |passes, job| job.run(&plain, passes))
+    job.each(&scripts, |passes, job| job.apply(&plain, passes))
 }

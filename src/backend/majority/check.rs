@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cost::Bill;
+use super::cost::NetlistCosts;
 use crate::backend::Checked;
 use crate::base::{Error, Result};
 use crate::io::{self, Format};
@@ -173,7 +173,7 @@ impl<'a> Audit<'a> {
     }
 }
 
-pub(super) fn check(blif: &[u8], model: &MajorityModel, bill: &Bill) -> Result<Checked> {
+pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) -> Result<Checked> {
     let logic =
         io::parse(blif, Format::Blif, None, &mut Vec::new()).map_err(|error| Error::rejected(error.to_string()))?;
     let text = String::from_utf8_lossy(blif);
@@ -190,9 +190,9 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, bill: &Bill) -> Result<C
     let (port, ports) = (model.output.unwrap_or_default(), sinks.len() as f64);
     let delay = sinks.iter().map(|&sink| audit.nets[sink].time + port.delay).fold(0.0, f64::max);
     for (name, found, claimed) in [
-        ("area", audit.total.area + ports * port.area, bill.total.area),
-        ("energy", audit.total.energy + ports * port.energy, bill.total.energy),
-        ("delay", delay, bill.total.delay),
+        ("area", audit.total.area + ports * port.area, costs.total.area),
+        ("energy", audit.total.energy + ports * port.energy, costs.total.energy),
+        ("delay", delay, costs.total.delay),
     ] {
         if (found - claimed).abs() > 1e-9 * claimed {
             return Err(Error::rejected(format!("the netlist's {name} is {found}, not {claimed}")));

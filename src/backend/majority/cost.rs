@@ -28,7 +28,7 @@ fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'stati
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Bill {
+pub(super) struct NetlistCosts {
     /// How many there are of each device, and what one costs.
     pub devices: BTreeMap<&'static str, (u64, Cost)>,
     pub total: Cost,
@@ -36,7 +36,7 @@ pub(super) struct Bill {
     pub period: f64,
 }
 
-impl Bill {
+impl NetlistCosts {
     pub fn new(blocks: &Blocks, model: &MajorityModel, has_state: bool) -> Self {
         let mut devices = BTreeMap::from([("maj3", (0, model.maj3)), ("inv", (0, model.inverter))]);
         let mut times = vec![0.0_f64; blocks.nodes().end as usize];

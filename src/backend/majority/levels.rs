@@ -3,7 +3,7 @@
 use super::fanout::{Rules, Tap};
 use crate::io::BlockKind;
 use crate::network::{Network, Node, Signal};
-use crate::search::Context;
+use crate::search::{Context, anneal};
 use crate::tech::MajorityModel;
 
 /// A gate beside a node with more readers than this stays put, since each try costs all of them.
@@ -91,7 +91,7 @@ impl<'a> Levels<'a> {
                 self.levels[gate as usize] += step;
                 let moved: Vec<f64> = nodes.iter().map(|&node| self.tree_area(node)).collect();
                 let rise: f64 = nodes.iter().zip(&moved).map(|(&node, area)| area - areas[node]).sum();
-                if rise <= -temperature * rng.f64().max(1e-9).ln() {
+                if anneal::accepts(rise as f32, temperature as f32, &mut rng) {
                     nodes.iter().zip(moved).for_each(|(&node, area)| areas[node] = area);
                 } else {
                     self.levels[gate as usize] -= step;

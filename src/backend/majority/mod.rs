@@ -16,11 +16,11 @@ use rayon::prelude::*;
 use super::{Artefact, Built, Checked, Job};
 use crate::base::{Basis, Effort, Result};
 use crate::io::{Blocks, Format, render_blocks};
-use crate::network::{Circuit, Network};
+use crate::network::{Circuit, Mig, Network};
 use crate::opt::wide::widen;
 use crate::opt::{self, recipes};
 use crate::tech::{MajorityModel, MapGoal};
-use cost::Bill;
+use cost::NetlistCosts;
 
 /// A larger circuit is searched for its own goal alone, since all goals together take three times as long.
 const MAX_POOLED_GATES: usize = 1500;
@@ -29,7 +29,7 @@ struct Netlist {
     circuit: Circuit,
     blocks: Blocks,
     model: MajorityModel,
-    bill: Bill,
+    costs: NetlistCosts,
 }
 
 impl Artefact for Netlist {
@@ -47,35 +47,36 @@ impl Artefact for Netlist {
     }
 
     fn check(&self, _: &Job) -> Result<Checked> {
-        check::check(&self.render("blif", &mut Vec::new())?, &self.model, &self.bill)
+        check::check(&self.render("blif", &mut Vec::new())?, &self.model, &self.costs)
     }
 }
 
-/// The gates for which `goal` is least under `model`; the given ones, if `no_opt`.
+/// The gates for which `goal` is least under `model`; searched from `start`, or without one, the given gates.
 pub(crate) fn best_network(
     circuit: &Circuit,
     model: &MajorityModel,
     goal: MapGoal,
-    no_opt: bool,
-    job: &mut opt::Job,
+    start: Option<&Mig>,
+    run: &mut opt::Run,
 ) -> Network {
     let has_state = !circuit.latches.is_empty();
-    let context = &job.context;
-    let exact =
-        |network: &Network| Bill::new(&devices::build(network, model, 0, context), model, has_state).measure(goal);
+    let context = &run.context;
+    let exact = |network: &Network| {
+        NetlistCosts::new(&devices::build(network, model, 0, context), model, has_state).measure(goal)
+    };
     let cost = cost::approximate(model, goal, circuit, &exact);
     let palette = cost::palette(model, goal);
-    if no_opt {
-        return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, job.context.basis)), job);
-    }
-    let narrow = recipes::lower_cost(&opt::starting_point(circuit, job), job, &cost);
-    if palette.width() == 3 || job.context.basis != Basis::Maj || job.should_stop() {
+    let Some(start) = start else {
+        return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, run.context.basis)), run);
+    };
+    let narrow = recipes::lower_cost(start, run, &cost);
+    if palette.width() == 3 || run.context.basis != Basis::Maj || run.should_stop() {
         return narrow;
     }
     let [bulk_weight, delay_weight] = cost.exponents;
     let size_weight = (delay_weight >= 0.01).then(|| bulk_weight / delay_weight);
-    let wide = cost.place_inverters(&widen(&narrow.to_mig(), &circuit.network, &palette, size_weight, job), job);
-    let is_in_time = job.bound.is_none_or(|bound| wide.depth_from(job.arrivals) <= bound);
+    let wide = cost.place_inverters(&widen(&narrow.to_mig(), &circuit.network, &palette, size_weight, run), run);
+    let is_in_time = run.bound.is_none_or(|bound| wide.depth_from(run.arrivals) <= bound);
     if is_in_time && exact(&wide) < exact(&narrow) { wide } else { narrow }
 }
 
@@ -98,23 +99,24 @@ fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
 }
 
 pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
+    let mut run = opt::Run::new(&job.context);
+    let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
     let candidate = |&goal: &MapGoal| {
-        let search = &mut opt::Job::new(&job.context);
-        let network = best_network(job.circuit, model, goal, job.options.no_opt, search);
-        let blocks = devices::build(&network, model, search.by_effort([2, 12, 60]), &job.context);
-        (Bill::new(&blocks, model, !job.circuit.latches.is_empty()), network, blocks)
+        let network = best_network(job.circuit, model, goal, start.as_ref(), &mut run.clone());
+        let blocks = devices::build(&network, model, run.by_effort([2, 12, 60]), &job.context);
+        (NetlistCosts::new(&blocks, model, !job.circuit.latches.is_empty()), network, blocks)
     };
     let candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
     let best = candidates.into_iter().min_by(|a, b| a.0.measure(job.goal).total_cmp(&b.0.measure(job.goal)));
-    let (bill, network, blocks) = best.expect("some goal is searched");
+    let (costs, network, blocks) = best.expect("some goal is searched");
     Ok(Built {
-        area: bill.total.area,
-        delay: bill.total.delay,
-        period: bill.period,
-        energy: bill.total.energy,
-        devices: bill.device_costs(),
+        area: costs.total.area,
+        delay: costs.total.delay,
+        period: costs.period,
+        energy: costs.total.energy,
+        devices: costs.device_costs(),
         figures: vec![("gate_levels", network.depth().into())],
         notes: Vec::new(),
-        artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), bill }),
+        artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), costs }),
     })
 }

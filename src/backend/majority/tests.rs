@@ -11,7 +11,7 @@ fn model(name: &str, overrides: &[&str]) -> MajorityModel {
 
 fn netlist(circuit: Circuit, model: MajorityModel) -> Netlist {
     let blocks = devices::build(&circuit.network, &model, 2, &Default::default());
-    Netlist { bill: Bill::new(&blocks, &model, false), circuit, blocks, model }
+    Netlist { costs: NetlistCosts::new(&blocks, &model, false), circuit, blocks, model }
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn random_networks_obey_every_set_of_rules() {
         let network = Network::from_mig(&mig, |gate| gate % 2 == 0);
         let circuit = Circuit::new("t", names("x", mig.input_count()), names("y", mig.outputs().len()), network);
         let netlist = netlist(circuit, model.clone());
-        let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.bill);
+        let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.costs);
         assert_eq!(checked.unwrap_or_else(|e| panic!("{e} {seed} {model:?}")).logic.truth_tables(), mig.truth_tables());
     }
 }
@@ -43,13 +43,14 @@ fn the_checker_rejects_damage() {
     let blif = String::from_utf8(netlist.render("blif", &mut Vec::new()).unwrap()).unwrap();
     let complaint = |from: &str, to: &str| {
         let damaged = blif.replacen(from, to, 1);
-        check::check(damaged.as_bytes(), &netlist.model, &netlist.bill).err().unwrap().to_string()
+        check::check(damaged.as_bytes(), &netlist.model, &netlist.costs).err().unwrap().to_string()
     };
     assert!(complaint("# splitter", "# buffer").contains("reader"));
     assert!(complaint("# buffer\n", "").contains("different lengths"));
     assert!(complaint("# buffer", "# splitter").contains("area"));
     assert!(complaint("\n11 1", "\n10 1").contains("inverter"));
-    let logic = |text: &str| check::check(text.as_bytes(), &netlist.model, &netlist.bill).unwrap().logic.truth_tables();
+    let logic =
+        |text: &str| check::check(text.as_bytes(), &netlist.model, &netlist.costs).unwrap().logic.truth_tables();
     assert_ne!(logic(&blif.replacen("\n11 1", "\n1- 1\n-1 1", 1)), logic(&blif));
 }
 
@@ -63,9 +64,12 @@ fn the_published_spin_wave_figures_come_out() {
     (0..616).for_each(|_| _ = blocks.push(Majority, &[a, b, last]));
     (0..6).for_each(|_| last = blocks.push(Majority, &[a, b, last]));
     blocks.outputs = vec![last; 132];
-    let total = Bill::new(&blocks, &model("swd", &[]), false).total;
+    let total = NetlistCosts::new(&blocks, &model("swd", &[]), false).total;
     assert_eq!(format!("{:.2} {:.2} {:.2}", total.area, total.delay, total.energy / total.delay), "16.05 2.52 141.43");
-    let other = Bill::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), false).total;
+    let other = NetlistCosts::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), false).total;
     assert_eq!(format!("{:.2}", other.energy / other.delay), "154.81");
-    assert_eq!(format!("{:.2}", 1000.0 / Bill::new(&blocks, &model("swd-pipelined", &[]), false).period), "793.65");
+    assert_eq!(
+        format!("{:.2}", 1000.0 / NetlistCosts::new(&blocks, &model("swd-pipelined", &[]), false).period),
+        "793.65"
+    );
 }

@@ -7,7 +7,7 @@ use super::variants::variants;
 use crate::backend::Job;
 use crate::base::{Basis, Effort};
 use crate::network::{Gates, Mig, Signal};
-use crate::opt::{Aim, improve};
+use crate::opt::{Recipe, improve};
 use crate::search::Context;
 use crate::tech::{MapGoal, QcaModel};
 
@@ -68,16 +68,16 @@ pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> 
     if !job.options.no_opt {
         let bases: &[Basis] =
             if widest == Basis::And || effort == Effort::Fast { &[widest] } else { &[Basis::Maj, Basis::And] };
-        recipes.extend(bases.iter().flat_map(|&basis| (0..seeds).map(move |seed| (Aim::Size, basis, seed))));
+        recipes.extend(bases.iter().flat_map(|&basis| (0..seeds).map(move |seed| (Recipe::Size, basis, seed))));
         if matches!(job.goal, MapGoal::Delay | MapGoal::AreaDelay) {
-            recipes.push((Aim::Depth, widest, 0));
+            recipes.push((Recipe::Depth, widest, 0));
         }
     }
-    let optimise = |&(aim, basis, index): &(Aim, Basis, u64)| {
+    let optimise = |&(recipe, basis, index): &(Recipe, Basis, u64)| {
         // Further seeds are there for variety, and high effort is better spent on the layout.
         let effort = if index == 0 { effort.min(Effort::Default) } else { Effort::Fast };
         let context = Context { basis, effort, seed: job.context.seed.wrapping_add(index), ..job.context.clone() };
-        let optimised = within(basis, &improve(&within(basis, source), aim, &context));
+        let optimised = within(basis, &improve(&within(basis, source), recipe, &context));
         let others = variants(&optimised, basis, walk, context.seed);
         [optimised].into_iter().chain(others)
     };

@@ -2,16 +2,16 @@
 
 use super::axioms::Rule;
 use crate::network::{Editor, Mig, Node, Offer};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const RESHAPING: [Rule; 4] = [Rule::Associativity, Rule::Complementary, Rule::Relevance, Rule::Substitution];
 
 /// At each gate, takes the first rewrite that `accept` passes.
-fn apply(mig: &Mig, job: &Job, rules: &[Rule], mut accept: impl FnMut(&Offer, Node) -> bool) -> Mig {
-    Editor::sweep(mig, job.arrivals, |editor, gate| {
+fn apply(mig: &Mig, run: &Run, rules: &[Rule], mut accept: impl FnMut(&Offer, Node) -> bool) -> Mig {
+    Editor::sweep(mig, run.arrivals, |editor, gate| {
         let rewrites: Vec<_> = rules.iter().flat_map(|rule| rule.matches(editor, gate)).collect();
-        for rewrite in rewrites.into_iter().take_while(|_| !job.should_stop()) {
-            let allowed = |offer: &Offer| job.keeps_basis(offer) && accept(offer, gate);
+        for rewrite in rewrites.into_iter().take_while(|_| !run.should_stop()) {
+            let allowed = |offer: &Offer| run.keeps_basis(offer) && accept(offer, gate);
             if editor.attempt(gate, |host| rewrite.build(host), allowed) {
                 break;
             }
@@ -19,27 +19,27 @@ fn apply(mig: &Mig, job: &Job, rules: &[Rule], mut accept: impl FnMut(&Offer, No
     })
 }
 
-fn eliminate(mig: &Mig, job: &Job) -> Mig {
+fn eliminate(mig: &Mig, run: &Run) -> Mig {
     let rules = [&[Rule::Collect][..], &RESHAPING].concat();
-    apply(mig, job, &rules, |offer, gate| offer.gain() > 0 && job.keeps_depth(offer, gate))
+    apply(mig, run, &rules, |offer, gate| offer.gain() > 0 && run.keeps_depth(offer, gate))
 }
 
 /// Moves that cost neither a gate nor a level.
-pub(crate) fn reshape(mig: &Mig, job: &mut Job) -> Mig {
-    let mut rng = job.rng.fork();
-    apply(mig, job, &RESHAPING, |offer, gate| {
+pub(crate) fn reshape(mig: &Mig, run: &mut Run) -> Mig {
+    let mut rng = run.rng.fork();
+    apply(mig, run, &RESHAPING, |offer, gate| {
         offer.level <= offer.editor.level(gate) && offer.gain() >= isize::from(rng.bool())
     })
 }
 
-pub(crate) fn size(mig: &Mig, job: &mut Job) -> Mig {
-    let reshaped = reshape(&eliminate(mig, job), job);
-    eliminate(&reshaped, job)
+pub(crate) fn size(mig: &Mig, run: &mut Run) -> Mig {
+    let reshaped = reshape(&eliminate(mig, run), run);
+    eliminate(&reshaped, run)
 }
 
 /// Whether each node lies on a longest path.
-pub(crate) fn critical_nodes(mig: &Mig, job: &Job) -> Vec<bool> {
-    let (levels, depth) = (mig.levels_from(job.arrivals), job.depth(mig));
+pub(crate) fn critical_nodes(mig: &Mig, run: &Run) -> Vec<bool> {
+    let (levels, depth) = (mig.levels_from(run.arrivals), run.depth(mig));
     let mut critical = vec![false; mig.node_count()];
     mig.outputs().iter().for_each(|output| critical[output.index()] = levels[output.index()] == depth);
     for gate in mig.gates().rev() {
@@ -50,25 +50,25 @@ pub(crate) fn critical_nodes(mig: &Mig, job: &Job) -> Vec<bool> {
     critical
 }
 
-fn push_up(mig: &Mig, job: &Job) -> Mig {
-    let critical = critical_nodes(mig, job);
+fn push_up(mig: &Mig, run: &Run) -> Mig {
+    let critical = critical_nodes(mig, run);
     let rules = [&RESHAPING[..], &[Rule::Distribute]].concat();
-    apply(mig, job, &rules, |offer, gate| {
+    apply(mig, run, &rules, |offer, gate| {
         offer.level < offer.editor.level(gate) && offer.gain() >= if critical[gate as usize] { -2 } else { 0 }
     })
 }
 
-pub(crate) fn depth(mig: &Mig, job: &mut Job) -> Mig {
-    let reshaped = reshape(&push_up(mig, job), job);
-    push_up(&reshaped, job)
+pub(crate) fn depth(mig: &Mig, run: &mut Run) -> Mig {
+    let reshaped = reshape(&push_up(mig, run), run);
+    push_up(&reshaped, run)
 }
 
 /// Takes the rewrites that lower the activity, reckoned as if each gate's fanins were independent.
-pub(crate) fn activity(mig: &Mig, job: &mut Job) -> Mig {
+pub(crate) fn activity(mig: &Mig, run: &mut Run) -> Mig {
     let mut chances = vec![0.5; 1 + mig.input_count()];
     chances[0] = 0.0;
-    chances[1..=job.probabilities.len()].copy_from_slice(job.probabilities);
-    apply(mig, job, &RESHAPING, |offer, gate| {
+    chances[1..=run.probabilities.len()].copy_from_slice(run.probabilities);
+    apply(mig, run, &RESHAPING, |offer, gate| {
         let first_new = offer.added.first().map_or(usize::MAX, |&node| node as usize);
         chances.truncate(first_new);
         for node in chances.len()..offer.editor.node_count() {
@@ -80,6 +80,6 @@ pub(crate) fn activity(mig: &Mig, job: &mut Job) -> Mig {
         }
         let total =
             |gates: &[Node]| gates.iter().map(|&gate| chances[gate as usize]).map(|p| p * (1.0 - p)).sum::<f64>();
-        total(&offer.added) + 1e-9 < total(&offer.freed) && job.keeps_depth(offer, gate)
+        total(&offer.added) + 1e-9 < total(&offer.freed) && run.keeps_depth(offer, gate)
     })
 }

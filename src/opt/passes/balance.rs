@@ -2,7 +2,7 @@
 
 use super::speedup::Speedup;
 use crate::network::{Mig, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// A longer tree is balanced in pieces.
 const MAX_OPERANDS: usize = 256;
@@ -13,7 +13,7 @@ fn conjuncts(mig: &Mig, signal: Signal) -> Option<[Signal; 2]> {
     (mig.is_gate(signal.node()) && first.is_constant() && !signal.is_complemented()).then_some([a, b])
 }
 
-pub(crate) fn balance(mig: &Mig, job: &mut Job) -> Mig {
+pub(crate) fn balance(mig: &Mig, run: &mut Run) -> Mig {
     let readers = mig.reader_counts();
     // The size of the tree of single-reader ANDs under each gate, and whether a larger one takes it in.
     let (mut widths, mut absorbed) = (vec![1; mig.node_count()], vec![false; mig.node_count()]);
@@ -34,8 +34,8 @@ pub(crate) fn balance(mig: &Mig, job: &mut Job) -> Mig {
         }
         Some(operands)
     };
-    let bound = job.bound.take();
-    let balanced = Speedup::run(mig, job, |speedup, gate, images| {
+    let bound = run.bound.take();
+    let balanced = Speedup::run(mig, run, |speedup, gate, images| {
         let operands = if absorbed[gate as usize] { None } else { operands_of(gate) }?;
         let mut operands: Vec<Signal> = operands.iter().map(|operand| operand.through(images)).collect();
         operands.sort_unstable();
@@ -43,6 +43,6 @@ pub(crate) fn balance(mig: &Mig, job: &mut Job) -> Mig {
         let clash = operands.windows(2).any(|pair| pair[0] == !pair[1]);
         Some(if clash { Signal::FALSE } else { speedup.early_and(operands) })
     });
-    job.bound = bound;
+    run.bound = bound;
     balanced
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::adders::{Adder, find_adders};
 use crate::base::Basis;
 use crate::network::{Gates, Mig, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// A taller tree, as in a multiplier, could no longer be proved equal to its source.
 const MAX_HEIGHT: usize = 6;
@@ -125,13 +125,13 @@ impl Draft {
     }
 }
 
-pub(crate) fn carry_save(mig: &Mig, job: &mut Job) -> Mig {
-    if job.context.basis == Basis::And {
+pub(crate) fn carry_save(mig: &Mig, run: &mut Run) -> Mig {
+    if run.context.basis == Basis::And {
         return mig.clone();
     }
     let wiring = Wiring::new(find_adders(mig));
     let fanins = (0..mig.node_count() as Node).map(|node| mig.fanins(node)).collect();
-    let mut draft = Draft { fanins, levels: mig.levels_from(job.arrivals) };
+    let mut draft = Draft { fanins, levels: mig.levels_from(run.arrivals) };
     let mut places = vec![None; wiring.adders.len()];
     for first in 0..places.len() {
         if places[first].is_none()

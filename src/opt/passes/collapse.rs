@@ -1,9 +1,9 @@
 //! Collapsing into random LUTs and building each afresh: a jump to another structure, seldom a smaller one.
 
-use super::synthesis::{by_cofactors, by_factoring};
+use super::decompose::{by_cofactors, by_factoring};
 use crate::cover::{self, Inverter, Match, Matcher, Options};
 use crate::network::{Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 struct RandomLuts {
     size: usize,
@@ -24,18 +24,18 @@ impl Matcher for RandomLuts {
     }
 }
 
-pub(crate) fn collapse(mig: &Mig, job: &mut Job) -> Mig {
-    let mut luts = RandomLuts { size: job.rng.usize(3..=6), rng: job.rng.fork() };
+pub(crate) fn collapse(mig: &Mig, run: &mut Run) -> Mig {
+    let mut luts = RandomLuts { size: run.rng.usize(3..=6), rng: run.rng.fork() };
     let options = Options { cuts_per_node: 6, flow_rounds: 1, exact_rounds: 1, ..Options::default() };
     let mut cuts = vec![None; mig.node_count()];
     for instance in cover::cover(mig, &mut luts, &options) {
         cuts[instance.output.index()] = instance.gate.map(|gate| gate.0);
     }
-    let factored = job.rng.bool();
+    let factored = run.rng.bool();
     mig.rebuilt(|new, gate, images| {
         let Some(cut) = cuts[gate as usize] else { return Signal::FALSE };
         let leaves = cut.signals().map(|leaf| leaf.through(images));
         let sum = factored.then(|| by_factoring(new, &[cut.table], &leaves, 12)).flatten();
-        sum.unwrap_or_else(|| by_cofactors(new, cut.table, leaves, job.context.basis, &mut job.rng))
+        sum.unwrap_or_else(|| by_cofactors(new, cut.table, leaves, run.context.basis, &mut run.rng))
     })
 }

@@ -3,7 +3,7 @@
 use super::cone::Cone;
 use crate::base::Basis;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const LEAVES: usize = 8;
 const MAX_DIVISORS: usize = 60;
@@ -25,16 +25,16 @@ fn share_an_error(a: &Divisor, b: &Divisor, care: &Table) -> bool {
     (0..4).any(|word| a.errors[word] & b.errors[word] & care[word] != 0)
 }
 
-pub(crate) fn resub(mig: &Mig, job: &mut Job) -> Mig {
-    Editor::sweep(mig, job.arrivals, |editor, gate| {
-        if job.should_stop() {
+pub(crate) fn resub(mig: &Mig, run: &mut Run) -> Mig {
+    Editor::sweep(mig, run.arrivals, |editor, gate| {
+        if run.should_stop() {
             return;
         }
         let cone = Cone::new(editor, gate, LEAVES, |_| true);
         let dying = editor.dying_cone(gate, &cone.leaves, usize::MAX);
         let divisors = divisors(editor, &cone, &dying);
         // With AND and OR alone, the first operand of a gate is one of the two constants.
-        let firsts = if job.context.basis == Basis::And { 2 } else { divisors.len() };
+        let firsts = if run.context.basis == Basis::And { 2 } else { divisors.len() };
         let found = wire(&divisors)
             .or_else(|| relevance(&divisors, editor.fanins(gate), firsts).filter(|_| dying.len() > 1))
             .or_else(|| if dying.len() > 1 { one_gate(&divisors, firsts, &[!0; 4]).map(Vec::from) } else { None })
@@ -43,7 +43,7 @@ pub(crate) fn resub(mig: &Mig, job: &mut Job) -> Mig {
             let nest = |host: &mut Editor| {
                 operands[1..].chunks(2).fold(operands[0], |inner, outer| host.maj(inner, outer[0], outer[1]))
             };
-            editor.attempt(gate, nest, |offer| offer.gain() > 0 && job.keeps_depth(offer, gate));
+            editor.attempt(gate, nest, |offer| offer.gain() > 0 && run.keeps_depth(offer, gate));
         }
     })
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::word::{cofactor, mask};
 use crate::network::{Gates, Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const MAX_INPUTS: usize = 16;
 const MAX_OUTPUTS: usize = 128;
@@ -36,18 +36,18 @@ fn row_below(row: &[Table], variable: usize) -> Vec<Table> {
 }
 
 /// The diagram under a greedy variable order, unless it has more nodes than `mig` has gates.
-pub(crate) fn diagram(mig: &Mig, job: &mut Job) -> Option<Mig> {
+pub(crate) fn diagram(mig: &Mig, run: &mut Run) -> Option<Mig> {
     if mig.input_count() > MAX_INPUTS || !(1..=MAX_OUTPUTS).contains(&mig.outputs().len()) {
         return None;
     }
     let outputs: Vec<(Table, bool)> = mig.truth_tables().into_iter().map(normalised).collect();
     let mut row: Vec<Table> = outputs.iter().map(|output| output.0.clone()).collect();
     let (mut open, mut rows, mut nodes): (Vec<usize>, _, _) = ((0..mig.input_count()).collect(), Vec::new(), 0);
-    job.rng.shuffle(&mut open);
+    run.rng.shuffle(&mut open);
     while let Some(&variable) = open.iter().min_by_key(|&&variable| row_below(&row, variable).len()) {
         open.retain(|&other| other != variable);
         nodes += row.iter().filter(|table| halves(table, variable)[1] != ((*table).clone(), false)).count();
-        if nodes > mig.size() || job.should_stop() {
+        if nodes > mig.size() || run.should_stop() {
             return None;
         }
         let below = row_below(&row, variable);

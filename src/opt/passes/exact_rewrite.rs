@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::rewrite::{Database, Replacements, rewrite_from};
 use crate::exact::chain::Chain;
-use crate::exact::sat::synthesise;
+use crate::exact::sat::find_chain;
 use crate::logic::word::{VARIABLES, flip, swap};
 use crate::network::{Cut, Gates, Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const LEAVES: usize = 5;
 
@@ -20,7 +20,7 @@ struct Known {
 }
 
 struct OnTheFly<'a> {
-    job: &'a Job<'a>,
+    run: &'a Run<'a>,
     by_table: FxHashMap<u64, Known>,
     /// Calls of the solver that the pass may still make.
     calls: usize,
@@ -56,17 +56,17 @@ impl Replacements for OnTheFly<'_> {
 
     fn count(&mut self, cut: &Cut, freed: usize) -> usize {
         if cut.leaves().len() < LEAVES {
-            return Database(self.job.context.basis).count(cut, freed);
+            return Database(self.run.context.basis).count(cut, freed);
         }
-        let (most_gates, conflicts) = self.job.by_effort([(4, 200), (5, 1000), (7, 20_000)]);
+        let (most_gates, conflicts) = self.run.by_effort([(4, 200), (5, 1000), (7, 20_000)]);
         let (table, ..) = normal_form(cut.table, &cut.signals());
         let known = self.by_table.entry(table).or_insert(Known { tried: 2, chain: None });
         while known.chain.is_none()
             && known.tried < freed.min(most_gates + 1)
             && self.calls > 0
-            && !self.job.should_stop()
+            && !self.run.should_stop()
         {
-            known.chain = synthesise(table, LEAVES, known.tried, self.job.context.basis, conflicts);
+            known.chain = find_chain(table, LEAVES, known.tried, self.run.context.basis, conflicts);
             known.tried += 1;
             self.calls -= 1;
         }
@@ -75,7 +75,7 @@ impl Replacements for OnTheFly<'_> {
 
     fn build(&self, cut: &Cut, which: usize, host: &mut impl Gates, leaves: &[Signal]) -> Signal {
         if cut.leaves().len() < LEAVES {
-            return Database(self.job.context.basis).build(cut, which, host, leaves);
+            return Database(self.run.context.basis).build(cut, which, host, leaves);
         }
         let (table, leaves, complemented) = normal_form(cut.table, leaves);
         let chain = self.by_table[&table].chain.as_ref().expect("`count` found a network");
@@ -83,9 +83,9 @@ impl Replacements for OnTheFly<'_> {
     }
 }
 
-pub(crate) fn rewrite_exact(mig: &Mig, job: &mut Job) -> Mig {
-    let calls = job.by_effort([1, 2, 8]) * mig.size().min(2000);
-    rewrite_from(mig, job, &mut OnTheFly { job, by_table: FxHashMap::default(), calls })
+pub(crate) fn rewrite_exact(mig: &Mig, run: &mut Run) -> Mig {
+    let calls = run.by_effort([1, 2, 8]) * mig.size().min(2000);
+    rewrite_from(mig, run, &mut OnTheFly { run, by_table: FxHashMap::default(), calls })
 }
 
 #[cfg(test)]
@@ -103,9 +103,9 @@ mod tests {
         let output = mig.maj(x, y, z);
         mig.set_outputs(vec![output]);
         let context = Context::default();
-        let result = rewrite_exact(&mig, &mut Job::new(&context));
+        let result = rewrite_exact(&mig, &mut Run::new(&context));
         assert_eq!(result.truth_tables(), mig.truth_tables());
         assert_eq!(result.size(), 2);
-        assert!(rewrite(&mig, &mut Job::new(&context)).size() > 2);
+        assert!(rewrite(&mig, &mut Run::new(&context)).size() > 2);
     }
 }

@@ -7,7 +7,7 @@ use super::sop_balance::Covers;
 use super::speedup::Speedup;
 use crate::logic::word::{VARIABLES, fill, majority, mask, variable_word};
 use crate::network::{Cut, Gates, MAX_LEAVES, Mig, Node, Signal, merge_cuts};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const CUTS_KEPT: usize = 8;
 const MAX_CONE_LEAVES: usize = 12;
@@ -52,11 +52,11 @@ impl Clock {
 }
 
 /// Takes off level after level, until two tries in a row fail or the graph has doubled.
-pub(crate) fn lut_balance(mig: &Mig, job: &mut Job) -> Mig {
+pub(crate) fn lut_balance(mig: &Mig, run: &mut Run) -> Mig {
     let (mut best, mut levels) = (mig.clone(), Clock::default().depth(mig));
     let (mut current, mut failures) = (mig.clone(), 0);
     while levels > 1 && failures < 2 && current.size() <= 2 * mig.size() {
-        current = lower(&current, job, levels - levels.div_ceil(8));
+        current = lower(&current, run, levels - levels.div_ceil(8));
         let reached = Clock::default().depth(&current);
         failures += 1;
         if reached < levels {
@@ -67,12 +67,12 @@ pub(crate) fn lut_balance(mig: &Mig, job: &mut Job) -> Mig {
 }
 
 /// Aims at `target` LUT levels.
-fn lower(mig: &Mig, job: &Job, target: u32) -> Mig {
+fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
     let mut before = Clock::default();
     before.depth(mig);
     // For each node: the LUT level and the gate level by which it is needed.
     let mut due = vec![(u32::MAX, u32::MAX); mig.node_count()];
-    let bound = job.bound.map_or(u32::MAX, |bound| bound.max(job.depth(mig)));
+    let bound = run.bound.map_or(u32::MAX, |bound| bound.max(run.depth(mig)));
     mig.outputs().iter().for_each(|output| due[output.index()] = (target, bound));
     for gate in mig.gates().rev().map(|gate| gate as usize) {
         for fanin in mig.fanins(gate as Node).map(Signal::index) {
@@ -81,12 +81,12 @@ fn lower(mig: &Mig, job: &Job, target: u32) -> Mig {
         }
     }
     let mut splitter =
-        Splitter { graph: Speedup::new(mig, job), clock: Clock::default(), covers: Covers::new(job.context.basis) };
+        Splitter { graph: Speedup::new(mig, run), clock: Clock::default(), covers: Covers::new(run.context.basis) };
     let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
     for gate in mig.gates() {
         let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
         let (plain, (lut_due, level_due)) = (splitter.graph.maj(a, b, c), due[gate as usize]);
-        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + 1000 && !job.should_stop();
+        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + 1000 && !run.should_stop();
         let is_late = has_room && splitter.time(plain).0 > lut_due;
         images.push(if is_late { splitter.hasten(plain, level_due) } else { plain });
     }
@@ -223,7 +223,7 @@ mod tests {
         let inputs = mig.inputs();
         let end = inputs[1..].chunks(2).fold(inputs[0], |chain, pair| mig.mux(pair[0], pair[1], chain));
         mig.set_outputs(vec![end]);
-        let balanced = lut_balance(&mig, &mut Job::new(&Context::default()));
+        let balanced = lut_balance(&mig, &mut Run::new(&Context::default()));
         assert_eq!(balanced.truth_tables(), mig.truth_tables());
         assert_eq!([&mig, &balanced].map(|graph| Clock::default().depth(graph)), [3, 2]);
     }

@@ -6,11 +6,11 @@ use super::adders::{Adder, find_adders};
 use super::speedup::Speedup;
 use crate::base::Basis;
 use crate::network::{Gates, Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// `mig` itself, unless the result is smaller and keeps to the bound.
-pub(crate) fn parity(mig: &Mig, job: &mut Job) -> Mig {
-    if job.context.basis == Basis::And {
+pub(crate) fn parity(mig: &Mig, run: &mut Run) -> Mig {
+    if run.context.basis == Basis::And {
         return mig.clone();
     }
     let mut xors: Vec<Option<Adder>> = vec![None; mig.node_count()];
@@ -27,7 +27,7 @@ pub(crate) fn parity(mig: &Mig, job: &mut Job) -> Mig {
         }
     }
     let inner = |signal: Signal| xors[signal.index()].filter(|_| readers[signal.index()] == 1);
-    let (mut new, mut images) = (Speedup::new(mig, job), [vec![Signal::FALSE], mig.inputs()].concat());
+    let (mut new, mut images) = (Speedup::new(mig, run), [vec![Signal::FALSE], mig.inputs()].concat());
     for gate in mig.gates() {
         let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
         let is_root = |xor: &Adder| readers[gate as usize] > 1 && xor.inputs.into_iter().any(|s| inner(s).is_some());
@@ -48,7 +48,7 @@ pub(crate) fn parity(mig: &Mig, job: &mut Job) -> Mig {
     }
     new.mig.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
     let rebuilt = new.mig.cleaned();
-    let is_in_time = job.bound.is_none_or(|bound| job.depth(&rebuilt) <= bound.max(job.depth(mig)));
+    let is_in_time = run.bound.is_none_or(|bound| run.depth(&rebuilt) <= bound.max(run.depth(mig)));
     if rebuilt.size() < mig.size() && is_in_time { rebuilt } else { mig.clone() }
 }
 

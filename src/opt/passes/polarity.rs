@@ -1,14 +1,15 @@
 //! Inverter minimisation: annealing over which gates are built as their duals (Ω.I).
 
 use crate::network::{Network, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 use crate::opt::resub::Timing;
+use crate::search::anneal;
 
 const NEVER: i32 = i32::MAX / 2;
 
 /// The same gates, with no more inverters.
-pub(crate) fn with_few_inverters(network: &Network, job: &mut Job) -> Network {
-    choose_polarities(network, None, |inverters, _| inverters as f64, job)
+pub(crate) fn with_few_inverters(network: &Network, run: &mut Run) -> Network {
+    choose_polarities(network, None, |inverters, _| inverters as f64, run)
 }
 
 /// The gates of `network`, in the polarities that gave the least `cost(inverters, delay)`.
@@ -18,22 +19,22 @@ pub(crate) fn choose_polarities(
     network: &Network,
     timing: Option<(Timing, f32)>,
     cost: impl Fn(usize, i32) -> f64,
-    job: &mut Job,
+    run: &mut Run,
 ) -> Network {
-    let [visits, least, most] = job.by_effort([[50_000, 3, 60], [600_000, 12, 1500], [10_000_000, 50, 20_000]]);
+    let [visits, least, most] = run.by_effort([[50_000, 3, 60], [600_000, 12, 1500], [10_000_000, 50, 20_000]]);
     let sweeps = (visits / (network.size() + 1)).clamp(least, most);
     let mut state = State::new(network);
     let timed = timing.map(|(timing, _)| timing);
     let delay = timed.map_or(0, |timing| state.sweep(Some((timing, 0.0)), None));
     let mut best = (cost(state.inverters(), delay), delay, state.dual.clone());
-    for sweep in (0..sweeps).take_while(|_| !job.context.should_stop()) {
+    for sweep in (0..sweeps).take_while(|_| !run.context.should_stop()) {
         let progress = sweep as f32 / sweeps as f32;
         let temperature = 0.5 * (1.0 - progress) + 0.03;
         let timing = timing.map(|(timing, urgency)| {
             let bound = best.1 - timing.inverter * i32::from(sweep % 16 < 6);
             (Timing { bound, ..timing }, urgency * progress)
         });
-        let delay = state.sweep(timing, Some((temperature, &mut job.rng)));
+        let delay = state.sweep(timing, Some((temperature, &mut run.rng)));
         let reached = cost(state.inverters(), delay);
         if reached < best.0 {
             best = (reached, delay, state.dual.clone());
@@ -135,7 +136,7 @@ impl<'a> State<'a> {
                 let before = self.local_cost(gate, timing);
                 self.flip(gate);
                 let rise = self.local_cost(gate, timing) - before;
-                if rise > 0.0 && (rise > 12.0 * *temperature || rng.f32() > (-rise / *temperature).exp()) {
+                if !anneal::accepts(rise, *temperature, rng) {
                     self.flip(gate);
                 }
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::speedup::Speedup;
 use crate::base::Basis;
 use crate::network::{Gates, Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// A tree of this height spans 4,096 gates of a chain; the recursion goes no deeper.
 const MAX_HEIGHT: usize = 12;
@@ -16,9 +16,9 @@ const MAX_HEIGHT: usize = 12;
 /// The most attempts for one gate, since a tangled cone could otherwise take exponential time.
 const MAX_ATTEMPTS: usize = 64;
 
-pub(crate) fn prefix(mig: &Mig, job: &mut Job) -> Mig {
-    let mut lifter = Lifter { known: FxHashMap::default(), basis: job.context.basis };
-    Speedup::run(mig, job, |speedup, gate, images| {
+pub(crate) fn prefix(mig: &Mig, run: &mut Run) -> Mig {
+    let mut lifter = Lifter { known: FxHashMap::default(), basis: run.context.basis };
+    Speedup::run(mig, run, |speedup, gate, images| {
         lifter.known.clear();
         lifter.lift(speedup, mig.fanins(gate).map(|fanin| fanin.through(images)), MAX_HEIGHT)
     })

@@ -1,9 +1,9 @@
 //! Refactoring: collapse a large cone into a sum of products, and factor that.
 
 use super::cone::Cone;
-use super::synthesis::by_factoring;
+use super::decompose::by_factoring;
 use crate::network::{Editor, Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const LEAVES: usize = 10;
 const MAX_CUBES: usize = 40;
@@ -11,10 +11,10 @@ const MAX_CUBES: usize = 40;
 /// With fewer gates to free, a factored form seldom wins.
 const LEAST_FREED: usize = 4;
 
-pub(crate) fn refactor(mig: &Mig, job: &mut Job) -> Mig {
-    Editor::sweep(mig, job.arrivals, |editor, gate| {
+pub(crate) fn refactor(mig: &Mig, run: &mut Run) -> Mig {
+    Editor::sweep(mig, run.arrivals, |editor, gate| {
         let dying = editor.dying_cone(gate, &[], 64);
-        if dying.len() < LEAST_FREED || job.should_stop() {
+        if dying.len() < LEAST_FREED || run.should_stop() {
             return;
         }
         let cone = Cone::new(editor, gate, LEAVES, |node| dying.contains(&node));
@@ -23,6 +23,6 @@ pub(crate) fn refactor(mig: &Mig, job: &mut Job) -> Mig {
         let leaves: Vec<Signal> = cone.leaves.iter().map(|&leaf| Signal::new(leaf, false)).collect();
         let build =
             |host: &mut Editor| by_factoring(host, table, &leaves, MAX_CUBES).unwrap_or(Signal::new(gate, false));
-        editor.attempt(gate, build, |offer| offer.gain() > 0 && job.keeps_depth(offer, gate));
+        editor.attempt(gate, build, |offer| offer.gain() > 0 && run.keeps_depth(offer, gate));
     })
 }

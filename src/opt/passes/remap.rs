@@ -5,7 +5,7 @@ use crate::base::Basis;
 use crate::cover::{self, Inverter, Match, Matcher, Options, Timing};
 use crate::exact::database::{Structure, structures};
 use crate::network::{Mig, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 struct Database(Basis);
 
@@ -30,12 +30,12 @@ impl Matcher for Database {
     }
 }
 
-/// The smallest cover within the job's depth bound, or the shallowest if that is out of reach.
-pub(crate) fn remap(mig: &Mig, job: &mut Job) -> Mig {
-    let arrivals: Vec<f32> = job.arrivals.iter().map(|&level| level as f32).collect();
-    let timing = job.bound.map_or(Timing::Unbounded, |bound| Timing::Within(bound as f32));
+/// The smallest cover within the run's depth bound, or the shallowest if that is out of reach.
+pub(crate) fn remap(mig: &Mig, run: &mut Run) -> Mig {
+    let arrivals: Vec<f32> = run.arrivals.iter().map(|&level| level as f32).collect();
+    let timing = run.bound.map_or(Timing::Unbounded, |bound| Timing::Within(bound as f32));
     let options = Options { timing, arrivals: &arrivals, flow_rounds: 1, exact_rounds: 1, ..Options::default() };
-    let basis = job.context.basis;
+    let basis = run.context.basis;
     let cover = cover::cover(mig, &mut Database(basis), &options);
     let mut gates: Vec<_> = cover.iter().filter_map(|instance| Some((instance.output, instance.gate?))).collect();
     // Of two gates on the same leaves the smaller goes first, so that a sum finds its carry built.
@@ -44,7 +44,7 @@ pub(crate) fn remap(mig: &Mig, job: &mut Job) -> Mig {
     let mut new = Mig::with_capacity(mig.input_count(), mig.size());
     let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
     images.resize(mig.node_count(), Signal::FALSE);
-    let mut levels = mig.levels_from(job.arrivals);
+    let mut levels = mig.levels_from(run.arrivals);
     for (output, (cut, found)) in gates {
         let (leaves, known) = (cut.signals().map(|leaf| leaf.through(&images)), structures(cut.table, basis));
         let level = |structure: &Structure| {
@@ -54,7 +54,7 @@ pub(crate) fn remap(mig: &Mig, job: &mut Job) -> Mig {
         let chosen = &known[found.gate as usize];
         let promised = level(chosen);
         let rivals = known.iter().take_while(|rival| rival.gates.len() <= chosen.gates.len());
-        let in_time = rivals.filter(|rival| job.bound.is_none() || level(rival) <= promised);
+        let in_time = rivals.filter(|rival| run.bound.is_none() || level(rival) <= promised);
         let added = |structure: &Structure| Trial::added_gates(&new, |trial| structure.build(trial, &leaves));
         let best = match chosen.gates.len() {
             ..=1 => chosen,

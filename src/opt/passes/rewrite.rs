@@ -6,7 +6,7 @@ use super::trial::Trial;
 use crate::base::Basis;
 use crate::exact::database::structures;
 use crate::network::{Cut, Gates, Mig, Node, Signal, merge_cuts};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const CUTS_KEPT: usize = 12;
 
@@ -48,15 +48,15 @@ struct Candidate {
     cover: Vec<Node>,
 }
 
-pub(crate) fn rewrite(mig: &Mig, job: &mut Job) -> Mig {
-    rewrite_from(mig, job, &mut Database(job.context.basis))
+pub(crate) fn rewrite(mig: &Mig, run: &mut Run) -> Mig {
+    rewrite_from(mig, run, &mut Database(run.context.basis))
 }
 
-pub(crate) fn rewrite_from(mig: &Mig, job: &Job, source: &mut impl Replacements) -> Mig {
+pub(crate) fn rewrite_from(mig: &Mig, run: &Run, source: &mut impl Replacements) -> Mig {
     let mut readers = mig.reader_counts();
     let mut cuts: Vec<Vec<Cut>> = (0..mig.gates().start).map(|node| vec![Cut::unit(node)]).collect();
     let mut candidates = Vec::new();
-    for gate in mig.gates().take_while(|_| !job.should_stop()) {
+    for gate in mig.gates().take_while(|_| !run.should_stop()) {
         let (fanins, mut found) = (mig.fanins(gate), Vec::new());
         merge_cuts(fanins, fanins.map(|fanin| &cuts[fanin.index()][..]), source.cut_size(), &mut found);
         found.sort_by_key(|cut| cut.leaves().len());

@@ -4,7 +4,7 @@
 use super::algebraic::critical_nodes;
 use super::cone::Cone;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const VOTER_LEAVES: usize = 12;
 const PARTITION_LEAVES: usize = 6;
@@ -46,10 +46,10 @@ fn find_voters(editor: &Editor, cone: &Cone) -> Option<(Node, [Signal; 2])> {
 
 /// The errors are `b = !a`, `c = a` and `c = b`, for one gate `c` that reads both voters.
 /// With several such gates, as the paper allows, the last two errors could meet.
-pub(crate) fn critical_voters(mig: &Mig, job: &mut Job) -> Mig {
-    let critical = critical_nodes(mig, job);
-    Editor::sweep(mig, job.arrivals, |editor, root| {
-        if !critical[root as usize] || job.should_stop() {
+pub(crate) fn critical_voters(mig: &Mig, run: &mut Run) -> Mig {
+    let critical = critical_nodes(mig, run);
+    Editor::sweep(mig, run.arrivals, |editor, root| {
+        if !critical[root as usize] || run.should_stop() {
             return;
         }
         let cone = Cone::new(editor, root, VOTER_LEAVES, |_| true);
@@ -61,7 +61,7 @@ pub(crate) fn critical_voters(mig: &Mig, job: &mut Job) -> Mig {
             let copies = [(b, !a), (c, a), (c, b)].map(copy);
             pushed_up(host, copies)
         };
-        editor.attempt(root, outvoted, |offer| offer.level < offer.editor.level(root) && job.keeps_basis(offer));
+        editor.attempt(root, outvoted, |offer| offer.level < offer.editor.level(root) && run.keeps_basis(offer));
     })
 }
 
@@ -77,8 +77,8 @@ fn dictators(editor: &Editor, cone: &Cone, root: Node) -> Option<[Signal; 3]> {
 
 /// The errors fall on `x != y`, `x = y = z` and `x = y = !z`. The last two replace `z` only in
 /// gates that read `x` against `y`, where it matters just when the two are equal.
-pub(crate) fn input_partitioning(mig: &Mig, job: &mut Job) -> Mig {
-    Editor::sweep(mig, job.arrivals, |editor, root| {
+pub(crate) fn input_partitioning(mig: &Mig, run: &mut Run) -> Mig {
+    Editor::sweep(mig, run.arrivals, |editor, root| {
         let cone = Cone::new(editor, root, PARTITION_LEAVES, |node| editor.reader_count(node) == 1);
         let Some([a, b, c]) = dictators(editor, &cone, root).filter(|_| cone.gates.len() > 2) else { return };
         for [x, y, z] in [[a, b, c], [a, c, b], [b, c, a], [a, !b, c], [a, !c, b], [b, !c, a]] {
@@ -93,7 +93,7 @@ pub(crate) fn input_partitioning(mig: &Mig, job: &mut Job) -> Mig {
                 });
                 host.maj(first, second, third)
             };
-            if editor.attempt(root, outvoted, |offer| offer.gain() > 0 && job.keeps_basis(offer)) {
+            if editor.attempt(root, outvoted, |offer| offer.gain() > 0 && run.keeps_basis(offer)) {
                 break;
             }
         }

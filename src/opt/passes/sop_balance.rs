@@ -8,7 +8,7 @@ use crate::exact::database::{Structure, structures};
 use crate::logic::factor::Cube;
 use crate::logic::isop::isop;
 use crate::network::{Cut, MAX_LEAVES, Mig, Signal, merge_cuts};
-use crate::opt::Job;
+use crate::opt::Run;
 
 const CUTS_KEPT: usize = 7;
 const MAX_CUBES: usize = 10;
@@ -85,12 +85,12 @@ impl Covers {
     }
 }
 
-pub(crate) fn sop_balance(mig: &Mig, job: &mut Job) -> Mig {
-    let mut covers = Covers::new(job.context.basis);
+pub(crate) fn sop_balance(mig: &Mig, run: &mut Run) -> Mig {
+    let mut covers = Covers::new(run.context.basis);
     let mut cuts: Vec<Vec<Cut>> = (0..mig.gates().start).map(|node| vec![Cut::unit(node)]).collect();
     let mut unread = mig.reader_counts();
     let (mut found, mut ranked) = (Vec::new(), Vec::new());
-    Speedup::run(mig, job, |speedup, gate, images| {
+    Speedup::run(mig, run, |speedup, gate, images| {
         let fanins = mig.fanins(gate);
         found.clear();
         merge_cuts(fanins, fanins.map(|fanin| &cuts[fanin.index()][..]), MAX_LEAVES, &mut found);

@@ -2,7 +2,7 @@
 //! only where the plain one would be late.
 
 use crate::network::{Gates, Mig, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// Once the scratch graph is this many times the source, the remaining gates stay as they are.
 const MAX_GROWTH: usize = 40;
@@ -27,9 +27,9 @@ impl Gates for Speedup {
 
 impl Speedup {
     /// An empty graph on the inputs of `mig`.
-    pub fn new(mig: &Mig, job: &Job) -> Self {
+    pub fn new(mig: &Mig, run: &Run) -> Self {
         let empty = Mig::with_capacity(mig.input_count(), 2 * mig.size());
-        Self { levels: empty.levels_from(job.arrivals), plain: vec![None; empty.node_count()], mig: empty }
+        Self { levels: empty.levels_from(run.arrivals), plain: vec![None; empty.node_count()], mig: empty }
     }
 
     pub fn level(&self, signal: Signal) -> u32 {
@@ -59,13 +59,13 @@ impl Speedup {
     }
 
     /// Rebuilds `mig`. For each gate `hasten` may offer a signal of the same function, given the
-    /// images of the earlier nodes. The result aims at the job's bound, or else at the least depth.
-    pub fn run(mig: &Mig, job: &Job, mut hasten: impl FnMut(&mut Self, Node, &[Signal]) -> Option<Signal>) -> Mig {
-        let mut speedup = Self::new(mig, job);
+    /// images of the earlier nodes. The result aims at the run's bound, or else at the least depth.
+    pub fn run(mig: &Mig, run: &Run, mut hasten: impl FnMut(&mut Self, Node, &[Signal]) -> Option<Signal>) -> Mig {
+        let mut speedup = Self::new(mig, run);
         let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
         for gate in mig.gates() {
             let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
-            let has_room = speedup.mig.size() < MAX_GROWTH * mig.size() + 1000 && !job.should_stop();
+            let has_room = speedup.mig.size() < MAX_GROWTH * mig.size() + 1000 && !run.should_stop();
             let offer = if has_room { hasten(&mut speedup, gate, &images) } else { None };
             images.push(match offer.filter(|&fast| speedup.level(fast) < speedup.level_over([a, b, c])) {
                 Some(fast) => {
@@ -76,7 +76,7 @@ impl Speedup {
             });
         }
         let outputs: Vec<Signal> = mig.outputs().iter().map(|output| output.through(&images)).collect();
-        speedup.relax(&outputs, job.bound.unwrap_or(0))
+        speedup.relax(&outputs, run.bound.unwrap_or(0))
     }
 
     fn relax(&self, outputs: &[Signal], bound: u32) -> Mig {

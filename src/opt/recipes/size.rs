@@ -11,9 +11,9 @@ use crate::opt::passes::parity::parity;
 use crate::opt::passes::refactor::refactor;
 use crate::opt::passes::remap::remap;
 use crate::opt::passes::rewrite::rewrite;
-use crate::opt::passes::windows::{NARROW, SMALL, rewire_narrow, sat_sweep, wide};
-use crate::opt::resub::{Plan, rewire_with_dont_cares};
-use crate::opt::{Job, Pass};
+use crate::opt::passes::windows::{EXHAUSTIVE, SMALL, fraig, rewire_exhaustive, sampled};
+use crate::opt::resub::{Params, rewire_with_dont_cares};
+use crate::opt::{Pass, Run};
 
 /// Large enough that seams cost little, small enough for the cache.
 const PART: usize = 12_000;
@@ -31,85 +31,86 @@ const OPENINGS: [&[Pass]; 3] = [
     &[resub, refactor, rewrite, resub, remap, parity],
 ];
 
-/// A graph that is no larger, and keeps to the job's bound if `mig` does.
-pub(crate) fn shrink(mig: &Mig, job: &mut Job) -> Mig {
+/// A graph that is no larger, and keeps to the run's bound if `mig` does.
+pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
     let mut best = mig.clone();
-    if job.context.effort == Effort::Fast {
-        let rival = in_parts(mig, job, PART, quick);
-        job.keep_smaller(&mut best, rival);
+    if run.context.effort == Effort::Fast {
+        let rival = in_parts(mig, run, PART, quick);
+        run.keep_smaller(&mut best, rival);
         return best;
     }
-    let opened = open(mig, job);
-    job.keep_smaller(&mut best, opened);
+    let opened = open(mig, run);
+    run.keep_smaller(&mut best, opened);
     // Small graphs can afford more sweeps for each gate.
     let sweeps = (100.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
-    let ceiling = job.bound.or(Some(job.depth(mig)));
+    let ceiling = run.bound.or(Some(run.depth(mig)));
     for round in 0..3 {
         if round > 0 {
             let passes: &[Pass] = &[refactor, rewrite, resub, remap, parity];
-            let restructured = in_parts(&best, job, PART, |part, job| job.run(part, passes));
-            let rival = under(ceiling, &restructured, job, rewire_narrow);
-            job.keep_smaller(&mut best, rival);
+            let restructured = in_parts(&best, run, PART, |part, run| run.apply(part, passes));
+            let rival = under(ceiling, &restructured, run, rewire_exhaustive);
+            run.keep_smaller(&mut best, rival);
         }
-        best = under(ceiling, &best, job, |mig, job| walk(mig, job, sweeps));
+        best = under(ceiling, &best, run, |mig, run| walk(mig, run, sweeps));
     }
     if (4 * WINDOW..=WHOLE).contains(&best.size()) {
         // Only a window that holds all of a graph sees what its far ends know of each other.
-        let mut plan = job.plan(wide(WHOLE), 1, 0.0);
-        (plan.retries, plan.reach) = (6, 10);
-        let rival = under(ceiling, &best, job, |mig, job| job.rewire(mig, &Plan { timing: job.timing(), ..plan }, 1));
-        job.keep_smaller(&mut best, rival);
+        let mut params = run.params(sampled(WHOLE), 1, 0.0);
+        (params.retries, params.reach) = (6, 10);
+        let rival =
+            under(ceiling, &best, run, |mig, run| run.rewire(mig, &Params { timing: run.timing(), ..params }, 1));
+        run.keep_smaller(&mut best, rival);
     }
-    if job.context.effort == Effort::High {
-        let found = search(best.clone(), job);
+    if run.context.effort == Effort::High {
+        let found = search(best.clone(), run);
         // The search drifts into long chains, so it must have something to show for them.
         if found.size() < best.size() {
-            best = (0..LEVEL_OUTS).fold(found, |found, _| level_out(found, job));
+            best = (0..LEVEL_OUTS).fold(found, |found, _| level_out(found, run));
         }
     }
-    level_out(best, job)
+    level_out(best, run)
 }
 
 /// A walk left free drifts into long chains, and gains little by it.
-fn under(ceiling: Option<u32>, mig: &Mig, job: &mut Job, work: impl Fn(&Mig, &mut Job) -> Mig) -> Mig {
-    let bound = job.bound.or(ceiling.max(Some(job.depth(mig))));
-    work(mig, &mut job.with_bound(bound))
+fn under(ceiling: Option<u32>, mig: &Mig, run: &mut Run, work: impl Fn(&Mig, &mut Run) -> Mig) -> Mig {
+    let bound = run.bound.or(ceiling.max(Some(run.depth(mig))));
+    work(mig, &mut run.with_bound(bound))
 }
 
-fn quick(mig: &Mig, job: &mut Job) -> Mig {
-    let opened = job.run(mig, &[refactor, rewrite, remap, parity]);
-    under(None, &opened, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 3))
+fn quick(mig: &Mig, run: &mut Run) -> Mig {
+    let opened = run.apply(mig, &[refactor, rewrite, remap, parity]);
+    under(None, &opened, run, |mig, run| run.rewire(mig, &run.params(SMALL, 3, 0.0), 3))
 }
 
-fn open(mig: &Mig, job: &mut Job) -> Mig {
-    let swept = job.run(mig, &[sat_sweep]);
-    let mut starts: Vec<(&Mig, &[Pass])> = OPENINGS.iter().map(|&passes| (&swept, passes)).collect();
-    let fresh = diagram(&swept, job);
+fn open(mig: &Mig, run: &mut Run) -> Mig {
+    let fraiged = run.apply(mig, &[fraig]);
+    let mut starts: Vec<(&Mig, &[Pass])> = OPENINGS.iter().map(|&passes| (&fraiged, passes)).collect();
+    let fresh = diagram(&fraiged, run);
     starts.extend(fresh.iter().map(|fresh| (fresh, OPENINGS[0])));
-    let ceiling = Some(job.depth(mig));
-    let opened = job.each(&starts, |(start, passes), job| {
-        let restructured = in_parts(start, job, PART, |part, job| job.run(part, passes));
-        under(ceiling, &restructured, job, |mig, job| job.rewire(mig, &job.plan(SMALL, 3, 0.0), 1))
+    let ceiling = Some(run.depth(mig));
+    let opened = run.each(&starts, |(start, passes), run| {
+        let restructured = in_parts(start, run, PART, |part, run| run.apply(part, passes));
+        under(ceiling, &restructured, run, |mig, run| run.rewire(mig, &run.params(SMALL, 3, 0.0), 1))
     });
-    let mut best = swept.clone();
-    opened.into_iter().for_each(|rival| job.keep_smaller(&mut best, rival));
+    let mut best = fraiged.clone();
+    opened.into_iter().for_each(|rival| run.keep_smaller(&mut best, rival));
     best
 }
 
-fn walk(mig: &Mig, job: &mut Job, sweeps: usize) -> Mig {
-    let narrow = rewire_narrow(mig, job);
-    let walked = job.rewire(&narrow, &job.plan(wide(WINDOW), sweeps / 2, 0.0), 2);
+fn walk(mig: &Mig, run: &mut Run, sweeps: usize) -> Mig {
+    let settled = rewire_exhaustive(mig, run);
+    let walked = run.rewire(&settled, &run.params(sampled(WINDOW), sweeps / 2, 0.0), 2);
     let mut best = mig.clone();
-    job.keep_smaller(&mut best, walked);
+    run.keep_smaller(&mut best, walked);
     best
 }
 
 /// Takes the levels off that cost no gate.
-fn level_out(mut best: Mig, job: &mut Job) -> Mig {
-    let mut job = job.with_bound(Some(job.depth(&best) * 3 / 4));
-    let mut plan = job.plan(NARROW, 3, 0.0);
-    plan.prices.lateness = 1e-4;
-    let rival = job.rewire(&best, &plan, 2);
+fn level_out(mut best: Mig, run: &mut Run) -> Mig {
+    let mut run = run.with_bound(Some(run.depth(&best) * 3 / 4));
+    let mut params = run.params(EXHAUSTIVE, 3, 0.0);
+    params.prices.lateness = 1e-4;
+    let rival = run.rewire(&best, &params, 2);
     if rival.size() <= best.size() {
         best = rival;
     }
@@ -120,12 +121,12 @@ fn level_out(mut best: Mig, job: &mut Job) -> Mig {
 const MAX_DONT_CARE_GATES: usize = 10_000;
 
 /// A graph that is no larger and no deeper, and may differ from `mig` where `dont_cares` is 1.
-pub(crate) fn use_dont_cares(mig: &Mig, dont_cares: &Mig, job: &mut Job) -> Mig {
+pub(crate) fn use_dont_cares(mig: &Mig, dont_cares: &Mig, run: &mut Run) -> Mig {
     let mut best = mig.clone();
     if mig.size() + dont_cares.size() <= MAX_DONT_CARE_GATES {
-        let plan = job.with_bound(Some(job.depth(mig))).plan(NARROW, job.by_effort([4, 30, 300]), 0.0);
-        let rival = rewire_with_dont_cares(mig, dont_cares, &plan, job.rng.u64(..));
-        job.keep_smaller(&mut best, rival);
+        let params = run.with_bound(Some(run.depth(mig))).params(EXHAUSTIVE, run.by_effort([4, 30, 300]), 0.0);
+        let rival = rewire_with_dont_cares(mig, dont_cares, &params, run.rng.u64(..));
+        run.keep_smaller(&mut best, rival);
     }
     best
 }

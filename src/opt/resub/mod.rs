@@ -1,19 +1,19 @@
 //! Boolean resubstitution as a random walk.
 //!
-//! A network is cut into disjoint windows. In each, gate after gate is rebuilt on other signals
+//! A network is cut into disjoint regions. In each, gate after gate is rebuilt on other signals
 //! that serve as well under its don't cares. Most moves cost nothing and gain nothing, but they
-//! open the way to those that do. Windows run in parallel and are joined in a fixed order.
+//! open the way to those that do. Regions run in parallel and are joined in a fixed order.
 
-mod board;
+mod editor;
 mod guard;
 mod moves;
 mod partition;
+mod region;
 mod schedule;
 mod scope;
 mod solver;
 mod validate;
 mod walk;
-mod window;
 
 use rayon::prelude::*;
 
@@ -39,23 +39,23 @@ impl Default for Prices<'_> {
     }
 }
 
-/// How large a window may grow.
+/// How large a region may grow.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
-    /// Up to 12, a window is simulated exhaustively. Past that, SAT confirms each move.
+    /// Up to 12, a region is simulated exhaustively. Past that, SAT confirms each move.
     pub leaves: usize,
     pub gates: usize,
 }
 
 /// One round of rewiring.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plan<'a> {
+pub(crate) struct Params<'a> {
     pub shape: Shape,
     /// How often each gate is visited.
     pub sweeps: usize,
     /// The chance, at first, that a move may add a gate. It falls to 0.
     pub heat: f32,
-    /// In a window that SAT serves: the tries after a counterexample, and how far up don't cares are followed.
+    /// In a region that SAT serves: the tries after a counterexample, and how far up don't cares are followed.
     pub retries: usize,
     pub reach: u8,
     pub prices: Prices<'a>,
@@ -64,13 +64,13 @@ pub(crate) struct Plan<'a> {
 }
 
 /// An equivalent network of three-input gates. No output ends later than both its old time and the bound.
-pub(crate) fn rewire(network: &Network, plan: &Plan, rng: &mut fastrand::Rng) -> Network {
-    let mut windows = partition::partition(network, plan, rng);
+pub(crate) fn rewire(network: &Network, params: &Params, rng: &mut fastrand::Rng) -> Network {
+    let mut regions = partition::partition(network, params, rng);
     let seed = rng.u64(..);
-    windows.par_iter_mut().with_max_len(16).enumerate().for_each(|(index, window)| {
-        walk::improve(window, plan, seed.wrapping_add(index as u64));
+    regions.par_iter_mut().with_max_len(16).enumerate().for_each(|(index, region)| {
+        walk::improve(region, params, seed.wrapping_add(index as u64));
     });
-    window::stitch(network, &windows)
+    region::stitch(network, &regions)
 }
 
 #[cfg(test)]
@@ -78,9 +78,9 @@ mod tests {
     use super::*;
     use crate::network::random::random_mig;
 
-    fn plan(leaves: usize, context: &Context) -> Plan<'_> {
+    fn params(leaves: usize, context: &Context) -> Params<'_> {
         let (shape, prices) = (Shape { leaves, gates: 60 }, Prices::default());
-        Plan { shape, sweeps: 6, heat: 0.2, retries: 2, reach: 4, prices, timing: None, context }
+        Params { shape, sweeps: 6, heat: 0.2, retries: 2, reach: 4, prices, timing: None, context }
     }
 
     #[test]
@@ -90,15 +90,15 @@ mod tests {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mig = random_mig(seed, 15, 200);
             let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
-            let mut plan = plan([5, 8, 10, 12, 30][seed as usize % 5], &context);
+            let mut params = params([5, 8, 10, 12, 30][seed as usize % 5], &context);
             let timing = Timing { gate: 2, inverter: rng.i32(0..2), bound: rng.i32(0..30), arrivals: &[1] };
-            plan.timing = rng.bool().then_some(timing);
-            plan.prices.inverter = if rng.bool() { 0.3 } else { 0.0 };
-            plan.prices.lateness = if plan.timing.is_some() && rng.bool() { 1.0 } else { 0.0 };
-            plan.prices.probabilities = (seed % 7 == 0).then_some(&[0.1]);
-            let rewired = rewire(&network, &plan, &mut rng);
+            params.timing = rng.bool().then_some(timing);
+            params.prices.inverter = if rng.bool() { 0.3 } else { 0.0 };
+            params.prices.lateness = if params.timing.is_some() && rng.bool() { 1.0 } else { 0.0 };
+            params.prices.probabilities = (seed % 7 == 0).then_some(&[0.1]);
+            let rewired = rewire(&network, &params, &mut rng);
             assert_eq!(rewired.to_mig().truth_tables(), mig.truth_tables(), "seed {seed}");
-            if plan.timing.is_some() && timing.inverter == 0 {
+            if params.timing.is_some() && timing.inverter == 0 {
                 assert!(delay(&rewired, &timing) <= delay(&network, &timing).max(timing.bound), "seed {seed}");
             }
         }
@@ -113,7 +113,7 @@ mod tests {
             let (outputs, hidden) = mig.outputs().split_at(mig.outputs().len() / 2);
             dont_cares.set_outputs(hidden[..outputs.len()].to_vec());
             mig.set_outputs(outputs.to_vec());
-            let tables = rewire_with_dont_cares(&mig, &dont_cares, &plan(0, &context), seed).truth_tables().concat();
+            let tables = rewire_with_dont_cares(&mig, &dont_cares, &params(0, &context), seed).truth_tables().concat();
             for ((new, old), free) in
                 tables.iter().zip(mig.truth_tables().concat()).zip(dont_cares.truth_tables().concat())
             {

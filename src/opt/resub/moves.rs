@@ -3,8 +3,8 @@
 //! Call the cared-for patterns on which a signal differs from the gate its errors. A majority
 //! of three signals can stand for the gate exactly when no two of them share an error.
 
-use super::Plan;
-use super::board::{Board, Words};
+use super::Params;
+use super::editor::{RegionEditor, Words};
 use super::partition::SAMPLE_WORDS;
 use super::scope::Scope;
 use crate::base::Basis;
@@ -53,25 +53,25 @@ pub(super) struct Lists {
     third: Vec<Signal>,
 }
 
-pub(super) struct Search<'a, const W: usize> {
-    pub board: &'a Board<W>,
+pub(super) struct MoveFinder<'a, const W: usize> {
+    pub editor: &'a RegionEditor<W>,
     pub scope: &'a Scope<W>,
-    pub plan: &'a Plan<'a>,
+    pub params: &'a Params<'a>,
     pub rng: &'a mut fastrand::Rng,
     /// The most that a move may add to the cost.
     pub allowance: f32,
     pub best: Option<Choice>,
 }
 
-impl<const W: usize> Search<'_, W> {
+impl<const W: usize> MoveFinder<'_, W> {
     #[inline(always)]
     pub fn run(mut self, lists: &mut Lists) -> Option<Choice> {
-        let (scope, prices) = (self.scope, self.plan.prices);
+        let (scope, prices) = (self.scope, self.params.prices);
         if prices.inverter > 0.0 && self.rng.u8(..3) == 0 {
             self.offer(Move::Dual);
             return self.best;
         }
-        let is_late = self.board.times[scope.gate as usize] > scope.due_time(self.board);
+        let is_late = self.editor.times[scope.gate as usize] > scope.due_time(self.editor);
         let may_add = !scope.doomed.is_empty() || self.allowance >= 0.5 || is_late;
         let pairs = may_add && self.rng.bool();
         let pivot = self.pivot(&scope.care, pairs);
@@ -110,7 +110,7 @@ impl<const W: usize> Search<'_, W> {
             let second = self.partner(&lists.inner, attempt == 0);
             self.agreeing(&lists.inner, &self.errors(second, care), &mut lists.third);
             for &third in &lists.third {
-                let dual = self.plan.prices.inverter > 0.0 && self.rng.bool();
+                let dual = self.params.prices.inverter > 0.0 && self.rng.bool();
                 self.offer(Move::Pair(outer, [pivot, second, third], dual));
             }
         }
@@ -119,10 +119,10 @@ impl<const W: usize> Search<'_, W> {
     /// A signal a few steps below the gate, with the polarity in which it counts towards it.
     #[inline(always)]
     fn below(&mut self, steps: u8) -> Signal {
-        let mut signal = self.board.fanins[self.scope.gate as usize][self.rng.usize(..3)];
+        let mut signal = self.editor.fanins[self.scope.gate as usize][self.rng.usize(..3)];
         for _ in 0..steps {
-            if self.board.is_gate(signal.node()) {
-                signal = self.board.fanins[signal.index()][self.rng.usize(..3)] ^ signal.is_complemented();
+            if self.editor.is_gate(signal.node()) {
+                signal = self.editor.fanins[signal.index()][self.rng.usize(..3)] ^ signal.is_complemented();
             }
         }
         signal
@@ -131,8 +131,8 @@ impl<const W: usize> Search<'_, W> {
     /// The first operand of a new gate.
     #[inline(always)]
     fn pivot(&mut self, care: &Words<W>, deep: bool) -> Signal {
-        if self.plan.context.basis == Basis::And {
-            let own = self.board.fanins[self.scope.gate as usize].into_iter().find(|fanin| fanin.is_constant());
+        if self.params.context.basis == Basis::And {
+            let own = self.editor.fanins[self.scope.gate as usize].into_iter().find(|fanin| fanin.is_constant());
             return own.unwrap_or_default() ^ (self.rng.u8(..if deep { 2 } else { 5 }) == 0);
         }
         match self.rng.u8(..if deep { 16 } else { 12 }) {
@@ -162,7 +162,7 @@ impl<const W: usize> Search<'_, W> {
 
     #[inline(always)]
     fn errors(&self, signal: Signal, care: &Words<W>) -> Words<W> {
-        let (own, target) = (&self.board.values[signal.index()], &self.board.values[self.scope.gate as usize]);
+        let (own, target) = (&self.editor.values[signal.index()], &self.editor.values[self.scope.gate as usize]);
         let mut errors = [0; W];
         for i in 0..W {
             errors[i] = (own[i] ^ signal.mask() ^ target[i]) & care[i];
@@ -172,7 +172,7 @@ impl<const W: usize> Search<'_, W> {
 
     #[inline(always)]
     fn agrees(&self, signal: Signal, patterns: &Words<W>) -> bool {
-        let (own, target) = (&self.board.values[signal.index()], &self.board.values[self.scope.gate as usize]);
+        let (own, target) = (&self.editor.values[signal.index()], &self.editor.values[self.scope.gate as usize]);
         let step = W.min(8);
         for start in (0..W).step_by(step) {
             let mut wrong = 0;
@@ -205,11 +205,11 @@ impl<const W: usize> Search<'_, W> {
         for i in 1..W {
             word = if patterns[i].count_ones() > patterns[word].count_ones() { i } else { word };
         }
-        let (wanted, target) = (patterns[word], self.board.values[self.scope.gate as usize][word]);
+        let (wanted, target) = (patterns[word], self.editor.values[self.scope.gate as usize][word]);
         found.resize(self.scope.divisors.len(), Signal::FALSE);
         let mut count = 0;
         for &node in &self.scope.divisors {
-            let wrong = (self.board.values[node as usize][word] ^ target) & wanted;
+            let wrong = (self.editor.values[node as usize][word] ^ target) & wanted;
             found[count] = Signal::new(node, wrong != 0);
             count += usize::from((wrong == 0) | (wrong == wanted));
         }
@@ -224,32 +224,32 @@ impl<const W: usize> Search<'_, W> {
     /// Ranks a move, and keeps it if it is the best so far.
     #[inline(always)]
     fn offer(&mut self, change: Move) {
-        let (board, scope, prices) = (self.board, self.scope, self.plan.prices);
-        let own = board.fanins[scope.gate as usize];
+        let (editor, scope, prices) = (self.editor, self.scope, self.params.prices);
+        let own = editor.fanins[scope.gate as usize];
         let free = Signal::FALSE;
         let (operands, time, gates) = match change {
-            Move::Wire(signal) => ([signal, free, free, free, free], board.time_of(signal), 0),
+            Move::Wire(signal) => ([signal, free, free, free, free], editor.time_of(signal), 0),
             Move::Gate(fanins) if is_trivial(fanins) || fanins.iter().all(|fanin| own.contains(fanin)) => return,
-            Move::Gate([a, b, c]) => ([a, b, c, free, free], board.gate_time([a, b, c]), 1),
+            Move::Gate([a, b, c]) => ([a, b, c, free, free], editor.gate_time([a, b, c]), 1),
             Move::Pair(outer, inner, _) if is_trivial(inner) || outer[0].node() == outer[1].node() => return,
             Move::Pair([a, b], [x, y, z], dual) => {
-                let inner = board.gate_time([x ^ dual, y ^ dual, z ^ dual]) + i32::from(dual) * board.timing.inverter;
-                ([a, b, x ^ dual, y ^ dual, z ^ dual], board.gate_time([a, b, a]).max(inner + board.timing.gate), 2)
+                let inner = editor.gate_time([x ^ dual, y ^ dual, z ^ dual]) + i32::from(dual) * editor.timing.inverter;
+                ([a, b, x ^ dual, y ^ dual, z ^ dual], editor.gate_time([a, b, a]).max(inner + editor.timing.gate), 2)
             }
             Move::Dual => {
                 // Its readers swap polarities, and with them the time at which it is due.
-                let shift = scope.due_time(board) - scope.due[1].min(scope.due[0] - board.timing.inverter);
+                let shift = scope.due_time(editor) - scope.due[1].min(scope.due[0] - editor.timing.inverter);
                 let [a, b, c] = [!own[0], !own[1], !own[2]];
-                ([a, b, c, free, free], board.gate_time([a, b, c]) + shift, 1)
+                ([a, b, c, free, free], editor.gate_time([a, b, c]) + shift, 1)
             }
         };
-        if time > scope.allowed_time(board) {
+        if time > scope.allowed_time(editor) {
             return;
         }
         let kept = operands.iter().fold(0, |kept, operand| kept | scope.keeps[operand.index()]);
         let mut rise = prices.gate * (gates + kept.count_ones() as i32 - 1 - scope.doomed.len() as i32) as f32;
-        let due = scope.due_time(board);
-        rise += prices.lateness * (time.max(due) - board.times[scope.gate as usize].max(due)) as f32;
+        let due = scope.due_time(editor);
+        rise += prices.lateness * (time.max(due) - editor.times[scope.gate as usize].max(due)) as f32;
         if prices.inverter > 0.0 {
             rise += prices.inverter * self.added_inverters(change, &operands, kept) as f32;
         }
@@ -262,8 +262,8 @@ impl<const W: usize> Search<'_, W> {
         // Leaning towards signals with many readers starves the others, until they can go.
         let mut rank = rise + NOISE * self.rng.f32();
         for node in operands.map(Signal::node) {
-            if board.is_gate(node) && !board.is_root(node) {
-                rank += LEANING / (board.reader_count(node) + 1) as f32;
+            if editor.is_gate(node) && !editor.is_root(node) {
+                rank += LEANING / (editor.reader_count(node) + 1) as f32;
             }
         }
         if self.best.is_none_or(|best| rank < best.rank) {
@@ -278,15 +278,15 @@ impl<const W: usize> Search<'_, W> {
 
     /// Reader counts leave out the gate and its doomed cone, so an unread complement is theirs alone.
     fn added_inverters(&self, change: Move, operands: &[Signal; 5], kept: u64) -> i32 {
-        let (board, scope) = (self.board, self.scope);
-        let is_read = |signal: Signal| signal.is_constant() || board.readers[signal.code() as usize] > 0;
+        let (editor, scope) = (self.editor, self.scope);
+        let is_read = |signal: Signal| signal.is_constant() || editor.readers[signal.code() as usize] > 0;
         let in_kept = |signal: Signal| {
             let mut doomed = scope.doomed.iter().enumerate();
-            doomed.any(|(bit, &gate)| kept >> bit & 1 == 1 && board.fanins[gate as usize].contains(&signal))
+            doomed.any(|(bit, &gate)| kept >> bit & 1 == 1 && editor.fanins[gate as usize].contains(&signal))
         };
         let is_extra = |signal: Signal| signal.is_complemented() && !is_read(signal) && !in_kept(signal);
         let own = Signal::new(scope.gate, false);
-        let freed = self.freed(kept).flat_map(|gate| board.fanins[gate as usize]);
+        let freed = self.freed(kept).flat_map(|gate| editor.fanins[gate as usize]);
         let before = freed.filter(|&fanin| is_extra(fanin)).count() as i32 + i32::from(is_read(!own));
         let after = operands.iter().filter(|&&operand| is_extra(operand)).count() as i32;
         let at_gate = match change {
@@ -299,13 +299,13 @@ impl<const W: usize> Search<'_, W> {
     }
 
     fn added_activity(&self, change: Move, kept: u64) -> f32 {
-        let board = self.board;
-        let before: f32 = self.freed(kept).map(|gate| activity(&board.values[gate as usize])).sum();
+        let editor = self.editor;
+        let before: f32 = self.freed(kept).map(|gate| activity(&editor.values[gate as usize])).sum();
         let after = match change {
             Move::Wire(_) => 0.0,
             Move::Dual => before,
-            Move::Gate(_) => activity(&board.outcome(change)),
-            Move::Pair(_, inner, _) => activity(&board.outcome(change)) + activity(&board.gate_values(inner)),
+            Move::Gate(_) => activity(&editor.outcome(change)),
+            Move::Pair(_, inner, _) => activity(&editor.outcome(change)) + activity(&editor.gate_values(inner)),
         };
         (after - before) / TYPICAL_ACTIVITY
     }
@@ -319,7 +319,7 @@ fn is_trivial([a, b, c]: [Signal; 3]) -> bool {
     a.node() == b.node() || a.node() == c.node() || b.node() == c.node()
 }
 
-impl<const W: usize> Board<W> {
+impl<const W: usize> RegionEditor<W> {
     /// The values of the signal that a move puts in a gate's place. A dual has no new ones.
     #[inline(always)]
     pub fn outcome(&self, change: Move) -> Words<W> {
@@ -328,7 +328,7 @@ impl<const W: usize> Board<W> {
             Move::Gate(fanins) => self.gate_values(fanins),
             Move::Pair([a, b], inner, _) => {
                 let operands = [&self.values[a.index()], &self.values[b.index()], &self.gate_values(inner)];
-                super::board::vote(operands, [a, b, Signal::FALSE])
+                super::editor::vote(operands, [a, b, Signal::FALSE])
             }
             Move::Dual => [0; W],
         }

@@ -1,39 +1,39 @@
-//! Cutting a network into disjoint windows, differently each time.
+//! Cutting a network into disjoint regions, differently each time.
 
 use std::collections::VecDeque;
 
+use super::region::{Leaf, Region, Root};
 use super::schedule::{NEVER, Schedule};
-use super::window::{Leaf, Root, Window};
-use super::{Plan, Shape};
+use super::{Params, Shape};
 use crate::logic::word::{majority, mask};
 use crate::network::{Network, Node, Signal};
 
 /// Words of real input patterns on which activity is measured.
 pub(super) const SAMPLE_WORDS: usize = 16;
 
-/// A node with more readers than this offers only some of them to a window.
+/// A node with more readers than this offers only some of them to a region.
 const READERS_TRIED: usize = 48;
 
 const SMALLEST_WINDOW: usize = 3;
 
-pub(super) fn partition(network: &Network, plan: &Plan, rng: &mut fastrand::Rng) -> Vec<Window> {
+pub(super) fn partition(network: &Network, params: &Params, rng: &mut fastrand::Rng) -> Vec<Region> {
     let mut grower = Grower::new(network);
     let mut regions: Vec<Vec<Node>> = Vec::new();
-    if network.size() <= plan.shape.gates && network.input_count() <= plan.shape.leaves {
+    if network.size() <= params.shape.gates && network.input_count() <= params.shape.leaves {
         regions.push(network.gates().collect());
     } else {
         let mut seeds: Vec<Node> = network.gates().collect();
         // Shuffling by stretches keeps the work in the cache.
         seeds.chunks_mut(8192).for_each(|stretch| rng.shuffle(stretch));
-        regions.extend(seeds.into_iter().filter_map(|seed| grower.grow(seed, plan.shape, rng)));
+        regions.extend(seeds.into_iter().filter_map(|seed| grower.grow(seed, params.shape, rng)));
     }
-    let mut cutter = Cutter::new(network, plan, rng);
+    let mut cutter = Cutter::new(network, params, rng);
     regions.iter().map(|gates| cutter.cut_out(gates)).collect()
 }
 
 #[derive(Clone, Copy, Default)]
 struct Visit {
-    /// The seed of the last window that held this node, as a leaf or a gate.
+    /// The seed of the last region that held this node, as a leaf or a gate.
     held_by: Node,
     taken: bool,
 }
@@ -43,7 +43,7 @@ struct Grower<'a> {
     reader_starts: Vec<u32>,
     readers: Vec<Node>,
     visits: Vec<Visit>,
-    /// Gates next to the window, by how many leaves they would add; fanins before readers.
+    /// Gates next to the region, by how many leaves they would add; fanins before readers.
     offers: [VecDeque<Node>; 8],
     seed: Node,
 }
@@ -89,7 +89,7 @@ impl<'a> Grower<'a> {
         }
     }
 
-    /// The gates of a new window around `seed`, in rising order.
+    /// The gates of a new region around `seed`, in rising order.
     fn grow(&mut self, seed: Node, shape: Shape, rng: &mut fastrand::Rng) -> Option<Vec<Node>> {
         if self.visits[seed as usize].taken {
             return None;
@@ -123,49 +123,57 @@ impl<'a> Grower<'a> {
 
 struct Cutter<'a> {
     network: &'a Network,
-    plan: &'a Plan<'a>,
+    params: &'a Params<'a>,
     schedule: Schedule,
     /// By signal: how many gates read it, and whether an output does.
     readers: Vec<u32>,
     is_output: Vec<bool>,
-    /// Each node of the window in hand, in its own numbering; the constant for the rest.
+    /// Each node of the region in hand, in its own numbering; the constant for the rest.
     images: Vec<Signal>,
     samples: Vec<[u64; SAMPLE_WORDS]>,
 }
 
 impl<'a> Cutter<'a> {
-    fn new(network: &'a Network, plan: &'a Plan<'a>, rng: &mut fastrand::Rng) -> Self {
+    fn new(network: &'a Network, params: &'a Params<'a>, rng: &mut fastrand::Rng) -> Self {
         let mut readers = vec![0; 2 * network.node_count()];
         network.gates().flat_map(|gate| network.fanins(gate)).for_each(|fanin| readers[fanin.code() as usize] += 1);
         let mut is_output = vec![false; readers.len()];
         network.outputs().iter().for_each(|output| is_output[output.code() as usize] = true);
-        let schedule = Schedule::new(network, plan.timing, rng.i64(0..=256));
-        let samples = plan.prices.probabilities.map_or_else(Vec::new, |chances| sample(network, chances, rng));
-        Self { network, plan, schedule, readers, is_output, images: vec![Signal::FALSE; network.node_count()], samples }
+        let schedule = Schedule::new(network, params.timing, rng.i64(0..=256));
+        let samples = params.prices.probabilities.map_or_else(Vec::new, |chances| sample(network, chances, rng));
+        Self {
+            network,
+            params,
+            schedule,
+            readers,
+            is_output,
+            images: vec![Signal::FALSE; network.node_count()],
+            samples,
+        }
     }
 
-    fn cut_out(&mut self, gates: &[Node]) -> Window {
+    fn cut_out(&mut self, gates: &[Node]) -> Region {
         let network = self.network;
         let edges = || gates.iter().flat_map(|&gate| network.fanins(gate));
         edges().for_each(|fanin| self.readers[fanin.code() as usize] -= 1);
         gates.iter().for_each(|&gate| self.images[gate as usize] = Signal::TRUE);
-        let mut window = Window::default();
+        let mut region = Region::default();
         for origin in edges().map(|fanin| fanin.node()) {
             if origin != 0 && self.images[origin as usize] == Signal::FALSE {
-                window.leaves.push(self.leaf(origin));
-                self.images[origin as usize] = Signal::new(window.leaves.len() as Node, false);
+                region.leaves.push(self.leaf(origin));
+                self.images[origin as usize] = Signal::new(region.leaves.len() as Node, false);
             }
         }
         for &gate in gates {
-            window.gates.push([0, 1, 2].map(|i| network.fanins(gate)[i].through(&self.images)));
-            self.images[gate as usize] = Signal::new((window.leaves.len() + window.gates.len()) as Node, false);
-            window.roots.extend(self.root(gate));
+            region.gates.push([0, 1, 2].map(|i| network.fanins(gate)[i].through(&self.images)));
+            self.images[gate as usize] = Signal::new((region.leaves.len() + region.gates.len()) as Node, false);
+            region.roots.extend(self.root(gate));
         }
-        for node in gates.iter().copied().chain(window.leaves.iter().map(|leaf| leaf.origin)) {
+        for node in gates.iter().copied().chain(region.leaves.iter().map(|leaf| leaf.origin)) {
             self.images[node as usize] = Signal::FALSE;
         }
         edges().for_each(|fanin| self.readers[fanin.code() as usize] += 1);
-        window
+        region
     }
 
     fn is_read(&self, code: usize) -> bool {
@@ -183,9 +191,9 @@ impl<'a> Cutter<'a> {
         let read = codes.map(|code| self.is_read(code));
         let due = if codes.iter().any(|&code| self.readers[code] > 0) {
             let due = self.schedule.due[origin as usize];
-            [due, due + self.plan.timing.map_or(0, |timing| timing.inverter)]
+            [due, due + self.params.timing.map_or(0, |timing| timing.inverter)]
         } else {
-            let bound = self.plan.timing.map_or(NEVER - 1, |timing| timing.bound);
+            let bound = self.params.timing.map_or(NEVER - 1, |timing| timing.bound);
             read.map(|read| if read { bound } else { NEVER })
         };
         read.contains(&true).then_some(Root { origin, signal: self.images[origin as usize], read, due })

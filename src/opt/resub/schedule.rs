@@ -59,9 +59,9 @@ pub(crate) fn delay(network: &Network, timing: &Timing) -> i32 {
     network.outputs().iter().map(|&output| times[output.index()] + timing.edge(output)).max().unwrap_or(0)
 }
 
-/// A promise between windows: readers count on a node at `ready`, and its own window aims at `due`.
+/// A promise between regions: readers count on a node at `ready`, and its own region aims at `due`.
 ///
-/// Times rise along every edge, so windows that keep them can't form a loop when they are joined.
+/// Times rise along every edge, so regions that keep them can't form a loop when they are joined.
 pub(super) struct Schedule {
     pub ready: Vec<i32>,
     pub due: Vec<i32>,

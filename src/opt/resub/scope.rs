@@ -1,6 +1,6 @@
 //! What surrounds one gate: where its value matters, what it may read, and what dies with it.
 
-use super::board::{Board, Words, vote};
+use super::editor::{RegionEditor, Words, vote};
 use super::schedule::NEVER;
 use crate::network::{Node, Signal};
 
@@ -55,54 +55,54 @@ impl<const W: usize> Scope<W> {
 
     /// Looks around the gate at `position`, following don't cares `reach` gates up.
     #[inline(always)]
-    pub fn survey(&mut self, board: &mut Board<W>, position: usize, reach: u8) {
-        let count = board.fanins.len();
+    pub fn survey(&mut self, editor: &mut RegionEditor<W>, position: usize, reach: u8) {
+        let count = editor.fanins.len();
         if self.marks.len() < count {
             self.marks.resize(count, 0);
             self.keeps.resize(count, 0);
             self.flipped.resize(count, [0; W]);
             self.limits.resize(2 * count, NEVER);
         }
-        self.gate = board.order[position];
-        self.split(board, position, reach);
-        self.find_care(board);
-        self.find_due(board);
+        self.gate = editor.order[position];
+        self.split(editor, position, reach);
+        self.find_care(editor);
+        self.find_due(editor);
         self.fanout.iter().for_each(|&gate| self.marks[gate as usize] = 0);
         self.marks[self.gate as usize] = 0;
-        self.find_doomed(board);
-        let latest = self.allowed_time(board);
-        self.divisors.resize(1 + board.leaves + self.apart.len(), 0);
+        self.find_doomed(editor);
+        let latest = self.allowed_time(editor);
+        self.divisors.resize(1 + editor.leaves + self.apart.len(), 0);
         let mut kept = 0;
-        for node in (0..=board.leaves as Node).chain(self.apart.iter().copied()) {
+        for node in (0..=editor.leaves as Node).chain(self.apart.iter().copied()) {
             self.divisors[kept] = node;
-            kept += usize::from((board.times[node as usize] <= latest) & !board.frozen[node as usize]);
+            kept += usize::from((editor.times[node as usize] <= latest) & !editor.frozen[node as usize]);
         }
         self.divisors.truncate(kept);
     }
 
-    pub fn due_time(&self, board: &Board<W>) -> i32 {
-        self.due[0].min(self.due[1] - board.timing.inverter)
+    pub fn due_time(&self, editor: &RegionEditor<W>) -> i32 {
+        self.due[0].min(self.due[1] - editor.timing.inverter)
     }
 
     /// A late gate may stay as late as it is.
-    pub fn allowed_time(&self, board: &Board<W>) -> i32 {
-        self.due_time(board).max(board.times[self.gate as usize])
+    pub fn allowed_time(&self, editor: &RegionEditor<W>) -> i32 {
+        self.due_time(editor).max(editor.times[self.gate as usize])
     }
 
     #[inline(always)]
-    fn split(&mut self, board: &Board<W>, position: usize, reach: u8) {
+    fn split(&mut self, editor: &RegionEditor<W>, position: usize, reach: u8) {
         self.apart.clear();
-        self.apart.extend_from_slice(&board.order[..position]);
-        self.apart.resize(board.order.len(), 0);
-        self.fanout.resize(board.order.len(), 0);
+        self.apart.extend_from_slice(&editor.order[..position]);
+        self.apart.resize(editor.order.len(), 0);
+        self.fanout.resize(editor.order.len(), 0);
         self.reached.clear();
-        self.marks[self.gate as usize] = if board.is_root(self.gate) { OPAQUE } else { OPAQUE + reach };
+        self.marks[self.gate as usize] = if editor.is_root(self.gate) { OPAQUE } else { OPAQUE + reach };
         let (mut apart, mut above) = (position, 0);
-        for &gate in &board.order[position + 1..] {
-            let [a, b, c] = board.fanins[gate as usize];
+        for &gate in &editor.order[position + 1..] {
+            let [a, b, c] = editor.fanins[gate as usize];
             let mut mark = self.marks[a.index()].max(self.marks[b.index()]).max(self.marks[c.index()]);
             if mark > OPAQUE {
-                mark = if board.is_root(gate) || self.reached.len() >= MAX_REACHED { OPAQUE } else { mark - 1 };
+                mark = if editor.is_root(gate) || self.reached.len() >= MAX_REACHED { OPAQUE } else { mark - 1 };
                 self.reached.push((gate, mark == OPAQUE));
             }
             self.marks[gate as usize] = mark;
@@ -116,24 +116,24 @@ impl<const W: usize> Scope<W> {
 
     /// Flips the gate and sees where that shows. A gate at which a change stops keeps its value.
     #[inline(always)]
-    fn find_care(&mut self, board: &Board<W>) {
+    fn find_care(&mut self, editor: &RegionEditor<W>) {
         if self.reached.is_empty() {
             self.care = [!0; W];
             return;
         }
         self.care = [0; W];
-        for (flipped, value) in self.flipped[self.gate as usize].iter_mut().zip(&board.values[self.gate as usize]) {
+        for (flipped, value) in self.flipped[self.gate as usize].iter_mut().zip(&editor.values[self.gate as usize]) {
             *flipped = !value;
         }
         for &(gate, stops) in &self.reached {
-            let fanins = board.fanins[gate as usize];
+            let fanins = editor.fanins[gate as usize];
             let source = |fanin: Signal| match self.marks[fanin.index()] > OPAQUE {
                 true => &self.flipped[fanin.index()],
-                false => &board.values[fanin.index()],
+                false => &editor.values[fanin.index()],
             };
             let values = vote([source(fanins[0]), source(fanins[1]), source(fanins[2])], fanins);
             if stops {
-                for ((care, new), old) in self.care.iter_mut().zip(&values).zip(&board.values[gate as usize]) {
+                for ((care, new), old) in self.care.iter_mut().zip(&values).zip(&editor.values[gate as usize]) {
                     *care |= new ^ old;
                 }
             } else {
@@ -143,15 +143,15 @@ impl<const W: usize> Scope<W> {
     }
 
     #[inline(always)]
-    fn find_due(&mut self, board: &Board<W>) {
+    fn find_due(&mut self, editor: &RegionEditor<W>) {
         for &gate in self.fanout.iter().chain([&self.gate]) {
             let code = 2 * gate as usize;
-            self.limits[code..code + 2].copy_from_slice(&board.due[code..code + 2]);
+            self.limits[code..code + 2].copy_from_slice(&editor.due[code..code + 2]);
         }
         for &gate in self.fanout.iter().rev() {
             let code = 2 * gate as usize;
-            let limit = self.limits[code].min(self.limits[code + 1] - board.timing.inverter) - board.timing.gate;
-            for fanin in board.fanins[gate as usize] {
+            let limit = self.limits[code].min(self.limits[code + 1] - editor.timing.inverter) - editor.timing.gate;
+            for fanin in editor.fanins[gate as usize] {
                 self.limits[fanin.code() as usize] = self.limits[fanin.code() as usize].min(limit);
             }
         }
@@ -160,14 +160,14 @@ impl<const W: usize> Scope<W> {
 
     /// Leaves the reader counts as they would be without the gate, until [`Self::restore`].
     #[inline(always)]
-    fn find_doomed(&mut self, board: &mut Board<W>) {
+    fn find_doomed(&mut self, editor: &mut RegionEditor<W>) {
         self.doomed.drain(..).for_each(|gate| self.keeps[gate as usize] = 0);
         let (mut reader, mut next) = (Some(self.gate), 0);
         while let Some(gate) = reader {
-            for fanin in board.fanins[gate as usize] {
-                board.readers[fanin.code() as usize] -= 1;
+            for fanin in editor.fanins[gate as usize] {
+                editor.readers[fanin.code() as usize] -= 1;
                 let node = fanin.node();
-                if board.is_gate(node) && board.reader_count(node) == 0 && self.doomed.len() < MAX_DOOMED {
+                if editor.is_gate(node) && editor.reader_count(node) == 0 && self.doomed.len() < MAX_DOOMED {
                     self.doomed.push(node);
                 }
             }
@@ -175,15 +175,15 @@ impl<const W: usize> Scope<W> {
             next += 1;
         }
         for (bit, &gate) in self.doomed.iter().enumerate().rev() {
-            let below = board.fanins[gate as usize].iter().fold(0, |kept, fanin| kept | self.keeps[fanin.index()]);
+            let below = editor.fanins[gate as usize].iter().fold(0, |kept, fanin| kept | self.keeps[fanin.index()]);
             self.keeps[gate as usize] = below | 1 << bit;
         }
     }
 
     #[inline(always)]
-    pub fn restore(&self, board: &mut Board<W>) {
+    pub fn restore(&self, editor: &mut RegionEditor<W>) {
         for &gate in self.doomed.iter().chain([&self.gate]) {
-            board.fanins[gate as usize].iter().for_each(|fanin| board.readers[fanin.code() as usize] += 1);
+            editor.fanins[gate as usize].iter().for_each(|fanin| editor.readers[fanin.code() as usize] += 1);
         }
     }
 }

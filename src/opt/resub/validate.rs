@@ -1,6 +1,6 @@
 //! Proof that a move which simulation suggests holds for every input.
 
-use super::board::Board;
+use super::editor::RegionEditor;
 use super::moves::{Choice, Move};
 use super::scope::Scope;
 use super::solver::{Answer, Solver};
@@ -27,7 +27,7 @@ pub(super) struct Validator {
     copies: Vec<(Node, Signal)>,
 }
 
-/// Scratch gates at the end of the board's own.
+/// Scratch gates at the end of the editor's own.
 struct Miter<'a>(&'a mut Vec<[Signal; 3]>);
 
 impl Gates for Miter<'_> {
@@ -42,11 +42,16 @@ impl Validator {
         Self { solver: Solver::default(), first_free, counterexamples: 0, copies: Vec::new() }
     }
 
-    pub fn validate<const W: usize>(&mut self, board: &mut Board<W>, scope: &Scope<W>, choice: Choice) -> Outcome {
+    pub fn validate<const W: usize>(
+        &mut self,
+        editor: &mut RegionEditor<W>,
+        scope: &Scope<W>,
+        choice: Choice,
+    ) -> Outcome {
         let change = choice.change;
-        let needs_dont_cares = board.outcome(change) != board.values[scope.gate as usize];
-        let own_gates = board.fanins.len();
-        let mut miter = Miter(&mut board.fanins);
+        let needs_dont_cares = editor.outcome(change) != editor.values[scope.gate as usize];
+        let own_gates = editor.fanins.len();
+        let mut miter = Miter(&mut editor.fanins);
         let substitute = match change {
             Move::Dual => return Outcome::Proved,
             Move::Wire(signal) => signal,
@@ -63,13 +68,13 @@ impl Validator {
         }
         // A move that gains more is worth a longer proof.
         let conflicts = CONFLICTS * (1.0 + 2.0 * (-choice.rise).clamp(0.0, 30.0));
-        let answer = self.solver.solve(&board.fanins, board.leaves, wrong, conflicts as usize);
-        board.fanins.truncate(own_gates);
+        let answer = self.solver.solve(&editor.fanins, editor.leaves, wrong, conflicts as usize);
+        editor.fanins.truncate(own_gates);
         match answer {
             Answer::Impossible => Outcome::Proved,
             Answer::Unknown => Outcome::Unknown,
             Answer::Possible => {
-                self.record(board);
+                self.record(editor);
                 Outcome::Refuted
             }
         }
@@ -97,17 +102,17 @@ impl Validator {
     }
 
     /// Writes the solver's input values over the oldest pattern; free inputs keep theirs.
-    fn record<const W: usize>(&mut self, board: &mut Board<W>) {
+    fn record<const W: usize>(&mut self, editor: &mut RegionEditor<W>) {
         let slot = self.counterexamples % (64 * (W - self.first_free));
         let (word, bit) = (self.first_free + slot / 64, 1 << (slot % 64));
         self.counterexamples += 1;
-        for signal in self.solver.true_signals().iter().filter(|signal| (1..=board.leaves).contains(&signal.index())) {
-            let value = &mut board.values[signal.index()][word];
+        for signal in self.solver.true_signals().iter().filter(|signal| (1..=editor.leaves).contains(&signal.index())) {
+            let value = &mut editor.values[signal.index()][word];
             *value = *value & !bit | bit & !signal.mask();
         }
-        for &gate in &board.order {
-            let [a, b, c] = board.fanins[gate as usize].map(|fanin| board.values[fanin.index()][word] ^ fanin.mask());
-            board.values[gate as usize][word] = majority(a, b, c);
+        for &gate in &editor.order {
+            let [a, b, c] = editor.fanins[gate as usize].map(|fanin| editor.values[fanin.index()][word] ^ fanin.mask());
+            editor.values[gate as usize][word] = majority(a, b, c);
         }
     }
 }

@@ -10,7 +10,7 @@ mod window;
 
 pub(crate) use palette::{Palette, Price};
 
-use super::Job;
+use super::Run;
 use crate::network::{Mig, Network, Reach, hasten, simplify};
 use resub::{Scale, sweep};
 
@@ -21,22 +21,22 @@ const SPARE_AREA: f64 = 20.0;
 /// Gates of the palette for the function of `mig` and `given`, which are two ways to build it.
 ///
 /// With a `size_weight`, it is `delay × area^size_weight` that is made small; else the area, within the
-/// job's bound if that can be met.
-pub(crate) fn widen(mig: &Mig, given: &Network, palette: &Palette, size_weight: Option<f64>, job: &mut Job) -> Network {
-    let bound = job.bound.map(|levels| levels.saturating_mul(palette.level()));
-    let mut starts = vec![mapping::map(mig, palette, job.arrivals, size_weight.map(|_| 0).or(bound))];
+/// run's bound if that can be met.
+pub(crate) fn widen(mig: &Mig, given: &Network, palette: &Palette, size_weight: Option<f64>, run: &mut Run) -> Network {
+    let bound = run.bound.map(|levels| levels.saturating_mul(palette.level()));
+    let mut starts = vec![mapping::map(mig, palette, run.arrivals, size_weight.map(|_| 0).or(bound))];
     if given.size() <= mig.size() && given.width() > 3 {
         starts.push(palette.fit(given.clone()));
     }
-    let delay = starts.iter().map(|start| palette.measure(start, job.arrivals).1).min().unwrap_or(0);
+    let delay = starts.iter().map(|start| palette.measure(start, run.arrivals).1).min().unwrap_or(0);
     // The time before the last input that matters arrives is not the circuit's to save.
-    let idle = job.arrivals.iter().map(|level| level * palette.level()).filter(|&time| time < delay).max().unwrap_or(0);
-    let aim = Aim { palette, arrivals: job.arrivals, bound, size_weight, idle };
-    let ends = job.each(&starts, |start, job| aim.improve(start.clone(), job));
-    ends.into_iter().reduce(|a, b| aim.better(a, b)).expect("there is a start")
+    let idle = run.arrivals.iter().map(|level| level * palette.level()).filter(|&time| time < delay).max().unwrap_or(0);
+    let objective = Objective { palette, arrivals: run.arrivals, bound, size_weight, idle };
+    let ends = run.each(&starts, |start, run| objective.improve(start.clone(), run));
+    ends.into_iter().reduce(|a, b| objective.better(a, b)).expect("there is a start")
 }
 
-struct Aim<'a> {
+struct Objective<'a> {
     palette: &'a Palette,
     arrivals: &'a [u32],
     bound: Option<u32>,
@@ -44,7 +44,7 @@ struct Aim<'a> {
     idle: u32,
 }
 
-impl Aim<'_> {
+impl Objective<'_> {
     fn delay(&self, network: &Network) -> u32 {
         self.palette.measure(network, self.arrivals).1
     }
@@ -71,30 +71,30 @@ impl Aim<'_> {
     }
 
     /// The script of Ω_n and sweeps of resubstitution, by turns.
-    fn settle(&self, mut network: Network, sweeps: usize, job: &mut Job) -> Network {
+    fn settle(&self, mut network: Network, sweeps: usize, run: &mut Run) -> Network {
         let scale = match network.size() {
             ..4000 => Scale { window: [11, 26], steps: 40_000 },
             _ => Scale { window: [9, 16], steps: 10_000 },
         };
-        for round in (0..sweeps).take_while(|_| !job.context.should_stop()) {
+        for round in (0..sweeps).take_while(|_| !run.context.should_stop()) {
             for may_deepen in [true, false].into_iter().filter(|_| round % 4 == 0) {
                 let simpler = self.palette.fit(simplify(&network, Reach { width: self.palette.width(), may_deepen }));
                 network = self.better(network, simpler);
             }
             let presses = self.size_weight.is_some() && round % 2 == 0;
             let due = self.due(&network).map(|due| due.saturating_sub(u32::from(presses) * self.palette.level()));
-            let swept = sweep(&network, self.palette, scale, due, job);
+            let swept = sweep(&network, self.palette, scale, due, run);
             network = self.better(network, swept);
         }
         network
     }
 
-    fn improve(&self, start: Network, job: &mut Job) -> Network {
-        let [visits, least, most] = job.by_effort([[3000, 1, 8], [30_000, 2, 100], [600_000, 12, 2000]]);
+    fn improve(&self, start: Network, run: &mut Run) -> Network {
+        let [visits, least, most] = run.by_effort([[3000, 1, 8], [30_000, 2, 100], [600_000, 12, 2000]]);
         let sweeps = (visits / (start.size() + 1)).clamp(least, most);
         let turn = sweeps.min(20);
-        let mut best = self.settle(start, turn, job);
-        for round in (0..sweeps / turn).take_while(|_| !job.context.should_stop()) {
+        let mut best = self.settle(start, turn, run);
+        for round in (0..sweeps / turn).take_while(|_| !run.context.should_stop()) {
             // Taking the gates apart and covering them again leaves a plateau that sweeps can't.
             let rival = match self.wants_speed(&best) {
                 true if round % 2 == 0 => self.palette.fit(hasten(&best, self.arrivals)),
@@ -102,7 +102,7 @@ impl Aim<'_> {
                 false if round % 2 == 1 => mapping::map(&best.to_mig(), self.palette, self.arrivals, self.bound),
                 false => best.clone(),
             };
-            best = self.better(best, self.settle(rival, turn, job));
+            best = self.better(best, self.settle(rival, turn, run));
         }
         best
     }

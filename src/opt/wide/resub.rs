@@ -7,7 +7,7 @@ use super::Palette;
 use super::vote::{Ballot, Divisor, area_of};
 use super::window::{Window, Wiring};
 use crate::network::{Gates, Network, Node, Signal};
-use crate::opt::Job;
+use crate::opt::Run;
 
 /// The most that reading a signal costs, and what it costs to read one that comes too late, in gates.
 const TOLL: f32 = 0.05;
@@ -151,10 +151,10 @@ impl Sweep<'_> {
 }
 
 /// One visit to each gate. No output comes later than `bound`, in the palette's units, or than it did.
-pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: Option<u32>, job: &mut Job) -> Network {
-    let network = palette.fit(shuffled(network, &mut job.rng));
+pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: Option<u32>, run: &mut Run) -> Network {
+    let network = palette.fit(shuffled(network, &mut run.rng));
     let (wiring, window) = (Wiring::of(&network), Window::new(network.node_count()));
-    let (times, due) = (palette.input_times(&network, job.arrivals), vec![u32::MAX; network.node_count()]);
+    let (times, due) = (palette.input_times(&network, run.arrivals), vec![u32::MAX; network.node_count()]);
     let mut sweep = Sweep { palette, scale, wiring, window, times, due };
     if let Some(bound) = bound {
         network.outputs().iter().for_each(|output| sweep.due[output.index()] = bound);
@@ -163,9 +163,9 @@ pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: O
             network.fanins(gate).iter().for_each(|fanin| sweep.due[fanin.index()] = sweep.due[fanin.index()].min(due));
         }
     }
-    for gate in network.gates().take_while(|_| !job.context.should_stop()) {
-        sweep.window.open(&sweep.wiring, gate, scale.window, &mut job.rng);
-        if let Some(operands) = sweep.better_operands(gate, &mut job.rng) {
+    for gate in network.gates().take_while(|_| !run.context.should_stop()) {
+        sweep.window.open(&sweep.wiring, gate, scale.window, &mut run.rng);
+        if let Some(operands) = sweep.better_operands(gate, &mut run.rng) {
             sweep.wiring.rewire(gate, operands);
         }
         sweep.times.push(sweep.time(gate));

@@ -15,12 +15,12 @@ fn a_sweep_keeps_the_function_and_the_delay_and_adds_no_area() {
     for seed in 0..300 {
         let palette = palettes()[seed as usize % 3];
         let network = random_network(seed, 9, 60, palette.width());
-        let job = &mut Job { arrivals: &[0, 3], rng: fastrand::Rng::with_seed(seed), ..Job::new(&context) };
-        let (area, delay) = palette.measure(&network, job.arrivals);
+        let run = &mut Run { arrivals: &[0, 3], rng: fastrand::Rng::with_seed(seed), ..Run::new(&context) };
+        let (area, delay) = palette.measure(&network, run.arrivals);
         let bound = (seed % 2 == 0).then_some(delay);
-        let swept = sweep(&network, &palette, Scale { window: [8, 20], steps: 3000 }, bound, job);
+        let swept = sweep(&network, &palette, Scale { window: [8, 20], steps: 3000 }, bound, run);
         assert_eq!(swept.to_mig().truth_tables(), network.to_mig().truth_tables(), "{seed}");
-        let after = palette.measure(&swept, job.arrivals);
+        let after = palette.measure(&swept, run.arrivals);
         assert!(after.0 <= area && bound.is_none_or(|bound| after.1 <= bound), "{seed}");
         saved += area - after.0;
     }
@@ -33,7 +33,7 @@ fn widening_keeps_the_function_and_to_the_palette() {
         let context = Context { effort: Effort::Fast, seed, ..Context::default() };
         let (palette, given) = (palettes()[seed as usize % 4], random_network(seed, 8, 25, 9));
         let (mig, size_weight) = (given.to_mig(), (seed % 3 == 0).then_some(0.3));
-        let wide = widen(&mig, &given, &palette, size_weight, &mut Job::new(&context));
+        let wide = widen(&mig, &given, &palette, size_weight, &mut Run::new(&context));
         assert_eq!(wide.to_mig().truth_tables(), mig.truth_tables(), "{seed}");
         assert!(wide.gates().all(|gate| palette.price(wide.fanins(gate).len()).is_some()), "{seed}");
         assert!(size_weight.is_some() || wide.size() <= mig.size(), "{seed}");

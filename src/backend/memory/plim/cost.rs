@@ -7,7 +7,7 @@ use crate::backend::DeviceCost;
 use crate::tech::PlimModel;
 
 /// The counts that every cost follows from.
-pub(super) struct Bill<'a> {
+pub(super) struct ProgramCosts<'a> {
     pub model: &'a PlimModel,
     pub instructions: u64,
     pub cells: u64,
@@ -16,7 +16,7 @@ pub(super) struct Bill<'a> {
     pub output_bits: usize,
 }
 
-impl<'a> Bill<'a> {
+impl<'a> ProgramCosts<'a> {
     pub fn new(program: &Program, model: &'a PlimModel, output_bits: usize) -> Self {
         let (instructions, cells) = (program.instructions.len() as u64, program.cells as u64);
         Self { model, instructions, cells, max_writes: program.max_writes(), output_bits }

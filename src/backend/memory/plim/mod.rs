@@ -21,7 +21,7 @@ use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::prove::Budget;
 use crate::tech::PlimModel;
-use cost::Bill;
+use cost::ProgramCosts;
 pub(crate) use listing::Listing;
 pub(crate) use machine::Bit;
 pub(crate) use program::names;
@@ -88,14 +88,14 @@ pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
     let renamed = named.find(|(name, port)| **name != port.name).map(|(_, port)| {
         format!("ports that share a name got underscores at its end; the first is `{}`", shown(&port.name))
     });
-    let bill = Bill::new(&program, model, job.circuit.outputs().len());
+    let costs = ProgramCosts::new(&program, model, job.circuit.outputs().len());
     Ok(Built {
-        area: bill.area(),
-        delay: bill.delay(),
-        period: bill.delay(),
-        energy: bill.energy(),
-        devices: bill.devices(),
-        figures: bill.figures(job.tech.units().delay.as_deref() == Some("ns")),
+        area: costs.area(),
+        delay: costs.delay(),
+        period: costs.delay(),
+        energy: costs.energy(),
+        devices: costs.devices(),
+        figures: costs.figures(job.tech.units().delay.as_deref() == Some("ns")),
         notes: renamed.into_iter().collect(),
         artefact: Arc::new(Compiled { title: job.circuit.name().to_owned(), program, model: model.clone() }),
     })

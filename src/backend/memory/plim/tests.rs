@@ -1,6 +1,6 @@
 //! The back end as a whole: random circuits, damaged programs, and the cost model.
 
-use super::cost::Bill;
+use super::cost::ProgramCosts;
 use super::program::{Instruction, Operand};
 use super::{Listing, chart};
 use crate::backend::{MapOptions, map};
@@ -140,10 +140,10 @@ fn a_first_content_may_be_read_where_it_cannot_matter() {
 fn the_model_gives_the_published_figures_for_the_published_count() {
     let tech = Tech::load("rram").unwrap();
     let Model::Plim(model) = &tech.model else { panic!("rram is of kind plim") };
-    let bill = Bill { model, instructions: 58_872, cells: 0, max_writes: 0, output_bits: 64 };
-    assert_eq!(bill.cycles(), 529_848);
-    assert_eq!((bill.energy() / 10.0).floor(), 588.0);
-    assert_eq!((bill.throughput_kbps().unwrap() * 10.0).floor(), 1207.0);
+    let costs = ProgramCosts { model, instructions: 58_872, cells: 0, max_writes: 0, output_bits: 64 };
+    assert_eq!(costs.cycles(), 529_848);
+    assert_eq!((costs.energy() / 10.0).floor(), 588.0);
+    assert_eq!((costs.throughput_kbps().unwrap() * 10.0).floor(), 1207.0);
 }
 
 #[test]

@@ -225,7 +225,7 @@ impl Annealer {
         if self.saved_paths.len() < self.links.len() {
             self.saved_paths.resize(self.links.len(), Path::new());
         }
-        let ceiling = board.cost - (temperature * self.rng.f32().max(1e-9).ln()) as i64;
+        let ceiling = board.cost + crate::search::anneal::allowance(temperature, &mut self.rng) as i64;
         let max_faults = if temperature > 0.0 { i32::MAX } else { board.faults };
         self.stake(board, self.moved.len(), self.links.len(), false);
         self.exchange_places(board);

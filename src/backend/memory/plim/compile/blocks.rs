@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::operands;
+use super::schedule::operands;
 use crate::network::{Cut, MAX_LEAVES, Mig, Node, merge_cuts};
 use crate::search::Context;
 

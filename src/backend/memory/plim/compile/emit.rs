@@ -1,12 +1,12 @@
-//! From a plan to instructions on numbered cells.
+//! From a schedule to instructions on numbered cells.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Plan, Size, operands};
 use super::roles::{Kind, Roles};
+use super::schedule::{Schedule, Size, operands};
 use crate::backend::memory::plim::program::{Cell, Instruction, Operand};
 use crate::network::{Node, Signal};
 
@@ -83,8 +83,8 @@ impl Emitter {
         self.levelling.zip(freshest).is_some_and(|(levelling, freshest)| wear >= levelling.cap && freshest + 3 <= wear)
     }
 
-    fn gate(&mut self, plan: &Plan, gate: Node, last_readers: &[Node]) {
-        let (fanins, kinds) = (plan.fanins[gate as usize], plan.kinds(gate, last_readers));
+    fn gate(&mut self, schedule: &Schedule, gate: Node, last_readers: &[Node]) {
+        let (fanins, kinds) = (schedule.fanins[gate as usize], schedule.kinds(gate, last_readers));
         let [p, q, z] = Roles::of(kinds).positions.map(usize::from);
         let ((p, first), (q, second)) = (self.operand(fanins[p]), self.operand(!fanins[q]));
         let home = self.cell_of[fanins[z].index()];
@@ -100,29 +100,29 @@ impl Emitter {
     }
 
     /// The cell of each output. Constants and complements are made last.
-    fn outputs(&mut self, plan: &Plan) -> Vec<Cell> {
-        let mut cells: FxHashMap<Signal, Cell> = (plan.outputs.iter())
+    fn outputs(&mut self, schedule: &Schedule) -> Vec<Cell> {
+        let mut cells: FxHashMap<Signal, Cell> = (schedule.outputs.iter())
             .filter(|output| !output.is_constant() && !output.is_complemented())
             .map(|&output| (output, self.cell_of[output.index()]))
             .collect();
         let mut missing: Vec<Signal> =
-            plan.outputs.iter().copied().filter(|output| !cells.contains_key(output)).collect();
+            schedule.outputs.iter().copied().filter(|output| !cells.contains_key(output)).collect();
         missing.sort_unstable_by_key(|&output| Reverse(output));
         missing.dedup();
         for output in missing {
             cells.insert(output, self.load(output));
             if !output.is_constant()
                 && !cells.contains_key(&!output)
-                && plan.kept.get(output.index() - 1) != Some(&true)
+                && schedule.kept.get(output.index() - 1) != Some(&true)
             {
                 self.release(self.cell_of[output.index()]);
             }
         }
-        plan.outputs.iter().map(|output| cells[output]).collect()
+        schedule.outputs.iter().map(|output| cells[output]).collect()
     }
 }
 
-impl Plan {
+impl Schedule {
     pub fn size(&self) -> Size {
         let code = self.emit();
         Size { instructions: code.instructions.len(), cells: code.cells }

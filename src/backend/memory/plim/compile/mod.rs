@@ -2,18 +2,18 @@
 
 mod anneal;
 mod blocks;
-mod board;
 mod classes;
+mod editor;
 mod emit;
 mod fit;
 mod moves;
 mod order;
-mod plan;
+mod pressure;
 mod recipe;
 mod recompute;
-mod rent;
 mod resub;
 mod roles;
+mod schedule;
 mod search;
 mod tile;
 mod window;
@@ -42,11 +42,11 @@ pub(super) fn compile(job: &Job) -> Result<Code> {
     };
     let mig = match options.no_opt {
         true => opt::in_basis(&job.circuit.network.to_mig(), context.basis),
-        false => opt::starting_point(job.circuit, &mut opt::Job::new(context)),
+        false => opt::starting_point(job.circuit, &mut opt::Run::new(context)),
     };
-    let mut plan = compiler.plan(&mig.cleaned());
+    let mut schedule = compiler.schedule(&mig.cleaned());
     if let Some(limit) = options.max_cells {
-        plan = fit::fit(&compiler, plan, limit)?;
+        schedule = fit::fit(&compiler, schedule, limit)?;
     }
-    Ok(if options.wear_levelling { plan.emit_levelled(options.max_cells) } else { plan.emit() })
+    Ok(if options.wear_levelling { schedule.emit_levelled(options.max_cells) } else { schedule.emit() })
 }

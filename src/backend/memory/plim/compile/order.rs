@@ -7,13 +7,13 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::plan::{FOREVER, Plan, operands};
+use super::schedule::{FOREVER, Schedule, operands};
 use crate::network::Node;
 use crate::search::Context;
 
 /// Who must wait for whom.
 struct Precedence<'a> {
-    plan: &'a Plan,
+    schedule: &'a Schedule,
     /// The gates that each gate waits for, the deepest first.
     before: Vec<Vec<Node>>,
     after: Vec<Vec<Node>>,
@@ -25,36 +25,36 @@ struct Precedence<'a> {
 
 /// The best order that was found. Where `stays_last` holds for a gate and the position of an operand
 /// that it is the last to read, it stays the last. Groups have up to `reach` gates.
-pub(super) fn schedule(
-    plan: &Plan,
+pub(super) fn best_order(
+    schedule: &Schedule,
     stays_last: impl Fn(Node, usize) -> bool,
     reaches: &[usize],
     context: &Context,
 ) -> Vec<Node> {
     if context.should_stop() {
-        return plan.gates().collect();
+        return schedule.gates().collect();
     }
-    let precedence = Precedence::new(plan, stays_last);
+    let precedence = Precedence::new(schedule, stays_last);
     let lists = precedence.target_lists();
     let tries: Vec<(&Vec<Node>, usize)> =
         lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
     let runs =
         tries.into_par_iter().filter_map(|(targets, reach)| Run::new(&precedence, reach).finish(targets, context));
     let runs: Vec<_> = runs.collect();
-    runs.into_iter().min_by_key(|run| run.0).map_or_else(|| plan.gates().collect(), |run| run.1)
+    runs.into_iter().min_by_key(|run| run.0).map_or_else(|| schedule.gates().collect(), |run| run.1)
 }
 
 impl<'a> Precedence<'a> {
-    fn new(plan: &'a Plan, stays_last: impl Fn(Node, usize) -> bool) -> Self {
-        let (count, last) = (plan.fanins.len(), plan.last_readers());
+    fn new(schedule: &'a Schedule, stays_last: impl Fn(Node, usize) -> bool) -> Self {
+        let (count, last) = (schedule.fanins.len(), schedule.last_readers());
         let [mut before, mut after, mut readers] = [(); 3].map(|()| vec![Vec::new(); count]);
         let mut levels = vec![0; count];
-        for gate in plan.gates() {
+        for gate in schedule.gates() {
             let mut awaited: Vec<Node> = Vec::new();
             for (position, fanin) in
-                plan.fanins[gate as usize].iter().enumerate().filter(|(_, fanin)| !fanin.is_constant())
+                schedule.fanins[gate as usize].iter().enumerate().filter(|(_, fanin)| !fanin.is_constant())
             {
-                awaited.extend(plan.gates().contains(&fanin.node()).then_some(fanin.node()));
+                awaited.extend(schedule.gates().contains(&fanin.node()).then_some(fanin.node()));
                 if last[fanin.index()] == gate && stays_last(gate, position) {
                     awaited.extend(&readers[fanin.index()]);
                 }
@@ -67,13 +67,13 @@ impl<'a> Precedence<'a> {
             before[gate as usize] = awaited;
         }
         let reads = readers.iter().zip(&last).map(|(readers, &last)| readers.len() as u32 + u32::from(last == FOREVER));
-        Self { plan, reads: reads.collect(), before, after, readers, levels }
+        Self { schedule, reads: reads.collect(), before, after, readers, levels }
     }
 
     /// Orders to work in: as given, output by output from either end, and level by level, early or late.
     fn target_lists(&self) -> Vec<Vec<Node>> {
-        let gates: Vec<Node> = self.plan.gates().collect();
-        let outputs: Vec<Node> = self.plan.outputs.iter().map(|output| output.node()).collect();
+        let gates: Vec<Node> = self.schedule.gates().collect();
+        let outputs: Vec<Node> = self.schedule.outputs.iter().map(|output| output.node()).collect();
         let mut heights = vec![0; self.levels.len()];
         for &gate in gates.iter().rev() {
             heights[gate as usize] =
@@ -100,7 +100,7 @@ impl<'a> Precedence<'a> {
     fn last_reads(&self, order: &[Node]) -> Vec<Node> {
         let mut unread = self.reads.clone();
         let frees = |&gate: &Node| {
-            operands(self.plan.fanins[gate as usize]).fold(false, |frees, value| {
+            operands(self.schedule.fanins[gate as usize]).fold(false, |frees, value| {
                 unread[value as usize] -= 1;
                 frees | (unread[value as usize] == 0)
             })
@@ -129,7 +129,7 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(graph: &'a Precedence, reach: usize) -> Self {
-        let first_gate = graph.plan.gates().start as usize;
+        let first_gate = graph.schedule.gates().start as usize;
         Self {
             graph,
             reach,
@@ -137,7 +137,7 @@ impl<'a> Run<'a> {
             is_done: (0..graph.reads.len()).map(|node| node < first_gate).collect(),
             waiting: graph.before.iter().map(|before| before.len() as u32).collect(),
             unread: graph.reads.clone(),
-            eager: graph.plan.gates().rev().filter(|&gate| graph.before[gate as usize].is_empty()).collect(),
+            eager: graph.schedule.gates().rev().filter(|&gate| graph.before[gate as usize].is_empty()).collect(),
             recent: Vec::new(),
             stack: Vec::new(),
             live: graph.reads[1..first_gate].iter().filter(|&&reads| reads > 0).count() as i64,
@@ -147,7 +147,7 @@ impl<'a> Run<'a> {
 
     fn finish(mut self, targets: &[Node], context: &Context) -> Option<((i64, i64), Vec<Node>)> {
         let mut group = Vec::new();
-        for target in targets.iter().copied().chain(self.graph.plan.gates().rev()) {
+        for target in targets.iter().copied().chain(self.graph.schedule.gates().rev()) {
             self.stack.push((target, 0));
             while let Some(gate) = self.next_missing() {
                 self.run(gate);
@@ -181,7 +181,8 @@ impl<'a> Run<'a> {
             self.record(gate);
         }
         while let Some(gate) = self.eager.pop() {
-            let frees = operands(self.graph.plan.fanins[gate as usize]).any(|value| self.unread[value as usize] == 1);
+            let frees =
+                operands(self.graph.schedule.fanins[gate as usize]).any(|value| self.unread[value as usize] == 1);
             if frees && !self.is_done[gate as usize] && self.waiting[gate as usize] == 0 {
                 self.record(gate);
             }
@@ -193,7 +194,7 @@ impl<'a> Run<'a> {
         self.order.push(gate);
         self.live += self.mark(gate);
         self.load = (self.load.0.max(self.live), self.load.1 + self.live);
-        for value in operands(graph.plan.fanins[gate as usize]) {
+        for value in operands(graph.schedule.fanins[gate as usize]) {
             if self.unread[value as usize] == 1 {
                 self.eager.extend(graph.readers[value as usize].iter().find(|&&reader| !self.is_done[reader as usize]));
             }
@@ -209,7 +210,7 @@ impl<'a> Run<'a> {
     /// Takes `gate` as done, and returns the change in live values.
     fn mark(&mut self, gate: Node) -> i64 {
         self.is_done[gate as usize] = true;
-        operands(self.graph.plan.fanins[gate as usize]).fold(1, |change, value| {
+        operands(self.graph.schedule.fanins[gate as usize]).fold(1, |change, value| {
             self.unread[value as usize] -= 1;
             change - i64::from(self.unread[value as usize] == 0)
         })
@@ -251,7 +252,7 @@ impl<'a> Run<'a> {
         self.stack.truncate(outer);
         for &gate in group.iter() {
             self.is_done[gate as usize] = false;
-            operands(graph.plan.fanins[gate as usize]).for_each(|value| self.unread[value as usize] += 1);
+            operands(graph.schedule.fanins[gate as usize]).for_each(|value| self.unread[value as usize] += 1);
         }
         is_found
     }

@@ -2,17 +2,17 @@
 
 use super::anneal::{Cooling, anneal};
 use super::blocks::find_blocks;
-use super::board::{Board, Prices, Role};
 use super::classes::{Class, classify};
-use super::order::schedule;
-use super::plan::{Plan, Size};
+use super::editor::{Prices, Role, ScheduleEditor};
+use super::order::best_order;
 use super::recompute::drop_values;
 use super::roles::{Kind, Roles};
-use super::search::{Search, is_searchable};
+use super::schedule::{Schedule, Size};
+use super::search::{Population, is_searchable};
 use super::tile::{Tiled, tile};
 use crate::base::Effort;
 use crate::network::Mig;
-use crate::opt::{self, Aim};
+use crate::opt::{self, Recipe};
 use crate::search::Context;
 
 /// The most functions that are searched for in one circuit.
@@ -32,11 +32,11 @@ pub(super) struct Compiler<'a> {
 
 impl Compiler<'_> {
     pub fn by_effort<T>(&self, choices: [T; 3]) -> T {
-        opt::Job::new(self.context).by_effort(choices)
+        opt::Run::new(self.context).by_effort(choices)
     }
 
-    /// The best plan that was found for a graph without unused gates.
-    pub fn plan(&self, mig: &Mig) -> Plan {
+    /// The best schedule that was found for a graph without unused gates.
+    pub fn schedule(&self, mig: &Mig) -> Schedule {
         if !self.restructures {
             return self.refined(self.ordered(mig));
         }
@@ -48,45 +48,45 @@ impl Compiler<'_> {
                 return tiled.clone();
             }
         }
-        tiled.into_iter().fold(self.untiled(mig), |plan, rival| self.better(plan, rival))
+        tiled.into_iter().fold(self.untiled(mig), |schedule, rival| self.better(schedule, rival))
     }
 
-    fn score(&self, plan: &Plan) -> f64 {
-        let Size { instructions, cells } = plan.size();
+    fn score(&self, schedule: &Schedule) -> f64 {
+        let Size { instructions, cells } = schedule.size();
         instructions as f64 * (cells as f64 + self.spare_cells).powf(self.cell_weight)
     }
 
-    fn better(&self, plan: Plan, rival: Plan) -> Plan {
-        if self.score(&rival) < self.score(&plan) { rival } else { plan }
+    fn better(&self, schedule: Schedule, rival: Schedule) -> Schedule {
+        if self.score(&rival) < self.score(&schedule) { rival } else { schedule }
     }
 
     /// The long search for the fewest gates is left out: the work goes further on the program itself.
     fn shrunk(&self, mig: &Mig) -> Mig {
         opt::improve(
             mig,
-            Aim::Size,
+            Recipe::Size,
             &Context { effort: self.context.effort.min(Effort::Default), ..self.context.clone() },
         )
     }
 
-    fn untiled(&self, mig: &Mig) -> Plan {
-        let plan = self.thinned(self.refined(self.ordered(&self.shrunk(mig))));
-        if !is_searchable(&plan) {
-            return plan;
+    fn untiled(&self, mig: &Mig) -> Schedule {
+        let schedule = self.thinned(self.refined(self.ordered(&self.shrunk(mig))));
+        if !is_searchable(&schedule) {
+            return schedule;
         }
-        let found = self.search(&plan, 1.0).run(&plan);
-        self.rescheduled(self.better(plan, found))
+        let found = self.search(&schedule, 1.0).run(&schedule);
+        self.rescheduled(self.better(schedule, found))
     }
 
     /// A search with `share` of the work that one function gets.
-    pub fn search(&self, plan: &Plan, share: f64) -> Search<'_> {
-        let gates = plan.gates().len().min(16) as f64;
+    pub fn search(&self, schedule: &Schedule, share: f64) -> Population<'_> {
+        let gates = schedule.gates().len().min(16) as f64;
         let moves = (share * self.by_effort([300.0, 8e3, 1.4e5]) * gates * gates) as usize;
-        Search { context: self.context, moves, prices: Prices::default(), max_cells: None }
+        Population { context: self.context, moves, prices: Prices::default(), max_cells: None }
     }
 
-    /// A plan in which each function that repeats is searched for once, if those make up much of `mig`.
-    fn tiled(&self, mig: &Mig) -> Option<Plan> {
+    /// A schedule in which each function that repeats is searched for once, if those make up much of `mig`.
+    fn tiled(&self, mig: &Mig) -> Option<Schedule> {
         let mut classes = classify(mig, find_blocks(mig, &self.context));
         classes.truncate(MAX_CLASSES);
         let covered: usize = classes.iter().map(Class::covered_gates).sum();
@@ -94,21 +94,21 @@ impl Compiler<'_> {
             return None;
         }
         let program = |class: &Class| {
-            let start = Plan::from_mig(&self.shrunk(&class.function), class.is_shared.clone());
+            let start = Schedule::from_mig(&self.shrunk(&class.function), class.is_shared.clone());
             let search = self.search(&start, class.covered_gates() as f64 / covered as f64);
-            Search { prices: Prices { free_polarity: true, ..search.prices }, ..search }.run(&start)
+            Population { prices: Prices { free_polarity: true, ..search.prices }, ..search }.run(&start)
         };
-        let programs: Vec<Plan> = classes.iter().map(program).collect();
-        let Tiled { plan, is_searched } = tile(mig, self.kept.clone(), &classes, &programs);
-        let order = schedule(&plan, |gate, _| is_searched[gate as usize], self.reaches(), &self.context);
-        let plan = plan.reordered(order.iter().copied());
+        let programs: Vec<Schedule> = classes.iter().map(program).collect();
+        let Tiled { schedule, is_searched } = tile(mig, self.kept.clone(), &classes, &programs);
+        let order = best_order(&schedule, |gate, _| is_searched[gate as usize], self.reaches(), &self.context);
+        let schedule = schedule.reordered(order.iter().copied());
         // The logic around the searched programs must first learn to give them the polarities that they want.
-        let mut board = self.board(&plan);
-        for (gate, _) in plan.gates().zip(order).filter(|&(_, old)| is_searched[old as usize]) {
-            board.slots[gate as usize].role = Role::Frozen;
+        let mut editor = self.editor(&schedule);
+        for (gate, _) in schedule.gates().zip(order).filter(|&(_, old)| is_searched[old as usize]) {
+            editor.slots[gate as usize].role = Role::Frozen;
         }
-        let cooling = Cooling { sweeps: 3 * self.sweeps(&plan), heat: 0.4, restructures: true };
-        let joined = self.rescheduled(anneal(board, cooling, self.context).cleaned());
+        let cooling = Cooling { sweeps: 3 * self.sweeps(&schedule), heat: 0.4, restructures: true };
+        let joined = self.rescheduled(anneal(editor, cooling, self.context).cleaned());
         Some(self.cooled(joined, 0.15))
     }
 
@@ -116,59 +116,59 @@ impl Compiler<'_> {
         self.by_effort([&[0], &[0, 8, 40], &[0, 8, 20, 60]])
     }
 
-    fn ordered(&self, mig: &Mig) -> Plan {
-        let given = Plan::from_mig(mig, self.kept.clone());
-        given.reordered(schedule(&given, |_, _| false, self.reaches(), &self.context))
+    fn ordered(&self, mig: &Mig) -> Schedule {
+        let given = Schedule::from_mig(mig, self.kept.clone());
+        given.reordered(best_order(&given, |_, _| false, self.reaches(), &self.context))
     }
 
-    /// Small plans can afford more sweeps for each gate.
-    pub fn sweeps(&self, plan: &Plan) -> usize {
-        let factor = (20_000.0 / (plan.gates().len() as f32 + 100.0)).powf(0.4).max(1.0);
+    /// Small schedules can afford more sweeps for each gate.
+    pub fn sweeps(&self, schedule: &Schedule) -> usize {
+        let factor = (20_000.0 / (schedule.gates().len() as f32 + 100.0)).powf(0.4).max(1.0);
         (self.by_effort([4.0, 30.0, 200.0]) * factor) as usize
     }
 
     /// Priced so that a cell at the peak costs as many instructions as in the score.
-    pub fn board(&self, plan: &Plan) -> Board {
-        let holding = 1.6 * self.cell_weight / (plan.size().cells.max(20) as f64 + self.spare_cells);
-        Board::new(plan, Prices { holding, free_polarity: false })
+    pub fn editor(&self, schedule: &Schedule) -> ScheduleEditor {
+        let holding = 1.6 * self.cell_weight / (schedule.size().cells.max(20) as f64 + self.spare_cells);
+        ScheduleEditor::new(schedule, Prices { holding, free_polarity: false })
     }
 
-    fn refined(&self, plan: Plan) -> Plan {
-        [0.5, 0.33].iter().take(self.by_effort([1, 2, 2])).fold(plan, |plan, &heat| self.cooled(plan, heat))
+    fn refined(&self, schedule: Schedule) -> Schedule {
+        [0.5, 0.33].iter().take(self.by_effort([1, 2, 2])).fold(schedule, |schedule, &heat| self.cooled(schedule, heat))
     }
 
-    pub fn cooled(&self, plan: Plan, heat: f32) -> Plan {
+    pub fn cooled(&self, schedule: Schedule, heat: f32) -> Schedule {
         if self.context.should_stop() {
-            return plan;
+            return schedule;
         }
-        let cooling = Cooling { sweeps: self.sweeps(&plan), heat, restructures: self.restructures };
-        let cooled = anneal(self.board(&plan), cooling, self.context);
-        self.rescheduled(self.better(plan, cooled))
+        let cooling = Cooling { sweeps: self.sweeps(&schedule), heat, restructures: self.restructures };
+        let cooled = anneal(self.editor(&schedule), cooling, self.context);
+        self.rescheduled(self.better(schedule, cooled))
     }
 
-    /// The plan in a better order, if there is one in which every gate still overwrites the same operand.
-    pub fn rescheduled(&self, plan: Plan) -> Plan {
-        let last_readers = plan.last_readers();
+    /// The schedule in a better order, if there is one in which every gate still overwrites the same operand.
+    pub fn rescheduled(&self, schedule: Schedule) -> Schedule {
+        let last_readers = schedule.last_readers();
         let is_overwritten = |gate, position: usize| {
-            let kinds = plan.kinds(gate, &last_readers);
+            let kinds = schedule.kinds(gate, &last_readers);
             usize::from(Roles::of(kinds).positions[2]) == position && kinds[position] == Kind::Dying
         };
-        let rival = plan.reordered(schedule(&plan, is_overwritten, self.reaches(), &self.context));
-        self.better(plan, rival)
+        let rival = schedule.reordered(best_order(&schedule, is_overwritten, self.reaches(), &self.context));
+        self.better(schedule, rival)
     }
 
-    /// The plan with values dropped and made again, as far as that pays.
-    fn thinned(&self, mut plan: Plan) -> Plan {
+    /// The schedule with values dropped and made again, as far as that pays.
+    fn thinned(&self, mut schedule: Schedule) -> Schedule {
         let (mut rng, mut share) = (fastrand::Rng::with_seed(self.context.seed), 8);
         for _ in (0..self.by_effort([0, 24, 60])).take_while(|_| !self.context.should_stop()) {
-            let peak = plan.peak();
-            let rival = drop_values(&plan, peak - peak.div_ceil(share), 0, &mut rng);
-            match rival.filter(|rival| self.score(rival) < self.score(&plan)) {
-                Some(rival) => plan = rival,
+            let peak = schedule.peak();
+            let rival = drop_values(&schedule, peak - peak.div_ceil(share), 0, &mut rng);
+            match rival.filter(|rival| self.score(rival) < self.score(&schedule)) {
+                Some(rival) => schedule = rival,
                 None if share > peak => break,
                 None => share *= 2,
             }
         }
-        plan
+        schedule
     }
 }

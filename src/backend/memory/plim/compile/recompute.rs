@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::plan::{FOREVER, Plan, operands};
+use super::schedule::{FOREVER, Schedule, operands};
 use crate::network::Node;
 
 /// The most gates that are run again for one value.
@@ -16,8 +16,8 @@ struct Rerun {
     cone: Vec<Node>,
 }
 
-struct Sweep<'a> {
-    plan: &'a Plan,
+struct Liveness<'a> {
+    schedule: &'a Schedule,
     /// When each value is read, in order; the end of the program counts as one more gate.
     reads: Vec<Vec<Node>>,
     /// Until when each value is dropped.
@@ -26,22 +26,27 @@ struct Sweep<'a> {
     held: BTreeSet<(Node, Node)>,
 }
 
-/// The plan with values dropped wherever it would hold more than `cells`, unless none can be.
+/// The schedule with values dropped wherever it would hold more than `cells`, unless none can be.
 /// The gates that are run again take cells too, so one call may not be enough.
 /// After a try that finds nothing to drop, up to `max_pause` gates pass before the next.
-pub(super) fn drop_values(plan: &Plan, cells: usize, max_pause: Node, rng: &mut fastrand::Rng) -> Option<Plan> {
-    let (mut sweep, end) = (Sweep::new(plan), plan.gates().end);
+pub(super) fn drop_values(
+    schedule: &Schedule,
+    cells: usize,
+    max_pause: Node,
+    rng: &mut fastrand::Rng,
+) -> Option<Schedule> {
+    let (mut liveness, end) = (Liveness::new(schedule), schedule.gates().end);
     let (mut reruns, mut returning, mut dropped) = (Vec::new(), vec![0; end as usize + 1], 0);
     // Where nothing can be dropped, little changes from gate to gate, so the tries grow rarer.
     let (mut next_try, mut pause) = (0, 0);
-    for (now, pressure) in plan.gates().zip(plan.pressure()) {
+    for (now, pressure) in schedule.gates().zip(schedule.pressure()) {
         dropped -= returning[now as usize];
-        while let Some(&(_, value)) = sweep.held.first().filter(|next| next.0 <= now) {
-            sweep.held.pop_first();
-            sweep.hold(value, now);
+        while let Some(&(_, value)) = liveness.held.first().filter(|next| next.0 <= now) {
+            liveness.held.pop_first();
+            liveness.hold(value, now);
         }
         while pressure > cells + dropped && now >= next_try {
-            let Some(rerun) = sweep.drop_one(now, rng) else {
+            let Some(rerun) = liveness.drop_one(now, rng) else {
                 pause = max_pause.min(pause + 1);
                 next_try = now + pause;
                 break;
@@ -51,20 +56,21 @@ pub(super) fn drop_values(plan: &Plan, cells: usize, max_pause: Node, rng: &mut 
             dropped += 1;
             reruns.push(rerun);
         }
-        sweep.hold(now, now);
+        liveness.hold(now, now);
     }
-    (!reruns.is_empty()).then(|| with_reruns(plan, reruns))
+    (!reruns.is_empty()).then(|| with_reruns(schedule, reruns))
 }
 
-impl<'a> Sweep<'a> {
-    fn new(plan: &'a Plan) -> Self {
-        let mut reads = vec![Vec::new(); plan.fanins.len()];
-        plan.gates()
-            .for_each(|gate| operands(plan.fanins[gate as usize]).for_each(|value| reads[value as usize].push(gate)));
-        for (reads, last) in reads.iter_mut().zip(plan.last_readers()) {
-            reads.extend((last == FOREVER).then_some(plan.gates().end));
+impl<'a> Liveness<'a> {
+    fn new(schedule: &'a Schedule) -> Self {
+        let mut reads = vec![Vec::new(); schedule.fanins.len()];
+        schedule.gates().for_each(|gate| {
+            operands(schedule.fanins[gate as usize]).for_each(|value| reads[value as usize].push(gate))
+        });
+        for (reads, last) in reads.iter_mut().zip(schedule.last_readers()) {
+            reads.extend((last == FOREVER).then_some(schedule.gates().end));
         }
-        Self { plan, back_at: vec![0; reads.len()], reads, held: BTreeSet::new() }
+        Self { schedule, back_at: vec![0; reads.len()], reads, held: BTreeSet::new() }
     }
 
     fn next_read(&self, value: Node, now: Node) -> Option<Node> {
@@ -80,11 +86,11 @@ impl<'a> Sweep<'a> {
     fn cone(&self, value: Node, now: Node, at: Node) -> Option<(Vec<Node>, usize)> {
         let (mut cone, mut next, mut prolonged) = (vec![value], 0, 0);
         while let Some(&gate) = cone.get(next) {
-            for fanin in operands(self.plan.fanins[gate as usize]) {
+            for fanin in operands(self.schedule.fanins[gate as usize]) {
                 let last_read = self.reads[fanin as usize].last().copied().unwrap_or(0);
                 if last_read > now && self.back_at[fanin as usize] <= at {
                     prolonged += usize::from(last_read < at);
-                } else if !self.plan.gates().contains(&fanin) || cone.len() == MAX_CONE {
+                } else if !self.schedule.gates().contains(&fanin) || cone.len() == MAX_CONE {
                     return None;
                 } else if !cone.contains(&fanin) {
                     cone.push(fanin);
@@ -109,7 +115,7 @@ impl<'a> Sweep<'a> {
         });
         let (_, rerun) = offers.take(CANDIDATES).max_by(|a, b| a.0.total_cmp(&b.0))?;
         self.back_at[*rerun.cone.last()? as usize] = rerun.at;
-        let fanins = rerun.cone.iter().flat_map(|&gate| operands(self.plan.fanins[gate as usize]));
+        let fanins = rerun.cone.iter().flat_map(|&gate| operands(self.schedule.fanins[gate as usize]));
         for source in fanins.filter(|fanin| rerun.cone.binary_search(fanin).is_err()) {
             let was_held = self.next_read(source, now).is_some_and(|read| self.held.remove(&(read, source)));
             if let Err(place) = self.reads[source as usize].binary_search(&rerun.at) {
@@ -123,14 +129,14 @@ impl<'a> Sweep<'a> {
     }
 }
 
-fn with_reruns(plan: &Plan, mut reruns: Vec<Rerun>) -> Plan {
+fn with_reruns(schedule: &Schedule, mut reruns: Vec<Rerun>) -> Schedule {
     reruns.sort_by_key(|rerun| (rerun.at, rerun.cone.last().copied()));
     let (mut reruns, mut order) = (reruns.into_iter().peekable(), Vec::new());
-    for now in plan.gates().start..=plan.gates().end {
+    for now in schedule.gates().start..=schedule.gates().end {
         while let Some(rerun) = reruns.next_if(|rerun| rerun.at == now) {
             order.extend(rerun.cone);
         }
-        order.extend(plan.gates().contains(&now).then_some(now));
+        order.extend(schedule.gates().contains(&now).then_some(now));
     }
-    plan.reordered(order).cleaned()
+    schedule.reordered(order).cleaned()
 }

@@ -3,9 +3,9 @@
 //! A literal *misses* on the patterns that matter and on which it differs from the gate. Three
 //! literals can replace the gate if no two of them miss together.
 
-use super::board::Role;
+use super::editor::Role;
 use super::moves::Walk;
-use super::plan::simplified;
+use super::schedule::simplified;
 use super::window::{Table, Window};
 use crate::base::Basis;
 use crate::network::{Node, Signal};
@@ -39,16 +39,16 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         for _ in 0..count {
             let members = &self.window.members;
             let Some(&member) = members.get(walk.rng.usize(1..members.len().max(2))) else { return };
-            let is_gate = walk.board.slot(member.node).role == Role::Gate;
+            let is_gate = walk.editor.slot(member.node).role == Role::Gate;
             let is_kept = match walk.rng.u8(..8) {
                 0 => walk.flip(member.node),
                 1 | 2 => is_gate && walk.shift(member.node),
                 _ if is_gate && member.variable.is_none() => {
                     if std::mem::take(&mut is_stale) {
-                        self.window.simulate(&walk.board);
+                        self.window.simulate(&walk.editor);
                     }
                     self.rebuild(walk, member.node) && {
-                        self.window.prune(&walk.board);
+                        self.window.prune(&walk.editor);
                         true
                     }
                 }
@@ -67,10 +67,10 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
 
     fn rebuild(&mut self, walk: &mut Walk, gate: Node) -> bool {
         let Some(position) = self.window.position(gate) else { return false };
-        let (care, due) = (self.window.care(&walk.board, position), walk.board.due_time(gate));
+        let (care, due) = (self.window.care(&walk.editor, position), walk.editor.due_time(gate));
         let target = self.window.tables[position];
         let usable =
-            position + self.window.members[position..].partition_point(|other| walk.board.time(other.node) < due);
+            position + self.window.members[position..].partition_point(|other| walk.editor.time(other.node) < due);
         self.misses.clear();
         for table in &self.window.tables[..usable] {
             let miss: Table<WORDS> = std::array::from_fn(|i| (table[i] ^ target[i]) & care[i]);
@@ -84,7 +84,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         }
         let literal =
             |fanin: Signal| 2 * self.window.position(fanin.node()).unwrap_or(0) + usize::from(fanin.is_complemented());
-        let current = walk.board.slot(gate).fanins.map(literal);
+        let current = walk.editor.slot(gate).fanins.map(literal);
         (0..3).any(|_| {
             let first = self.first_literal(walk, &current);
             if first / 2 == position {
@@ -161,13 +161,13 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
             return false;
         }
         let Some(inner) = self.complete(walk, inner_first, &scope, position, None) else { return false };
-        let (ready, now) = (walk.board.ready_time(inner), walk.board.time(gate));
+        let (ready, now) = (walk.editor.ready_time(inner), walk.editor.time(gate));
         let latest = if ready < now { now } else { due };
         let earliest = if walk.rng.bool() { ready } else { ready.max(latest - 2.0) };
         let Some(time) = walk.between(earliest, latest) else { return false };
         let complemented = inner.iter().filter(|fanin| fanin.is_complemented() && !fanin.is_constant()).count();
         let flip = if inner.iter().any(|fanin| fanin.is_constant()) { walk.rng.bool() } else { complemented > 1 };
-        let new = walk.board.add_gate(inner.map(|fanin| fanin ^ flip), time);
+        let new = walk.editor.add_gate(inner.map(|fanin| fanin ^ flip), time);
         let is_kept = install(walk, gate, [self.signal(first), self.signal(second), new ^ flip], due);
         if is_kept {
             self.window.add(new.node(), None);
@@ -178,25 +178,25 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
 
 /// Has all the readers of `gate` read `stand_in`.
 fn replace(walk: &mut Walk, gate: Node, stand_in: Signal) -> bool {
-    while let Some(&reader) = walk.board.readers[gate as usize].last() {
-        walk.board.redirect(reader, gate, stand_in);
+    while let Some(&reader) = walk.editor.readers[gate as usize].last() {
+        walk.editor.redirect(reader, gate, stand_in);
     }
     walk.settle()
 }
 
 /// Gives `gate` new fanins, at a time that suits them, and perhaps the other polarity.
 fn install(walk: &mut Walk, gate: Node, fanins: [Signal; 3], due: f64) -> bool {
-    let ready = walk.board.ready_time(fanins);
-    if ready >= walk.board.time(gate) {
+    let ready = walk.editor.ready_time(fanins);
+    if ready >= walk.editor.time(gate) {
         let Some(time) = walk.between(ready, due) else {
-            walk.board.undo();
+            walk.editor.undo();
             return false;
         };
-        walk.board.set_time(gate, time);
+        walk.editor.set_time(gate, time);
     }
-    walk.board.set_fanins(gate, fanins);
+    walk.editor.set_fanins(gate, fanins);
     if walk.rng.u8(..4) == 0 && walk.can_afford_readers(gate) {
-        walk.board.flip(gate);
+        walk.editor.flip(gate);
     }
     walk.settle()
 }

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::classes::{Class, Instance};
-use super::plan::{Plan, operands};
+use super::schedule::{Schedule, operands};
 use crate::network::{Mig, Node, Signal};
 
-/// A plan, and for each node whether it belongs to a searched program.
+/// A schedule, and for each node whether it belongs to a searched program.
 pub(super) struct Tiled {
-    pub plan: Plan,
+    pub schedule: Schedule,
     pub is_searched: Vec<bool>,
 }
 
@@ -22,7 +22,7 @@ enum Unit {
 
 struct Tiler<'a> {
     mig: &'a Mig,
-    tiles: Vec<(&'a Instance, &'a Plan)>,
+    tiles: Vec<(&'a Instance, &'a Schedule)>,
     tile_of: Vec<Option<usize>>,
     images: Vec<Option<Signal>>,
     /// The units that wait for each node.
@@ -32,13 +32,13 @@ struct Tiler<'a> {
 }
 
 /// `mig` with `programs[i]` in the place of each instance of `classes[i]`.
-pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Plan]) -> Tiled {
+pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Schedule]) -> Tiled {
     let instances = classes
         .iter()
         .zip(programs)
-        .flat_map(|(class, plan)| class.instances.iter().map(move |instance| (instance, plan)));
-    let plan = Plan::empty(kept);
-    let mut images: Vec<_> = plan.first_images().into_iter().map(Some).collect();
+        .flat_map(|(class, schedule)| class.instances.iter().map(move |instance| (instance, schedule)));
+    let schedule = Schedule::empty(kept);
+    let mut images: Vec<_> = schedule.first_images().into_iter().map(Some).collect();
     images.resize(mig.node_count(), None);
     let mut tiler = Tiler {
         mig,
@@ -47,7 +47,7 @@ pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Pl
         images,
         waiting: vec![Vec::new(); mig.node_count()],
         queue: BinaryHeap::new(),
-        result: Tiled { is_searched: vec![false; plan.fanins.len()], plan },
+        result: Tiled { is_searched: vec![false; schedule.fanins.len()], schedule },
     };
     for (index, (instance, _)) in tiler.tiles.iter().enumerate() {
         instance.gates.iter().for_each(|&gate| tiler.tile_of[gate as usize] = Some(index));
@@ -67,7 +67,7 @@ pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Pl
             tiler.work();
         }
     }
-    tiler.result.plan.outputs = mig.outputs().iter().map(|&output| tiler.image(output)).collect();
+    tiler.result.schedule.outputs = mig.outputs().iter().map(|&output| tiler.image(output)).collect();
     tiler.result
 }
 
@@ -91,7 +91,7 @@ impl Tiler<'_> {
             match (missing, unit) {
                 (Some(node), _) => self.waiting[node as usize].push(unit),
                 (None, Unit::Gate(gate)) => {
-                    let image = self.result.plan.push(self.mig.fanins(gate).map(|fanin| self.image(fanin)));
+                    let image = self.result.schedule.push(self.mig.fanins(gate).map(|fanin| self.image(fanin)));
                     self.result.is_searched.push(false);
                     self.define(Signal::new(gate, false), image);
                 }
@@ -109,7 +109,7 @@ impl Tiler<'_> {
         let mut images = vec![Signal::FALSE];
         images.extend(instance.inputs.iter().map(|&input| self.image(input)));
         for gate in program.gates() {
-            images.push(self.result.plan.push(program.fanins[gate as usize].map(|fanin| fanin.through(&images))));
+            images.push(self.result.schedule.push(program.fanins[gate as usize].map(|fanin| fanin.through(&images))));
             self.result.is_searched.push(true);
         }
         for (&output, image) in instance.outputs.iter().zip(&program.outputs) {

@@ -9,12 +9,12 @@ const RESPONSE: f64 = 0.3;
 
 /// A price for each unit of time, 1 on average.
 #[derive(Clone, Default)]
-pub(super) struct Rent {
+pub(super) struct PressurePrice {
     /// Before each whole time: the sum of the prices, and the next price. Empty for an even price.
     steps: Vec<(f64, f64)>,
 }
 
-impl Rent {
+impl PressurePrice {
     /// The cost of holding a value from the start until `time`.
     #[inline]
     pub fn until(&self, time: f64) -> f64 {

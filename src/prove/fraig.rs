@@ -1,9 +1,9 @@
-//! SAT sweeping: rebuilds a graph from the inputs up, merging each node into an earlier equal one.
+//! Fraiging (SAT sweeping): rebuilds a graph from the inputs up, merging each node into an earlier equal one.
 
 use super::classes::{Claim, Classes};
 use super::hard::HardSolver;
 use super::light::LightSolver;
-use super::window::Window;
+use super::window::ProofWindow;
 use super::{Answer, Budget};
 use crate::network::{Gates, Mig, Node, Signal};
 
@@ -70,24 +70,24 @@ impl<'a> Solvers<'a> {
     }
 }
 
-pub struct Swept {
+pub struct Fraiged {
     /// It has no outputs, and holds unused gates.
     pub graph: Mig,
     /// Where each node of the source went.
     pub images: Vec<Signal>,
-    /// A pattern that breaks one of the claims, and which; the sweep stops there.
+    /// A pattern that breaks one of the claims, and which; fraiging stops there.
     pub broken: Option<(Vec<bool>, usize)>,
 }
 
 /// One pass, with at most `max_conflicts` for each query.
-pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &mut Solvers) -> Swept {
+pub fn fraig_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &mut Solvers) -> Fraiged {
     let mut classes = Classes::new(source, claims, solvers.budget.context.seed ^ solvers.spent);
     let mut graph = Mig::with_capacity(source.input_count(), source.size());
     let mut images: Vec<Signal> = (0..=source.input_count() as Node).map(|node| Signal::new(node, false)).collect();
     images.iter().for_each(|image| classes.keep(image.node()));
     // For each node of `graph`: what it was merged into, or itself; and how many undecided pairs lie below it.
     let (mut merged, mut levels, mut doubts) = (images.clone(), vec![0; images.len()], vec![0u8; images.len()]);
-    let (mut window, mut is_late) = (Window::default(), false);
+    let (mut window, mut is_late) = (ProofWindow::default(), false);
     for node in source.gates() {
         if classes.broken.is_some() {
             break;
@@ -140,19 +140,19 @@ pub fn sweep_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
     if !claims.is_empty() {
         classes.refine(0);
     }
-    Swept { graph, images, broken: classes.broken }
+    Fraiged { graph, images, broken: classes.broken }
 }
 
 /// An equivalent graph in which nodes that could be proved equal are one. Its depth may grow.
-pub fn sweep(mig: &Mig, budget: &Budget) -> Mig {
-    let Swept { mut graph, images, .. } = sweep_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
+pub fn fraig(mig: &Mig, budget: &Budget) -> Mig {
+    let Fraiged { mut graph, images, .. } = fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
     graph.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
     graph.cleaned()
 }
 
 /// For each node, unused ones too, the earliest signal that was proved equal to it, if there is an earlier one.
 pub fn equivalent_nodes(mig: &Mig, budget: &Budget) -> Vec<Option<Signal>> {
-    let Swept { graph, images, .. } = sweep_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
+    let Fraiged { graph, images, .. } = fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
     let mut earliest: Vec<Option<Signal>> = vec![None; graph.node_count()];
     let earlier = |(node, image): (Node, &Signal)| {
         let first = *earliest[image.index()].get_or_insert(Signal::new(node, image.is_complemented()));

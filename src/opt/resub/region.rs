@@ -12,7 +12,7 @@ pub(super) struct Leaf {
     pub samples: Vec<u64>,
 }
 
-/// A gate that is read outside the window.
+/// A gate that is read outside the region.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Root {
     pub origin: Node,
@@ -24,7 +24,7 @@ pub(super) struct Root {
 
 /// Node 0 is the constant; then come the leaves, then the gates in topological order.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Window {
+pub(super) struct Region {
     pub leaves: Vec<Leaf>,
     pub gates: Vec<[Signal; 3]>,
     pub roots: Vec<Root>,
@@ -32,20 +32,20 @@ pub(super) struct Window {
     pub frozen: Vec<usize>,
 }
 
-/// `network` with the logic of each window replaced.
-pub(super) fn stitch(network: &Network, windows: &[Window]) -> Network {
+/// `network` with the logic of each region replaced.
+pub(super) fn stitch(network: &Network, regions: &[Region]) -> Network {
     let mut fanins = vec![[Signal::FALSE; 3]; network.input_count() + 1];
     fanins.extend(network.gates().map(|gate| [0, 1, 2].map(|i| network.fanins(gate)[i])));
     let mut images = Vec::new();
-    for window in windows {
+    for region in regions {
         images.clear();
         images.push(Signal::FALSE);
-        images.extend(window.leaves.iter().map(|leaf| Signal::new(leaf.origin, false)));
-        for gate in &window.gates {
+        images.extend(region.leaves.iter().map(|leaf| Signal::new(leaf.origin, false)));
+        for gate in &region.gates {
             images.push(Signal::new(fanins.len() as Node, false));
             fanins.push(gate.map(|fanin| fanin.through(&images)));
         }
-        for root in &window.roots {
+        for root in &region.roots {
             // The majority of three copies is a wire.
             fanins[root.origin as usize] = [root.signal.through(&images); 3];
         }

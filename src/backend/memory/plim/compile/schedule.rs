@@ -6,7 +6,7 @@ use crate::network::{Mig, Node, Signal};
 /// Gates in the order in which they run. A gate's cell holds the majority of its fanins as they
 /// stand, so no normal form applies, and M(x, 0, 1) is a copy. Nodes are numbered as in a [`Mig`].
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
+pub(super) struct Schedule {
     /// For every node; those of the constant and the inputs are all [`Signal::FALSE`].
     pub fanins: Vec<[Signal; 3]>,
     pub outputs: Vec<Signal>,
@@ -17,7 +17,7 @@ pub(super) struct Plan {
 /// The last reader of a value that must outlast the program.
 pub(super) const FOREVER: Node = Node::MAX;
 
-/// What running a plan takes.
+/// What running a schedule takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Size {
     pub instructions: usize,
@@ -50,16 +50,16 @@ pub(super) fn copy_of(signal: Signal) -> [Signal; 3] {
     [signal, Signal::FALSE, Signal::TRUE]
 }
 
-impl Plan {
+impl Schedule {
     pub fn empty(kept: Vec<bool>) -> Self {
         Self { fanins: vec![[Signal::FALSE; 3]; 1 + kept.len()], outputs: Vec::new(), kept }
     }
 
     pub fn from_mig(mig: &Mig, kept: Vec<bool>) -> Self {
-        let (mig, mut plan) = (mig.cleaned(), Self::empty(kept));
-        plan.fanins.extend(mig.gates().map(|gate| mig.fanins(gate)));
-        plan.outputs = mig.outputs().to_vec();
-        plan
+        let (mig, mut schedule) = (mig.cleaned(), Self::empty(kept));
+        schedule.fanins.extend(mig.gates().map(|gate| mig.fanins(gate)));
+        schedule.outputs = mig.outputs().to_vec();
+        schedule
     }
 
     pub fn push(&mut self, fanins: [Signal; 3]) -> Signal {
@@ -71,22 +71,22 @@ impl Plan {
         self.kept.len() as Node + 1..self.fanins.len() as Node
     }
 
-    /// Where each node goes in a plan with the same inputs, before any gate has gone anywhere.
+    /// Where each node goes in a schedule with the same inputs, before any gate has gone anywhere.
     pub fn first_images(&self) -> Vec<Signal> {
         (0..self.fanins.len() as Node).map(|node| Signal::new(node, false)).collect()
     }
 
-    /// The plan that runs just these gates, in this order.
+    /// The schedule that runs just these gates, in this order.
     pub fn reordered(&self, order: impl IntoIterator<Item = Node>) -> Self {
-        let (mut plan, mut images) = (Self::empty(self.kept.clone()), self.first_images());
+        let (mut schedule, mut images) = (Self::empty(self.kept.clone()), self.first_images());
         for gate in order {
-            images[gate as usize] = plan.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
+            images[gate as usize] = schedule.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
         }
-        plan.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
-        plan
+        schedule.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        schedule
     }
 
-    /// The plan without the gates that no output needs.
+    /// The schedule without the gates that no output needs.
     pub fn cleaned(&self) -> Self {
         let mut is_used = vec![false; self.fanins.len()];
         self.outputs.iter().for_each(|output| is_used[output.index()] = true);

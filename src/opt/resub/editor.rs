@@ -1,7 +1,7 @@
-//! A window while it is edited: its gates, their order, readers, times and simulated values.
+//! A region while it is edited: its gates, their order, readers, times and simulated values.
 
+use super::region::{Region, Root};
 use super::schedule::{NEVER, Timing};
-use super::window::{Root, Window};
 use crate::logic::word::majority;
 use crate::network::{Node, Signal};
 
@@ -18,7 +18,7 @@ pub(super) fn vote<const W: usize>(operands: [&Words<W>; 3], fanins: [Signal; 3]
     words
 }
 
-pub(super) struct Board<const W: usize> {
+pub(super) struct RegionEditor<const W: usize> {
     pub leaves: usize,
     pub fanins: Vec<[Signal; 3]>,
     /// The gates in use, in topological order.
@@ -35,16 +35,16 @@ pub(super) struct Board<const W: usize> {
     dying: Vec<Signal>,
 }
 
-impl<const W: usize> Board<W> {
-    pub fn new(window: &Window, leaf_values: Vec<Words<W>>, timing: Option<Timing>) -> Self {
-        let leaves = window.leaves.len();
-        let count = 1 + leaves + window.gates.len();
+impl<const W: usize> RegionEditor<W> {
+    pub fn new(region: &Region, leaf_values: Vec<Words<W>>, timing: Option<Timing>) -> Self {
+        let leaves = region.leaves.len();
+        let count = 1 + leaves + region.gates.len();
         let (gate, inverter) = timing.map_or((0, 0), |timing| (timing.gate, timing.inverter));
-        let mut board = Self {
+        let mut editor = Self {
             leaves,
-            fanins: [vec![[Signal::FALSE; 3]; 1 + leaves], window.gates.clone()].concat(),
+            fanins: [vec![[Signal::FALSE; 3]; 1 + leaves], region.gates.clone()].concat(),
             order: (1 + leaves as Node..count as Node).collect(),
-            roots: window.roots.clone(),
+            roots: region.roots.clone(),
             readers: vec![0; 2 * count],
             due: vec![NEVER; 2 * count],
             times: vec![0; count],
@@ -54,36 +54,36 @@ impl<const W: usize> Board<W> {
             spare: Vec::new(),
             dying: Vec::new(),
         };
-        board.values[1..=leaves].copy_from_slice(&leaf_values);
-        for (position, leaf) in window.leaves.iter().enumerate() {
-            board.times[position + 1] = leaf.ready;
-            board.readers[2 * position + 3] = leaf.inverted.into();
+        editor.values[1..=leaves].copy_from_slice(&leaf_values);
+        for (position, leaf) in region.leaves.iter().enumerate() {
+            editor.times[position + 1] = leaf.ready;
+            editor.readers[2 * position + 3] = leaf.inverted.into();
         }
-        window.frozen.iter().for_each(|position| board.frozen[1 + leaves + position] = true);
-        window.gates.iter().flatten().for_each(|fanin| board.readers[fanin.code() as usize] += 1);
-        for root in &window.roots {
+        region.frozen.iter().for_each(|position| editor.frozen[1 + leaves + position] = true);
+        region.gates.iter().flatten().for_each(|fanin| editor.readers[fanin.code() as usize] += 1);
+        for root in &region.roots {
             for phase in 0..2 {
                 let code = root.signal.code() as usize ^ phase;
-                board.readers[code] += u32::from(root.read[phase]);
-                board.due[code] = board.due[code].min(root.due[phase]);
+                editor.readers[code] += u32::from(root.read[phase]);
+                editor.due[code] = editor.due[code].min(root.due[phase]);
             }
         }
         for gate in 1 + leaves as Node..count as Node {
-            board.simulate(gate);
-            board.retime(gate);
+            editor.simulate(gate);
+            editor.retime(gate);
         }
-        board
+        editor
     }
 
-    /// Writes the gates back in the window's own numbering.
-    pub fn store(&self, window: &mut Window) {
+    /// Writes the gates back in the region's own numbering.
+    pub fn store(&self, region: &mut Region) {
         let mut images: Vec<Signal> = (0..self.fanins.len() as Node).map(|node| Signal::new(node, false)).collect();
-        window.gates.clear();
+        region.gates.clear();
         for &gate in &self.order {
-            window.gates.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
-            images[gate as usize] = Signal::new((self.leaves + window.gates.len()) as Node, false);
+            region.gates.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
+            images[gate as usize] = Signal::new((self.leaves + region.gates.len()) as Node, false);
         }
-        for (stored, root) in window.roots.iter_mut().zip(&self.roots) {
+        for (stored, root) in region.roots.iter_mut().zip(&self.roots) {
             stored.signal = root.signal.through(&images);
         }
     }

@@ -1,8 +1,8 @@
-//! A plan under change: edits are tried, priced from what they touch, and kept or undone.
+//! A schedule under change: edits are tried, priced from what they touch, and kept or undone.
 
-use super::plan::{Plan, copy_of, operands, simplified};
-use super::rent::Rent;
+use super::pressure::PressurePrice;
 use super::roles::{Kind, Roles};
+use super::schedule::{Schedule, copy_of, operands, simplified};
 use crate::network::{Node, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ pub(super) struct Prices {
 }
 
 #[derive(Clone)]
-pub(super) struct Board {
+pub(super) struct ScheduleEditor {
     pub slots: Vec<Slot>,
     pub readers: Vec<Vec<Node>>,
     /// The slot that reads each output.
@@ -61,7 +61,7 @@ pub(super) struct Board {
     pub prices: Prices,
     /// Without those of constant outputs.
     pub instructions: usize,
-    rent: Rent,
+    pressure_price: PressurePrice,
     kept: Vec<bool>,
     vacant: Vec<Node>,
     /// The slots that the open edit has touched, as they were.
@@ -71,39 +71,40 @@ pub(super) struct Board {
     orphans: Vec<Node>,
 }
 
-impl Board {
-    pub fn new(plan: &Plan, prices: Prices) -> Self {
-        let mut board = Self {
-            slots: vec![VACANT; plan.fanins.len()],
-            readers: vec![Vec::new(); plan.fanins.len()],
+impl ScheduleEditor {
+    pub fn new(schedule: &Schedule, prices: Prices) -> Self {
+        let mut editor = Self {
+            slots: vec![VACANT; schedule.fanins.len()],
+            readers: vec![Vec::new(); schedule.fanins.len()],
             prices,
             instructions: 0,
-            rent: Rent::default(),
-            kept: plan.kept.clone(),
+            pressure_price: PressurePrice::default(),
+            kept: schedule.kept.clone(),
             outputs: Vec::new(),
             vacant: Vec::new(),
             saved: Vec::new(),
             links: Vec::new(),
             orphans: Vec::new(),
         };
-        (1..=plan.kept.len()).for_each(|input| board.touch(input as Node).role = Role::Input);
-        for (time, gate) in (1..).zip(plan.gates()) {
-            board.fill(gate, Role::Gate, plan.fanins[gate as usize], f64::from(time));
+        (1..=schedule.kept.len()).for_each(|input| editor.touch(input as Node).role = Role::Input);
+        for (time, gate) in (1..).zip(schedule.gates()) {
+            editor.fill(gate, Role::Gate, schedule.fanins[gate as usize], f64::from(time));
         }
         let mut watchers = rustc_hash::FxHashMap::default();
-        let kept_inputs = (1..).zip(&plan.kept).filter(|(_, kept)| **kept).map(|(input, _)| Signal::new(input, false));
-        for signal in plan.outputs.iter().copied().chain(kept_inputs) {
+        let kept_inputs =
+            (1..).zip(&schedule.kept).filter(|(_, kept)| **kept).map(|(input, _)| Signal::new(input, false));
+        for signal in schedule.outputs.iter().copied().chain(kept_inputs) {
             // Equal outputs share a cell, and so one price. A kept input is held whatever the outputs come to read.
-            let is_output = board.outputs.len() < plan.outputs.len();
+            let is_output = editor.outputs.len() < schedule.outputs.len();
             let watcher = *watchers.entry((signal, is_output)).or_insert_with(|| {
-                let watcher = board.vacant_slot();
-                board.fill(watcher, Role::Output, copy_of(signal), plan.gates().len() as f64 + 1.0);
+                let watcher = editor.vacant_slot();
+                editor.fill(watcher, Role::Output, copy_of(signal), schedule.gates().len() as f64 + 1.0);
                 watcher
             });
-            board.outputs.extend(is_output.then_some(watcher));
+            editor.outputs.extend(is_output.then_some(watcher));
         }
-        board.settle(f32::INFINITY);
-        board
+        editor.settle(f32::INFINITY);
+        editor
     }
 
     #[inline]
@@ -143,14 +144,14 @@ impl Board {
         gates
     }
 
-    /// Spaces the times evenly again, and returns the gates in order. The rent may follow the new peak.
+    /// Spaces the times evenly again, and returns the gates in order. The price of register pressure may follow the new peak.
     pub fn respace(&mut self, follows_peak: bool) -> Vec<Node> {
         let gates = self.gates_in_order();
         (1..).zip(&gates).for_each(|(time, &gate)| self.slots[gate as usize].time = f64::from(time));
         let end = gates.len() as f64 + 1.0;
         self.slots.iter_mut().filter(|slot| slot.role == Role::Output).for_each(|slot| slot.time = end);
         if follows_peak {
-            self.rent.follow(&self.live_values(gates.len() + 1));
+            self.pressure_price.follow(&self.live_values(gates.len() + 1));
         }
         (0..self.slots.len() as Node).for_each(|node| self.reprice(node));
         gates
@@ -170,15 +171,15 @@ impl Board {
         sums.collect()
     }
 
-    pub fn to_plan(&self) -> Plan {
-        let mut plan = Plan::empty(self.kept.clone());
+    pub fn to_schedule(&self) -> Schedule {
+        let mut schedule = Schedule::empty(self.kept.clone());
         let mut images: Vec<Signal> =
             (0..).zip(&self.slots).map(|(node, slot)| Signal::new(node, slot.is_flipped)).collect();
         for gate in self.gates_in_order() {
-            images[gate as usize] = plan.push(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
+            images[gate as usize] = schedule.push(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
         }
-        plan.outputs = self.outputs.iter().map(|&watcher| self.slot(watcher).fanins[0].through(&images)).collect();
-        plan
+        schedule.outputs = self.outputs.iter().map(|&watcher| self.slot(watcher).fanins[0].through(&images)).collect();
+        schedule
     }
 
     #[inline]
@@ -313,7 +314,7 @@ impl Board {
         let slot = self.slot(node);
         let instructions = self.instructions_with(node, slot.fanins);
         let held = match self.prices.holding > 0.0 && slot.last_reader != 0 {
-            true => self.rent.until(self.time(slot.last_reader)) - self.rent.until(slot.time),
+            true => self.pressure_price.until(self.time(slot.last_reader)) - self.pressure_price.until(slot.time),
             false => 0.0,
         };
         let slot = &mut self.slots[node as usize];

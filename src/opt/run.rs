@@ -4,15 +4,15 @@ use rayon::prelude::*;
 
 use crate::base::Basis;
 use crate::network::{Mig, Network, Node, Offer};
-use crate::opt::resub::{Plan, Prices, Shape, Timing, rewire};
+use crate::opt::resub::{Params, Prices, Shape, Timing, rewire};
 use crate::search::Context;
 
 /// A pass keeps the function, and to the basis if its input does.
-pub(crate) type Pass = fn(&Mig, &mut Job) -> Mig;
+pub(crate) type Pass = fn(&Mig, &mut Run) -> Mig;
 
 /// One run of the optimiser.
 #[derive(Clone)]
-pub(crate) struct Job<'a> {
+pub(crate) struct Run<'a> {
     pub context: &'a Context,
     pub rng: fastrand::Rng,
     /// The levels at which the first inputs arrive.
@@ -23,12 +23,12 @@ pub(crate) struct Job<'a> {
     pub probabilities: &'a [f64],
 }
 
-impl<'a> Job<'a> {
+impl<'a> Run<'a> {
     pub fn new(context: &'a Context) -> Self {
         Self { context, rng: fastrand::Rng::with_seed(context.seed), arrivals: &[], bound: None, probabilities: &[] }
     }
 
-    /// The same job with a random stream of its own, for work that runs beside it.
+    /// The same run with a random stream of its own, for work that runs beside it.
     pub fn fork(&mut self) -> Self {
         Self { rng: self.rng.fork(), ..*self }
     }
@@ -68,9 +68,9 @@ impl<'a> Job<'a> {
     }
 
     /// A round of rewiring for size, within the bound.
-    pub fn plan(&self, shape: Shape, sweeps: usize, heat: f32) -> Plan<'a> {
+    pub fn params(&self, shape: Shape, sweeps: usize, heat: f32) -> Params<'a> {
         let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
-        Plan {
+        Params {
             shape,
             sweeps,
             heat,
@@ -82,20 +82,20 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Several rounds of `plan`, each on other windows.
-    pub fn rewire(&mut self, mig: &Mig, plan: &Plan, rounds: usize) -> Mig {
+    /// Several rounds of `params`, each on other windows.
+    pub fn rewire(&mut self, mig: &Mig, params: &Params, rounds: usize) -> Mig {
         if self.should_stop() {
             return mig.clone();
         }
         let mut network = Network::from_mig(mig, |_| false);
-        for _ in (0..rounds).take_while(|_| !plan.context.should_stop()) {
-            network = rewire(&network, plan, &mut self.rng);
+        for _ in (0..rounds).take_while(|_| !params.context.should_stop()) {
+            network = rewire(&network, params, &mut self.rng);
         }
         network.to_mig()
     }
 
     /// Runs the passes in turn.
-    pub fn run(&mut self, mig: &Mig, passes: &[Pass]) -> Mig {
+    pub fn apply(&mut self, mig: &Mig, passes: &[Pass]) -> Mig {
         let mut current = None;
         for pass in passes.iter().take_while(|_| !self.context.should_stop()) {
             current = Some(pass(current.as_ref().unwrap_or(mig), self));
@@ -105,8 +105,8 @@ impl<'a> Job<'a> {
 
     /// Does `work` on every item in parallel, each with a random stream of its own.
     pub fn each<T: Sync, R: Send>(&mut self, items: &[T], work: impl Fn(&T, &mut Self) -> R + Sync) -> Vec<R> {
-        let jobs: Vec<Self> = items.iter().map(|_| self.fork()).collect();
-        items.par_iter().zip(jobs).with_max_len(1).map(|(item, mut job)| work(item, &mut job)).collect()
+        let runs: Vec<Self> = items.iter().map(|_| self.fork()).collect();
+        items.par_iter().zip(runs).with_max_len(1).map(|(item, mut run)| work(item, &mut run)).collect()
     }
 
     pub fn by_effort<T>(&self, choices: [T; 3]) -> T {
