@@ -16,9 +16,14 @@
 
 #![warn(missing_docs)]
 
+// The command line names this crate as any other user does.
+#[cfg(feature = "cli")]
+extern crate self as majmap;
+
 mod api;
 mod backend;
 mod base;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod cover;
@@ -34,12 +39,20 @@ mod search;
 mod study;
 mod tech;
 
-pub use api::{Engine, Exact, ExactOptions, Goal, Measure, OptOptions, Optimised, exact, optimise};
+pub use api::{
+    Builder, CheckOptions, Counterexample, Engine, Equivalence, Exact, ExactOptions, Gate, Goal, Layout, LayoutOptions,
+    LayoutReading, LayoutRun, Measure, OptOptions, Optimised, Program, ReadOptions, Report, Satisfiability, Simulation,
+    StudyOptions, TraceStep, Values, Wire, check, compare, exact, merge_studies, optimise, passes, sat,
+};
 pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};
+pub use base::files::{Rendered, abandon_writes, write_all};
+pub use base::text::{rounded, shown};
 pub use base::{Basis, Effort, Error, ErrorKind, Result};
 pub use exact::Priority;
-pub use io::Format;
+pub use io::{Format, Undriven};
 pub use network::{Circuit, Fanin, Stats, Term};
 pub use prove::Verdict;
+pub use report::Finding;
 pub use search::{Monitor, Progress, Stop};
+pub use study::Shard;
 pub use tech::{MapGoal, Reading, Tech, TechKind, Units};

@@ -1,7 +1,7 @@
 #![no_main]
 
-use std::sync::LazyLock;
-
-static TECH: LazyLock<majmap::Tech> = LazyLock::new(|| majmap::Tech::load("qca").expect("it is built in"));
-
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = majmap::cli::fuzzing::layout(bytes, &TECH));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut options = majmap::LayoutOptions::default();
+    options.time_limit = Some(std::time::Duration::from_micros(500));
+    _ = majmap::Layout::from_bytes(bytes).and_then(|layout| layout.simulate(&[""; 0], &options));
+});

@@ -6,13 +6,23 @@ use crate::api::{Goal, OptOptions, optimise};
 use crate::base::{Effort, Error, Result};
 use crate::exact::{self, Findings, Priority, Problem, Rows, Target, ilp};
 use crate::network::{Circuit, Fanin, Mig, Network};
-use crate::search::Context;
+use crate::search::{Context, Monitor};
 
 /// The shares of the time limit by which the complete search, and then the optimiser, must end.
 const SHARES: [f64; 2] = [0.7, 0.95];
 
 /// How a best network is searched for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+///
+/// ```
+/// use majmap::{Circuit, Engine, ExactOptions};
+/// let mut options = ExactOptions::default();
+/// options.engine = Engine::Ilp;
+/// let best = majmap::exact(&Circuit::read("tt:E8")?, &options)?;
+/// assert_eq!(best.size, 1);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Engine {
     /// Enumeration, whose outcome is stored for four inputs.
@@ -23,6 +33,13 @@ pub enum Engine {
 }
 
 /// A figure of a network.
+///
+/// ```
+/// use majmap::{Circuit, ExactOptions, Measure};
+/// let best = majmap::exact(&Circuit::read("tt:E8")?, &ExactOptions::default())?;
+/// assert!(best.proved.contains(&Measure::Size));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -38,6 +55,15 @@ pub enum Measure {
 }
 
 /// What [`exact`] searches for. Start from the default and set the fields that matter.
+///
+/// ```
+/// use majmap::{Circuit, ExactOptions, Fanin};
+/// let mut options = ExactOptions::default();
+/// options.fanin = Fanin::Five;
+/// let best = majmap::exact(&Circuit::read("tt:96")?, &options)?;
+/// assert_eq!(best.size, 2);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExactOptions {
@@ -51,16 +77,25 @@ pub struct ExactOptions {
     pub time_limit: Duration,
     /// For the optimiser, which steps in if the search does not finish.
     pub seed: u64,
+    /// Shows progress, and can cancel the call.
+    pub monitor: Monitor,
 }
 
 impl Default for ExactOptions {
     fn default() -> Self {
-        let (fanin, priority, engine, seed) = Default::default();
-        Self { fanin, priority, engine, time_limit: Duration::from_secs(60), seed }
+        let (fanin, priority, engine, seed, monitor) = Default::default();
+        Self { fanin, priority, engine, time_limit: Duration::from_secs(60), seed, monitor }
     }
 }
 
 /// The outcome of [`exact`]. The network has been simulated on every input.
+///
+/// ```
+/// use majmap::{Circuit, ExactOptions};
+/// let best = majmap::exact(&Circuit::read("tt:E8")?, &ExactOptions::default())?;
+/// assert_eq!((best.size, best.depth, best.inverters), (1, 1, 0));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Exact {
@@ -84,6 +119,13 @@ pub struct Exact {
 
 impl Exact {
     /// The network in the syntax of `expr:`. A shared gate is written out each time that it is read.
+    ///
+    /// ```
+    /// use majmap::{Circuit, ExactOptions};
+    /// let best = majmap::exact(&Circuit::read("tt:E8")?, &ExactOptions::default())?;
+    /// assert!(best.expression().contains("M(x0,x1,x2)"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn expression(&self) -> String {
         self.circuit.network.expression(&self.circuit.logic_inputs(), &self.circuit.logic_outputs())
     }
@@ -106,7 +148,8 @@ pub fn exact(circuit: &Circuit, options: &ExactOptions) -> Result<Exact> {
     let [searching, in_all] = SHARES.map(|share| time_limit.min(Duration::from_secs(1 << 30)).mul_f64(share));
     let targets = targets(circuit);
     let (inputs, narrowed) = without_idle_inputs(circuit.network.input_count(), &targets);
-    let context = Context::new(options.seed, Some(searching), &Default::default());
+    let context = Context::new(options.seed, Some(searching), &options.monitor);
+    context.monitor.stage("searching");
     let problem = Problem { inputs: inputs.len(), targets: narrowed, fanin: fanin.width(), priority, context };
     let Findings { network, bound } = match engine {
         Engine::Search => exact::solve(&problem),
@@ -203,8 +246,16 @@ fn optimised(circuit: &Circuit, options: &ExactOptions, left: impl Fn() -> Durat
     let goal = if options.priority == Priority::Size { Goal::Size } else { Goal::Depth };
     let &ExactOptions { fanin, seed, .. } = options;
     let run = |effort| {
-        let options =
-            OptOptions { goal, effort, fanin, seed, time_limit: Some(left()), no_verify: true, ..Default::default() };
+        let options = OptOptions {
+            goal,
+            effort,
+            fanin,
+            seed,
+            time_limit: Some(left()),
+            no_verify: true,
+            monitor: options.monitor.clone(),
+            ..Default::default()
+        };
         optimise(circuit, &options).map(|result| result.circuit.network)
     };
     [Effort::Default, Effort::High].into_iter().map(run).collect()

@@ -1,7 +1,23 @@
 //! A file for each thing that a user does.
 
+mod build;
+mod check;
 mod exact;
+mod files;
+mod layout;
 mod optimise;
+mod program;
+mod simulate;
+mod study;
+mod values;
 
+pub use build::{Builder, Gate, Wire};
+pub use check::{CheckOptions, Counterexample, Equivalence, Satisfiability, check, sat};
 pub use exact::{Engine, Exact, ExactOptions, Measure, exact};
-pub use optimise::{Goal, OptOptions, Optimised, optimise};
+pub use files::ReadOptions;
+pub use layout::{Layout, LayoutOptions, LayoutReading, LayoutRun};
+pub use optimise::{Goal, OptOptions, Optimised, optimise, passes};
+pub use program::{Program, TraceStep};
+pub use simulate::Simulation;
+pub use study::{Report, StudyOptions, compare, merge_studies};
+pub use values::Values;

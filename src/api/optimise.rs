@@ -3,20 +3,29 @@
 use std::time::{Duration, Instant};
 
 use crate::backend::majority;
-use crate::base::text::shown;
 use crate::base::{Basis, Effort, Error, Result};
 use crate::network::{Circuit, Fanin, Mig, Network};
 use crate::opt::wide::{Palette, widen};
 use crate::opt::{self, Run, recipes, script};
-use crate::prove::{Budget, Outcome, Verdict, equivalence};
-use crate::search::{Context, Monitor};
+use crate::prove::{self, Budget, Verdict};
+use crate::search::{Context, Monitor, Stop};
 use crate::tech::{MapGoal, Model, Tech};
 
 /// An input may be no later than this, which keeps sums of levels from overflowing.
 const MAX_ARRIVAL: u32 = 1_000_000;
 
 /// What an optimisation makes small.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+///
+/// ```
+/// use majmap::{Circuit, Goal, OptOptions};
+/// let mut options = OptOptions::default();
+/// options.goal = Goal::Depth;
+/// let result = majmap::optimise(&Circuit::read("expr:((a & b) & c) & d")?, &options)?;
+/// assert_eq!(result.circuit.stats().depth, 2);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Goal {
     /// The number of gates.
@@ -31,6 +40,15 @@ pub enum Goal {
 }
 
 /// How to optimise. Start from the default and set the fields that matter.
+///
+/// ```
+/// use majmap::{Circuit, OptOptions};
+/// let mut options = OptOptions::default();
+/// options.script = Some("rewrite; remap".into());
+/// let result = majmap::optimise(&Circuit::read("tt:E8")?, &options)?;
+/// assert_eq!(result.circuit.stats().size, 1);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct OptOptions {
@@ -63,6 +81,15 @@ pub struct OptOptions {
 }
 
 /// The outcome of [`optimise`].
+///
+/// ```
+/// use majmap::{Circuit, OptOptions, Verdict};
+/// let mut options = OptOptions::default();
+/// options.no_verify = true;
+/// let result = majmap::optimise(&Circuit::read("tt:E8")?, &options)?;
+/// assert_eq!(result.verdict, Verdict::Unchecked);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Optimised {
@@ -72,10 +99,21 @@ pub struct Optimised {
     pub verdict: Verdict,
     /// Whether the time limit cut any work short.
     pub time_limit_hit: bool,
+    /// Why the search ended.
+    pub stop: Stop,
     /// The wall-clock time that optimising and checking took.
     pub seconds: f64,
     /// What a reader of the result should know.
     pub warnings: Vec<String>,
+}
+
+/// The name and a summary of each pass that a script may name.
+///
+/// ```
+/// assert!(majmap::passes().any(|(name, _)| name == "rewrite"));
+/// ```
+pub fn passes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    script::PASSES.iter().map(|pass| (pass.name, pass.summary))
 }
 
 /// Optimises `circuit` and checks the result against it. A depth bound that can't be met is an error.
@@ -91,15 +129,15 @@ pub struct Optimised {
 pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     let start = Instant::now();
     let &OptOptions { effort, basis, seed, ref arrivals, ref probabilities, .. } = options;
-    if arrivals.len().max(probabilities.len()) > circuit.network.input_count() {
-        return Err(Error::input("there are more arrivals or probabilities than inputs and latches"));
+    circuit.all_probabilities(probabilities)?;
+    if arrivals.len() > circuit.network.input_count() {
+        return Err(Error::input("there are more arrivals than inputs and latches"));
     } else if arrivals.iter().any(|&level| level > MAX_ARRIVAL) {
         return Err(Error::input(format!("an input can arrive no later than level {MAX_ARRIVAL}")));
-    } else if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
-        return Err(Error::input("a probability must lie between 0 and 1"));
     }
     let context = Context { effort, basis, ..Context::new(seed, options.time_limit, &options.monitor) };
     let mut run = Run { arrivals, probabilities, bound: options.max_depth, ..Run::new(&context) };
+    context.monitor.stage("optimising");
     let network = match options.fanin {
         Fanin::Three => search(circuit, options, &mut run)?,
         _ => search_wide(circuit, options, &mut run)?,
@@ -112,9 +150,10 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     let widths = format!(
         "gates of up to {given} inputs were split into gates of {allowed}, which counts towards size and depth"
     );
-    let warnings = Vec::from_iter((given > allowed).then(|| format!("{widths}; `--fanin` allows wider ones")));
-    let (circuit, time_limit_hit) = (circuit.with_network(network), context.was_stopped());
-    Ok(Optimised { circuit, verdict, time_limit_hit, seconds: start.elapsed().as_secs_f64(), warnings })
+    let warnings = Vec::from_iter((given > allowed).then(|| format!("{widths}; option `fanin` allows wider ones")));
+    let (circuit, stop) = (circuit.with_network(network), context.stop());
+    let time_limit_hit = stop == Stop::TimeLimit;
+    Ok(Optimised { circuit, verdict, time_limit_hit, stop, seconds: start.elapsed().as_secs_f64(), warnings })
 }
 
 fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
@@ -157,7 +196,9 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
 /// The best three-input network, then wide gates in it.
 fn search_wide(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
     if options.tech.is_some() {
-        return Err(Error::input("--fanin does not go with --tech: a library says itself which gates there are"));
+        return Err(Error::input(
+            "option `fanin` does not go with option `tech`: a library says itself which gates there are",
+        ));
     } else if options.basis != Basis::Maj || !matches!(options.goal, Goal::Size | Goal::Depth) {
         return Err(Error::input("gates wider than 3 go only with the majority basis, and the goals size and depth"));
     }
@@ -183,11 +224,5 @@ fn verify(circuit: &Circuit, result: &Network, run: &Run) -> Result<Verdict> {
     let conflicts =
         run.by_effort([60_000 + 4 * size, 300_000 + 10 * size + 65 * size.min(24_000), 2_000_000 + 200 * size]);
     let budget = Budget { conflicts, context: run.context.for_checks() };
-    match equivalence(&circuit.network.to_mig(), &result.to_mig(), circuit.dont_cares.as_ref(), &budget) {
-        Outcome::Different { output, .. } => {
-            let name = shown(&circuit.logic_outputs()[output]);
-            Err(Error::rejected(format!("the optimised result differs from the circuit at output `{name}`")))
-        }
-        outcome => Ok(outcome.verdict()),
-    }
+    prove::verify(circuit, &result.to_mig(), "optimised", &budget)
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{DeviceCost, MapOptions};
-use crate::base::{Error, Result};
+use super::{Details, DeviceCost, MapOptions};
+use crate::base::Result;
 use crate::network::{Circuit, Mig};
 use crate::search::Context;
 use crate::tech::{MapGoal, Tech};
@@ -31,8 +31,7 @@ pub(crate) struct Built {
     /// All that is spent in one period.
     pub energy: f64,
     pub devices: Vec<DeviceCost>,
-    /// Further JSON keys of this kind of library.
-    pub figures: Vec<(&'static str, serde_json::Value)>,
+    pub details: Details,
     pub notes: Vec<String>,
     pub artefact: Arc<dyn Artefact>,
 }
@@ -67,14 +66,7 @@ impl<'a> Job<'a> {
             basis: options.basis,
             ..Context::new(options.seed, options.time_limit, &options.monitor)
         };
-        let mut probabilities = options.probabilities.clone();
-        if probabilities.len() > circuit.network.input_count() {
-            return Err(Error::input("there are more probabilities than inputs and latches"));
-        }
-        if !probabilities.iter().all(|probability| (0.0..=1.0).contains(probability)) {
-            return Err(Error::input("a probability must lie between 0 and 1"));
-        }
-        probabilities.resize(circuit.network.input_count(), 0.5);
+        let probabilities = circuit.all_probabilities(&options.probabilities)?;
         Ok(Self { circuit, tech, goal: tech.goal(options.goal)?, options, context, probabilities })
     }
 }

@@ -1,16 +1,25 @@
 //! A finished mapping: its costs, its verdict and its files.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
 use super::job::Artefact;
+use super::{Details, Summary};
+use crate::base::files::{Rendered, extension, write_rendered};
 use crate::base::{Error, Result};
 use crate::prove::Verdict;
+use crate::search::Stop;
 use crate::tech::{MapGoal, TechKind, Units};
 
 /// The extensions of the files that a kind of library can write, the main one first.
+///
+/// ```
+/// use majmap::TechKind;
+/// assert_eq!(majmap::extensions(TechKind::Plim)[0], "plim");
+/// ```
 pub fn extensions(kind: TechKind) -> &'static [&'static str] {
     match kind {
         TechKind::Majority => &["blif", "v", "svg"],
@@ -20,8 +29,19 @@ pub fn extensions(kind: TechKind) -> &'static [&'static str] {
     }
 }
 
-/// Refuses an extension that `kind` does not write.
-pub(crate) fn check_extension(kind: TechKind, extension: &str) -> Result<()> {
+impl TechKind {
+    /// Refuses a path whose extension this kind does not write. Ask before long work, so that a slip costs none.
+    ///
+    /// ```
+    /// use majmap::TechKind;
+    /// assert!(TechKind::Qca.check_path("adder.plim").is_err());
+    /// ```
+    pub fn check_path(self, path: impl AsRef<Path>) -> Result<()> {
+        check_extension(self, &extension(&path)).map_err(|error| error.in_file(path.as_ref().display()))
+    }
+}
+
+fn check_extension(kind: TechKind, extension: &str) -> Result<()> {
     if extensions(kind).contains(&extension) {
         return Ok(());
     }
@@ -31,6 +51,13 @@ pub(crate) fn check_extension(kind: TechKind, extension: &str) -> Result<()> {
 }
 
 /// All the devices of one kind in a mapping.
+///
+/// ```
+/// use majmap::{Circuit, MapOptions, Tech};
+/// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+/// assert_eq!((&*mapping.devices[0].name, mapping.devices[0].count), ("maj3", 1));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct DeviceCost {
@@ -45,6 +72,13 @@ pub struct DeviceCost {
 }
 
 /// A circuit mapped to a technology. A figure that the library can't give is `None`.
+///
+/// ```
+/// use majmap::{Circuit, MapOptions, Tech};
+/// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+/// assert_eq!((mapping.delay, mapping.units.delay.as_deref()), (Some(0.42), Some("ns")));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Mapping {
@@ -66,6 +100,8 @@ pub struct Mapping {
     pub power: Option<f64>,
     /// Area × delay × power.
     pub adp: Option<f64>,
+    /// Million operations a second; `None` unless the library is physical.
+    pub throughput_mops: Option<f64>,
     /// The unit of each figure.
     pub units: Units,
     /// The cost by kind of device.
@@ -78,40 +114,90 @@ pub struct Mapping {
     pub notes: Vec<String>,
     /// Whether the time limit cut any work short.
     pub time_limit_hit: bool,
+    /// Why the search ended.
+    pub stop: Stop,
     /// The wall-clock time that mapping and checking took.
     pub seconds: f64,
+    pub(super) details: Details,
     pub(super) artefact: Arc<dyn Artefact>,
 }
 
 impl Mapping {
     /// The contents of the file with that extension, one of [`extensions`].
+    ///
+    /// ```
+    /// use majmap::{Circuit, MapOptions, Tech};
+    /// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+    /// assert!(mapping.render("blif").is_ok() && mapping.render("qca").is_err());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn render(&self, extension: &str) -> Result<Vec<u8>> {
-        self.render_with_warnings(extension, &mut Vec::new())
+        self.to_file(extension).map(|file| file.bytes)
     }
 
     /// The same, with a warning for whatever that format cannot hold.
-    pub(crate) fn render_with_warnings(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+    ///
+    /// ```
+    /// use majmap::{Circuit, MapOptions, Tech};
+    /// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+    /// assert!(mapping.to_file("v")?.warnings.is_empty());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn to_file(&self, extension: &str) -> Result<Rendered> {
         check_extension(self.kind, extension)?;
-        self.artefact.render(extension, warnings)
+        Rendered::by(|warnings| self.artefact.render(extension, warnings))
+    }
+
+    /// Writes each path in the format of its extension, all or none. Returns the warnings, each led by its path.
+    ///
+    /// ```
+    /// use majmap::{Circuit, MapOptions, Tech};
+    /// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+    /// let folder = tempfile::tempdir().unwrap();
+    /// mapping.write(&[folder.path().join("vote.svg")])?;
+    /// assert!(folder.path().join("vote.svg").exists());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn write(&self, paths: &[impl AsRef<Path>]) -> Result<Vec<String>> {
+        write_rendered(paths, |path| self.to_file(&extension(path)))
     }
 
     /// The document that `majmap map --json` prints.
+    ///
+    /// ```
+    /// use majmap::{Circuit, MapOptions, Tech};
+    /// let mapping = majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &MapOptions::default())?;
+    /// assert_eq!(mapping.to_json()["devices"]["maj3"], 1);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn to_json(&self) -> Value {
-        let counts: Map<String, Value> =
-            self.devices.iter().map(|device| (device.name.clone(), device.count.into())).collect();
-        let mut document = json!({
-            "tech": self.tech, "kind": self.kind, "goal": self.goal, "verdict": self.verdict,
-            "area": self.area, "delay": self.delay, "energy": self.energy, "power": self.power, "adp": self.adp,
-            "units": self.units, "devices": counts, "device_costs": self.devices,
-        });
-        for (key, value) in &self.figures {
-            document[key] = value.clone();
+        json!(self.summary())
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        let Self { tech, kind, goal, verdict, area, delay, energy, power, adp, throughput_mops, .. } = self.clone();
+        let Self { units, devices: device_costs, details, checks, notes, time_limit_hit, seconds, .. } = self.clone();
+        let devices = device_costs.iter().map(|device| (device.name.clone(), device.count.into())).collect();
+        Summary {
+            tech,
+            kind,
+            goal,
+            verdict,
+            area,
+            delay,
+            energy,
+            power,
+            adp,
+            units,
+            devices,
+            device_costs,
+            details,
+            throughput_mops,
+            checks,
+            notes,
+            time_limit_hit,
+            seconds,
         }
-        document["checks"] = json!(self.checks);
-        document["notes"] = json!(self.notes);
-        document["time_limit_hit"] = json!(self.time_limit_hit);
-        document["seconds"] = json!(self.seconds);
-        document
     }
 }
 

@@ -7,6 +7,14 @@ use crate::search::Monitor;
 use crate::tech::MapGoal;
 
 /// How to map. Start from the default and set the fields that matter.
+///
+/// ```
+/// use majmap::{Circuit, MapGoal, MapOptions, Tech};
+/// let mut options = MapOptions::default();
+/// options.goal = Some(MapGoal::Area);
+/// assert_eq!(majmap::map(&Circuit::read("tt:E8")?, &Tech::load("swd")?, &options)?.goal, MapGoal::Area);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct MapOptions {

@@ -3,9 +3,20 @@
 use std::fmt;
 
 /// The result of anything in this crate that can fail.
+///
+/// ```
+/// use majmap::Circuit;
+/// let circuit: majmap::Result<_> = Circuit::read("tt:E8");
+/// assert!(circuit.is_ok());
+/// ```
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Who has to act on an [`Error`].
+///
+/// ```
+/// use majmap::{Circuit, ErrorKind};
+/// assert_eq!(Circuit::read("gen:nothing").unwrap_err().kind(), ErrorKind::Input);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -18,6 +29,14 @@ pub enum ErrorKind {
 }
 
 /// A failure, with the file and line where one is at fault.
+///
+/// Errors and warnings name an option by its field, as in "option `undriven = zero`".
+///
+/// ```
+/// use majmap::Circuit;
+/// let error = Circuit::read("missing.blif").unwrap_err();
+/// assert!(error.to_string().starts_with("missing.blif: cannot be read"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
@@ -31,7 +50,13 @@ impl Error {
         Self { kind, cause: cause.into(), file: None, line: None }
     }
 
-    pub(crate) fn input(cause: impl Into<String>) -> Self {
+    /// A fault in a file, a name or an option.
+    ///
+    /// ```
+    /// use majmap::Error;
+    /// assert_eq!(Error::input("too wide").to_string(), "too wide");
+    /// ```
+    pub fn input(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, cause)
     }
 
@@ -55,17 +80,42 @@ impl Error {
     }
 
     /// Sets the file, unless a deeper caller already has.
-    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+    ///
+    /// ```
+    /// use majmap::Error;
+    /// assert_eq!(Error::input("too wide").in_file("a.v").to_string(), "a.v: too wide");
+    /// ```
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());
         self
     }
 
     /// Who has to act.
+    ///
+    /// ```
+    /// use majmap::{Error, ErrorKind};
+    /// assert_eq!(Error::input("too wide").kind(), ErrorKind::Input);
+    /// ```
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
+    /// The file at fault.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("missing.blif").unwrap_err().file(), Some("missing.blif"));
+    /// ```
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
     /// The line at fault, counted from 1.
+    ///
+    /// ```
+    /// use majmap::Program;
+    /// assert_eq!(Program::from_bytes(b".plim 1\nnonsense").unwrap_err().line(), Some(2));
+    /// ```
     pub fn line(&self) -> Option<usize> {
         self.line
     }

@@ -16,7 +16,13 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every unfinished file, and lets no other begin or finish while `end` runs.
+/// For a signal handler: removes every unfinished file, and lets no other begin or finish while `end` runs.
+///
+/// ```
+/// let mut has_ended = false;
+/// majmap::abandon_writes(|| has_ended = true);
+/// assert!(has_ended);
+/// ```
 pub fn abandon_writes(end: impl FnOnce()) {
     let paths = unfinished();
     paths.iter().for_each(|path| drop(fs::remove_file(path)));
@@ -25,6 +31,12 @@ pub fn abandon_writes(end: impl FnOnce()) {
 
 /// Writes several files. None is replaced until all stand complete on disk under temporary
 /// names. Devices and pipes are written through, and a link's target is replaced, not the link.
+///
+/// ```
+/// let folder = tempfile::tempdir().unwrap();
+/// let (good, bad) = (folder.path().join("a"), folder.path().join("missing/b"));
+/// assert!(majmap::write_all(&[(&good, "1"), (&bad, "2")]).is_err() && !good.exists());
+/// ```
 pub fn write_all<P: AsRef<Path>, B: AsRef<[u8]>>(files: &[(P, B)]) -> Result<()> {
     let failed =
         |path: &Path, error: io::Error| Error::input(format!("cannot be written: {error}")).in_file(path.display());
@@ -50,6 +62,41 @@ pub fn write_all<P: AsRef<Path>, B: AsRef<[u8]>>(files: &[(P, B)]) -> Result<()>
         file.persist(&target).map_err(|error| failed(&target, error.error))?;
     }
     Ok(())
+}
+
+/// The contents of a file.
+///
+/// ```
+/// use majmap::{Circuit, Format};
+/// let file = Circuit::read("tt:E8")?.to_file(Format::Blif)?;
+/// assert!(!file.bytes.is_empty() && file.warnings.is_empty());
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rendered {
+    /// What the file holds.
+    pub bytes: Vec<u8>,
+    /// One for whatever its format cannot hold.
+    pub warnings: Vec<String>,
+}
+
+impl Rendered {
+    pub(crate) fn by(render: impl FnOnce(&mut Vec<String>) -> Result<Vec<u8>>) -> Result<Self> {
+        let mut warnings = Vec::new();
+        Ok(Self { bytes: render(&mut warnings)?, warnings })
+    }
+}
+
+/// Writes what `render` makes for each path, all or none. Returns the warnings, each led by its path.
+pub fn write_rendered(paths: &[impl AsRef<Path>], render: impl Fn(&Path) -> Result<Rendered>) -> Result<Vec<String>> {
+    let (mut contents, mut warnings) = (Vec::new(), Vec::new());
+    for path in paths.iter().map(AsRef::as_ref) {
+        let file = render(path).map_err(|error| error.in_file(path.display()))?;
+        warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        contents.push((path, file.bytes));
+    }
+    write_all(&contents).map(|()| warnings)
 }
 
 /// In lower case; empty if `path` has none.

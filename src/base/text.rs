@@ -74,6 +74,10 @@ fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// A user's word as a message can show it: short, and without control characters.
+///
+/// ```
+/// assert_eq!(majmap::shown("a\tb"), "a?b");
+/// ```
 pub fn shown(word: &str) -> String {
     let mut short: String = word.chars().take(120).map(|c| if c.is_control() { '?' } else { c }).collect();
     if word.chars().nth(120).is_some() {
@@ -83,6 +87,10 @@ pub fn shown(word: &str) -> String {
 }
 
 /// That many significant digits, with an exponent only where plain digits get long.
+///
+/// ```
+/// assert_eq!(majmap::rounded(1234.5, 3), "1230");
+/// ```
 pub fn rounded(value: f64, digits: usize) -> String {
     let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }

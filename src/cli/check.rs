@@ -2,15 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use majmap::{CheckOptions, Circuit, Program, Result, Stop, Verdict};
 use serde_json::json;
 
 use super::options::{Reading, TimeLimit};
-use super::output::{print, print_json, warn};
-use super::values::{json_bits, settings};
-use super::{Global, Status, sim_plim};
-use crate::base::{ErrorKind, Result};
-use crate::network::Circuit;
-use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
+use super::output::{has_extension, print, print_json, warn};
+use super::{Global, Status};
 
 /// Prove two circuits equal, or print an input on which they differ
 #[derive(clap::Args)]
@@ -35,57 +32,46 @@ pub struct Args {
     reading: Reading,
 }
 
-fn load(args: &Args, source: &Path, budget: &Budget) -> Result<Circuit> {
-    if sim_plim::is_program(source) {
-        return sim_plim::circuit(source, args.overwrite_inputs, budget);
+fn load(args: &Args, source: &Path, options: &CheckOptions) -> Result<Circuit> {
+    if has_extension(source, "plim") {
+        return Program::read(source)?.to_circuit(options);
     }
-    let circuit = args.reading.load(source)?;
-    if !sim_plim::is_program(&args.a) && !sim_plim::is_program(&args.b) {
-        return Ok(circuit);
+    let is_against_program = [&args.a, &args.b].iter().any(|path| has_extension(path, "plim"));
+    args.reading.load(source).map(|circuit| if is_against_program { circuit.without_latches() } else { circuit })
+}
+
+/// Which limit was hit; in JSON there is no other place for it than a warning.
+pub fn limit_hit(stop: Stop, global: &Global) -> String {
+    let text = format!("the {} limit was hit", if stop == Stop::TimeLimit { "time" } else { "conflict" });
+    if global.json {
+        warn(&text);
     }
-    // A program is the logic between the latches, with a port for each side of one.
-    let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
-    Ok(Circuit { inputs, outputs, port_is_output: Vec::new(), latches: Vec::new(), ..circuit })
+    text
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let context = args.time_limit.start();
-    let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
-    let budget = Budget { conflicts, context: crate::search::Context { seed: global.seed, ..context } };
-    let (a, b) = (load(args, &args.a, &budget)?, load(args, &args.b, &budget)?);
-    let pairing = if args.by_position { Pairing::ByPosition } else { Pairing::ByName };
-    let unknown_starts = |circuit: &Circuit| circuit.latches.iter().filter(|latch| latch.initial.is_none()).count();
-    if unknown_starts(&a) != unknown_starts(&b) {
-        warn("some latches have a start value in only one circuit; it is assumed for the other too");
-    }
-    let mut document = json!({ "verdict": Verdict::Different, "counterexample": null });
-    let outcome = prove::check(&a, &b, pairing, &budget);
-    if let Ok(outcome) = &outcome {
-        document["verdict"] = json!(outcome.verdict());
-    }
-    let (status, text) = match outcome {
-        Ok(Outcome::Equivalent) => (Status::Done, "equivalent (proved)".to_owned()),
-        Ok(Outcome::Different { inputs, output }) => {
-            let (names, output) = (a.logic_inputs(), &a.logic_outputs()[output]);
-            document["counterexample"] = json_bits(&names, &inputs).into();
-            document["output"] = json!(output);
-            (
-                Status::Failed,
-                format!("different: output `{output}` differs on\n{}", settings(&names, &inputs).join(" ")),
-            )
+    let (start, mut options) = (std::time::Instant::now(), args.time_limit.check_options(args.conflicts, global));
+    (options.by_position, options.overwrite_inputs) = (args.by_position, args.overwrite_inputs);
+    let (a, b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
+    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    let outcome = majmap::check(&a, &b, &options)?;
+    outcome.warnings.iter().for_each(warn);
+    let mut document = json!({ "verdict": outcome.verdict, "counterexample": null });
+    let (status, text) = match (outcome.counterexample, outcome.reason) {
+        (Some(found), _) => {
+            (document["counterexample"], document["output"]) = (json!(found.inputs), json!(found.output));
+            let inputs = found.inputs.settings().join(" ");
+            (Status::Failed, format!("different: output `{}` differs on\n{inputs}", found.output))
         }
-        Ok(Outcome::Unknown) => {
-            let limit = if budget.context.was_stopped() { "time limit" } else { "conflict limit" };
-            if global.json {
-                warn(format_args!("the {limit} was hit"));
-            }
-            (Status::Undecided, format!("unknown: simulation agrees, but the {limit} was hit before a proof"))
+        (_, Some(reason)) => {
+            document["reason"] = json!(reason);
+            (Status::Failed, format!("different: {reason}"))
         }
-        Err(error) if error.kind() == ErrorKind::Rejected => {
-            document["reason"] = json!(error.to_string());
-            (Status::Failed, format!("different: {error}"))
+        _ if outcome.verdict == Verdict::Equivalent => (Status::Done, "equivalent (proved)".to_owned()),
+        _ => {
+            let limit = limit_hit(outcome.stop, global);
+            (Status::Undecided, format!("unknown: simulation agrees, but {limit} before a proof"))
         }
-        Err(error) => return Err(error),
     };
     if global.json { print_json(&document) } else { print(text) }?;
     Ok(status)

@@ -1,18 +1,11 @@
 //! `majmap compare`.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use majmap::{Basis, Effort, MapGoal, Result, Shard, StudyOptions};
 
 use super::options::Reading;
-use super::output::{note, warn};
 use super::{Global, Status, report};
-use crate::backend::MapOptions;
-use crate::base::{Basis, Effort, Result};
-use crate::study::{self, Event, Folder, Plan, Request, Shard};
-use crate::tech::MapGoal;
 
 /// Map every circuit to every technology, and write the report
 #[derive(clap::Args)]
@@ -75,44 +68,11 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         .emit
         .as_ref()
         .map(|words| if words == &["none"] { Vec::new() } else { words.iter().map(extension).collect() });
-    let plan = Plan::new(&Request {
-        techs: &args.tech,
-        overrides: &args.set,
-        sweeps: &args.sweep,
-        basis: args.basis,
-        emit: emit.as_deref(),
-        options: MapOptions {
-            goal: args.goal,
-            effort: args.effort,
-            seed: global.seed,
-            no_opt: args.no_opt,
-            ..MapOptions::default()
-        },
-        command: command(),
-    })?;
-    let folder = Folder(args.out.clone());
-    args.replacing.check(&folder, &plan.manifest)?;
-    plan.warnings.iter().for_each(warn);
-    args.reading.cell_table()?;
-    let plan = plan.with_inputs(study::gather(&args.circuits, |source| args.reading.load(source))?);
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}");
-    let bar = ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.enable_steady_tick(Duration::from_millis(500));
-    let reused = AtomicUsize::new(0);
-    let study = study::run(&plan, args.shard, &folder, &|event| match event {
-        Event::Planned(count) => bar.set_length(count as u64),
-        Event::Started(what) => bar.set_message(what.to_owned()),
-        Event::Finished { was_stored } => {
-            reused.fetch_add(was_stored.into(), Ordering::Relaxed);
-            bar.inc(1);
-        }
-    });
-    bar.finish_and_clear();
-    if let reused @ 1.. = reused.into_inner() {
-        note(format_args!("reused {reused} stored result(s)"));
-    }
-    let study = study?;
-    // A file may have been changed during a long run.
-    args.replacing.check(&folder, &study.manifest)?;
-    report::publish(&study, &folder, args.shard, global)
+    let mut options = StudyOptions::default();
+    (options.tech, options.set, options.sweep) = (args.tech.clone(), args.set.clone(), args.sweep.clone());
+    (options.shard, options.emit, options.force) = (args.shard, emit, args.replacing.force);
+    (options.goal, options.effort, options.basis, options.no_opt) = (args.goal, args.effort, args.basis, args.no_opt);
+    (options.seed, options.monitor) = (global.seed, global.monitor.clone());
+    (options.reading, options.command) = (args.reading.options()?, command());
+    report::print_gist(&majmap::compare(&args.circuits, &args.out, &options)?, args.shard, global)
 }

@@ -1,10 +1,10 @@
 //! `majmap completions`.
 
 use clap::CommandFactory;
+use majmap::Result;
 
 use super::output::{print_bytes, print_json};
 use super::{Cli, Global, Status};
-use crate::base::Result;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]

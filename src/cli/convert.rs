@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
+use majmap::{Error, Format, Result, write_all};
+
 use super::options::Reading;
 use super::output::{check_circuit_paths, print_bytes, print_json, warn_all, warn_if_replaced};
 use super::{Global, Status};
-use crate::base::files::write_all;
-use crate::base::{Error, Result};
-use crate::io::{Format, render, render_with_dont_cares};
 
 /// Change a circuit's format, not its structure
 #[derive(clap::Args)]
@@ -36,18 +35,13 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     check_circuit_paths(&paths)?;
     let circuit = args.reading.load(&args.circuit)?;
     let contents = |path: &PathBuf, format: Format| -> Result<Vec<u8>> {
-        let mut warnings = Vec::new();
         let keeps = args.keep_dont_cares && format == Format::Blif;
-        if circuit.dont_cares.is_some() && !keeps {
-            warnings.push("the don't cares are left out; --keep-dont-cares writes them in BLIF".to_owned());
+        let mut file = if keeps { circuit.to_blif_with_dont_cares() } else { circuit.to_file(format) }?;
+        if circuit.has_dont_cares() && !keeps {
+            file.warnings.insert(0, "the don't cares are left out; --keep-dont-cares writes them in BLIF".to_owned());
         }
-        let bytes = if keeps {
-            render_with_dont_cares(&circuit, &mut warnings)
-        } else {
-            render(&circuit, format, &mut warnings)
-        }?;
-        warn_all(path, &warnings);
-        Ok(bytes)
+        warn_all(path, &file.warnings);
+        Ok(file.bytes)
     };
     let files = paths.iter().map(|path| Ok((path, contents(path, Format::for_writing(path)?)?)));
     let files: Vec<_> = files.collect::<Result<_>>()?;
@@ -58,7 +52,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     write_all(&files)?;
     if global.json {
         let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
-        print_json(&serde_json::json!({ "name": circuit.name, "files": files }))?;
+        print_json(&serde_json::json!({ "name": circuit.name(), "files": files }))?;
     }
     Ok(Status::Done)
 }

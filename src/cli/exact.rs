@@ -3,15 +3,12 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use majmap::{Engine, ExactOptions, Fanin, Measure, Priority, Result};
 use serde_json::json;
 
 use super::options::{Reading, seconds};
-use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
+use super::output::{check_circuit_paths, print_json, print_rows, warn, write_circuit};
 use super::{Global, Status};
-use crate::api::{Engine, ExactOptions, Measure, exact};
-use crate::base::Result;
-use crate::exact::Priority;
-use crate::network::Fanin;
 
 const MEASURES: [(Measure, &str); 4] = [
     (Measure::Size, "size"),
@@ -48,11 +45,11 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let start = Instant::now();
     check_circuit_paths(&args.output)?;
-    let &Args { fanin, priority, engine, time_limit, .. } = args;
-    let circuit = args.reading.load(&args.circuit)?;
-    let best = exact(&circuit, &ExactOptions { fanin, priority, engine, time_limit, seed: global.seed })?;
-    warn_if_replaced(&args.circuit, &args.output);
-    write_circuit(&best.circuit, &args.output)?;
+    let mut options = ExactOptions::default();
+    (options.fanin, options.priority, options.engine) = (args.fanin, args.priority, args.engine);
+    (options.time_limit, options.seed, options.monitor) = (args.time_limit, global.seed, global.monitor.clone());
+    let best = majmap::exact(&args.reading.load(&args.circuit)?, &options)?;
+    write_circuit(&best.circuit, &args.circuit, &args.output)?;
     if best.time_limit_hit {
         warn("the time limit was hit, so this is the best network found until then");
     }

@@ -1,10 +1,9 @@
 //! Ending on a signal without leaving a partial file.
 
+use majmap::abandon_writes;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
-
-use crate::base::files::abandon_writes;
 
 /// If the handler can't be set, signals still end the program.
 pub fn watch() {

@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::options::{Probabilities, Reading, TimeLimit};
-use super::output::{check_folder, print_json, print_rows, warn_all, warn_if_replaced};
+use majmap::{Basis, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
+
+use super::options::{Probabilities, Reading, TimeLimit, load};
+use super::output::{check_folder, print_json, print_rows, warn, warn_if_replaced, with_flags};
 use super::{Global, Status};
-use crate::backend::{MapOptions, Mapping, check_extension, map};
-use crate::base::files::{extension, write_all};
-use crate::base::text::{rounded, shown};
-use crate::base::{Basis, Effort, Error, Result};
-use crate::tech::{MapGoal, TechKind};
 
 const DIGITS: usize = 5;
 
@@ -66,34 +63,23 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         return Err(Error::input("--overwrite-inputs, --max-cells and --wear-levelling need an RRAM library"));
     }
     for path in &args.output {
-        check_extension(tech.kind(), &extension(path)).map_err(|error| error.in_file(path.display()))?;
+        tech.kind().check_path(path)?;
         check_folder(path)?;
     }
-    let circuit = args.reading.load_for(&args.circuit, &tech)?;
-    let options = MapOptions {
-        goal: args.goal,
-        effort: args.effort,
-        basis: args.basis,
-        seed: global.seed,
-        time_limit: args.limit.time_limit,
-        monitor: Default::default(),
-        no_opt: args.no_opt,
-        no_verify: args.no_verify,
-        probabilities: args.probabilities.of(&circuit)?,
-        overwrite_inputs: args.overwrite_inputs,
-        max_cells: args.max_cells,
-        wear_levelling: args.wear_levelling,
-    };
-    let mapping = map(&circuit, &tech, &options)?;
-    let render = |path: &PathBuf| {
-        let mut warnings = Vec::new();
-        let bytes = mapping.render_with_warnings(&extension(path), &mut warnings);
-        warn_all(path, &warnings);
-        bytes.map_err(|error| error.in_file(path.display()))
-    };
-    let contents: Vec<_> = args.output.iter().map(|path| Ok((path, render(path)?))).collect::<Result<_>>()?;
+    let mut reading = args.reading.options()?;
+    // Without `--cells`, a netlist may name the cells that it is mapped to.
+    reading.cells = reading.cells.or_else(|| (tech.kind() == TechKind::Cells).then(|| tech.clone()));
+    let circuit = load(&args.circuit, &reading)?;
+    let mut options = MapOptions::default();
+    (options.goal, options.effort, options.basis) = (args.goal, args.effort, args.basis);
+    (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
+    (options.no_opt, options.no_verify) = (args.no_opt, args.no_verify);
+    (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
+    (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
+    let mut mapping = majmap::map(&circuit, &tech, &options)?;
+    mapping.notes = mapping.notes.iter().map(with_flags).collect();
     warn_if_replaced(&args.circuit, &args.output);
-    write_all(&contents)?;
+    mapping.write(&args.output)?.iter().for_each(warn);
     if global.json {
         print_json(&mapping.to_json())?;
     } else {

@@ -5,14 +5,13 @@ mod compare;
 mod completions;
 mod convert;
 mod exact;
-#[cfg(feature = "fuzzing")]
-pub mod fuzzing;
 #[cfg(unix)]
 mod interrupt;
 mod map;
 mod opt;
 mod options;
 mod output;
+mod progress;
 mod report;
 mod sat;
 mod sim;
@@ -20,13 +19,11 @@ mod sim_plim;
 mod sim_qca;
 mod stats;
 mod tech;
-mod values;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::base::{Error, ErrorKind, Result};
+use majmap::{Error, ErrorKind, Monitor, Result};
 
 const AFTER_HELP: &str = "\
 CIRCUIT is a .blif, .aig, .aag, .v, .pla or .bench file, - for standard input, or one of
@@ -62,6 +59,8 @@ struct Global {
     /// The seed of every random choice
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
     seed: u64,
+    #[arg(skip)]
+    monitor: Monitor,
 }
 
 #[derive(Subcommand)]
@@ -96,13 +95,15 @@ pub fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| refuse_usage(&error));
     #[cfg(unix)]
     interrupt::watch();
+    progress::watch(&cli.global.monitor);
     let status = run(&cli).unwrap_or_else(|error| {
         output::note(format_args!("error: {error}"));
         if cli.global.json {
-            print_failure(&error.to_string());
+            print_failure(&output::with_flags(&error));
         }
         if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Failed }
     });
+    progress::end();
     ExitCode::from(status as u8)
 }
 

@@ -2,17 +2,12 @@
 
 use std::path::PathBuf;
 
+use majmap::{Basis, Circuit, Effort, Fanin, Goal, OptOptions, Result, passes, shown};
 use serde_json::json;
 
 use super::options::{Probabilities, Reading, TimeLimit, per_input};
-use super::output::{check_circuit_paths, print_json, print_rows, warn, warn_if_replaced, write_circuit};
+use super::output::{check_circuit_paths, print_json, print_rows, warn, write_circuit};
 use super::{Global, Status};
-use crate::api::{Goal, OptOptions, optimise};
-use crate::base::text::shown;
-use crate::base::{Basis, Effort, Result};
-use crate::network::{Circuit, Fanin};
-use crate::opt::script::{self, PASSES};
-use crate::tech::Tech;
 
 /// Optimise a circuit, and prove the result equal to it
 #[derive(clap::Args)]
@@ -67,10 +62,10 @@ pub struct Args {
 
 fn list_passes(global: &Global) -> Result<()> {
     if global.json {
-        let passes: Vec<_> = PASSES.iter().map(|pass| json!({ "name": pass.name, "summary": pass.summary })).collect();
+        let passes: Vec<_> = passes().map(|(name, summary)| json!({ "name": name, "summary": summary })).collect();
         return print_json(&json!({ "passes": passes }));
     }
-    print_rows(&PASSES.iter().map(|pass| (pass.name, pass.summary.to_owned())).collect::<Vec<_>>())
+    print_rows(&passes().map(|(name, summary)| (name, summary.to_owned())).collect::<Vec<_>>())
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
@@ -78,30 +73,20 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         return list_passes(global).map(|()| Status::Done);
     };
     check_circuit_paths(&args.output)?;
-    args.script.as_deref().map(script::parse).transpose()?;
-    let tech = args.tech.as_ref().map(|name| Tech::load(name)?.with_overrides(&args.set)).transpose()?;
+    let mut options = OptOptions::default();
+    options.tech = args.tech.as_ref().map(|name| super::tech::load(name, &args.set)).transpose()?;
     let circuit = args.reading.load(source)?;
-    let options = OptOptions {
-        goal: args.goal,
-        tech,
-        script: args.script.clone(),
-        effort: args.effort,
-        basis: args.basis,
-        fanin: args.fanin,
-        seed: global.seed,
-        time_limit: args.limit.time_limit,
-        monitor: Default::default(),
-        max_depth: args.max_depth,
-        arrivals: per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?,
-        probabilities: args.probabilities.of(&circuit)?,
-        no_verify: args.no_verify,
-    };
-    let result = optimise(&circuit, &options)?;
+    (options.goal, options.script, options.effort) = (args.goal, args.script.clone(), args.effort);
+    (options.basis, options.fanin, options.max_depth) = (args.basis, args.fanin, args.max_depth);
+    (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
+    options.arrivals = per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?;
+    (options.probabilities, options.no_verify) = (args.probabilities.of(&circuit)?, args.no_verify);
+    let result = majmap::optimise(&circuit, &options)?;
     result.warnings.iter().for_each(warn);
-    warn_if_replaced(source, &args.output);
-    write_circuit(&result.circuit, &args.output)?;
+    write_circuit(&result.circuit, source, &args.output)?;
     let stats = |circuit: &Circuit| circuit.stats_with(&options.probabilities);
     let (before, after) = rayon::join(|| stats(&circuit), || stats(&result.circuit));
+    let (before, after) = (before?, after?);
     if result.time_limit_hit {
         warn("the time limit was hit, so this is the best result found until then");
     }

@@ -1,19 +1,12 @@
 //! Options that several commands share.
 
-use std::cell::OnceCell;
 use std::path::Path;
 use std::time::Duration;
 
+use majmap::{CheckOptions, Circuit, Error, Format, ReadOptions, Result, Tech, Undriven, shown};
+
+use super::Global;
 use super::output::warn_all;
-use super::values::positions;
-use crate::backend::cells::cell_table;
-use crate::base::text::shown;
-use crate::base::{Error, Result};
-use crate::generate;
-use crate::io::{CellTable, Format, ReadOptions, Undriven};
-use crate::network::Circuit;
-use crate::search::Context;
-use crate::tech::{Model, Tech};
 
 #[derive(clap::Args)]
 pub struct Reading {
@@ -26,42 +19,24 @@ pub struct Reading {
     /// `zero` ties nets that nothing drives to 0, with a warning
     #[arg(long, value_name = "HOW", default_value = "refuse", hide_possible_values = true)]
     undriven: Undriven,
-    #[arg(skip)]
-    loaded: OnceCell<Result<CellTable>>,
 }
 
 impl Reading {
-    /// The cells of `--cells`, read once.
-    pub fn cell_table(&self) -> Result<Option<&CellTable>> {
-        let load = |library: &String| match Tech::load(library)?.model {
-            Model::Cells(model) => Ok(cell_table(&model)),
-            _ => Err(Error::input(format!("--cells: `{}` is not a cell library", shown(library)))),
-        };
-        let table = self.cells.as_ref().map(|library| self.loaded.get_or_init(|| load(library)).as_ref());
-        table.transpose().map_err(Error::clone)
+    pub fn options(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::default();
+        (options.format, options.undriven) = (self.format, self.undriven);
+        options.cells = self.cells.as_deref().map(Tech::load).transpose()?;
+        Ok(options)
     }
 
     /// Reads CIRCUIT and prints the reader's warnings.
     pub fn load(&self, source: &Path) -> Result<Circuit> {
-        self.load_with(source, self.cell_table()?)
+        load(source, &self.options()?)
     }
+}
 
-    /// The same, but without `--cells` a netlist may name the cells of `tech`.
-    pub fn load_for(&self, source: &Path, tech: &Tech) -> Result<Circuit> {
-        match &tech.model {
-            Model::Cells(model) if self.cells.is_none() => self.load_with(source, Some(&cell_table(model))),
-            _ => self.load(source),
-        }
-    }
-
-    fn load_with(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
-        let mut warnings = Vec::new();
-        let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
-        let options = ReadOptions { format, cells, undriven: self.undriven, ..ReadOptions::default() };
-        let circuit = generate::load(source, options, &mut warnings)?;
-        warn_all(source, &warnings);
-        Ok(circuit)
-    }
+pub fn load(source: &Path, options: &ReadOptions) -> Result<Circuit> {
+    Circuit::read_with(source, options).inspect(|circuit| warn_all(source, circuit.warnings()))
 }
 
 #[derive(clap::Args)]
@@ -72,9 +47,11 @@ pub struct TimeLimit {
 }
 
 impl TimeLimit {
-    /// Starts the clock.
-    pub fn start(&self) -> Context {
-        Context::new(0, self.time_limit, &Default::default())
+    pub fn check_options(&self, conflicts: Option<u64>, global: &Global) -> CheckOptions {
+        let mut options = CheckOptions::default();
+        (options.conflicts, options.time_limit) = (conflicts, self.time_limit);
+        (options.seed, options.monitor) = (global.seed, global.monitor.clone());
+        options
     }
 }
 
@@ -105,12 +82,11 @@ pub fn per_input<T: Copy>(
     expected: &str,
     parse: impl Fn(&str) -> Option<T>,
 ) -> Result<Vec<T>> {
-    let mut values = vec![default; circuit.network.input_count()];
-    let names = if settings.is_empty() { Vec::new() } else { circuit.logic_inputs() };
+    let mut values = vec![default; circuit.inputs().len() + circuit.latches().len()];
     for setting in settings {
         let (name, value) = (setting.rsplit_once('=').and_then(|(name, value)| Some((name, parse(value)?))))
             .ok_or_else(|| Error::input(format!("`{}`: expected a name, `=` and {expected}", shown(setting))))?;
-        for position in positions(&names, name)? {
+        for position in circuit.input_positions(name)? {
             values[position] = value;
         }
     }

@@ -5,15 +5,16 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use crate::base::{Error, Result, files};
-use crate::io::{Format, render};
-use crate::network::Circuit;
+use majmap::{Circuit, Error, Format, Result};
+
+use super::progress;
 
 /// Every warning so far, for the JSON document.
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// Writes to standard output. A closed pipe is no fault: the reader has seen enough.
 pub fn print_bytes(bytes: &[u8]) -> Result<()> {
+    progress::end();
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -44,14 +45,29 @@ pub fn print_rows<L: AsRef<str>>(rows: &[(L, String)]) -> Result<()> {
     print_bytes(lines.as_bytes())
 }
 
+/// The library's "option `a_b = c`" as the command line has it: `--a-b c`.
+pub fn with_flags(text: impl Display) -> String {
+    let text = text.to_string();
+    let mut parts = text.split("option `");
+    let mut rewritten = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let (option, rest) = part.split_once('`').unwrap_or((part, ""));
+        rewritten += &match option.split_once(" = ") {
+            Some((name, value)) => format!("--{} {value}{rest}", name.replace('_', "-")),
+            None => format!("--{}{rest}", option.replace('_', "-")),
+        };
+    }
+    rewritten
+}
+
 /// Prints a line on standard error.
 pub fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    progress::around(|| drop(writeln!(io::stderr(), "{}", with_flags(text))));
 }
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
-    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(text.to_string());
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(with_flags(text));
 }
 
 pub fn warn_all(path: &Path, warnings: &[String]) {
@@ -83,14 +99,13 @@ pub fn warn_if_replaced(input: &Path, outputs: &[PathBuf]) {
     }
 }
 
-/// Writes `circuit` to each path, in the format of its extension.
-pub fn write_circuit(circuit: &Circuit, paths: &[PathBuf]) -> Result<()> {
-    let mut contents = Vec::new();
-    for path in paths {
-        let mut warnings = Vec::new();
-        let bytes = render(circuit, Format::for_writing(path)?, &mut warnings);
-        contents.push((path, bytes.map_err(|error| error.in_file(path.display()))?));
-        warn_all(path, &warnings);
-    }
-    files::write_all(&contents)
+/// Writes `circuit`, which was made from `source`, to each path in the format of its extension.
+pub fn write_circuit(circuit: &Circuit, source: &Path, paths: &[PathBuf]) -> Result<()> {
+    warn_if_replaced(source, paths);
+    circuit.write_all(paths).map(|warnings| warnings.iter().for_each(warn))
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').is_some_and(|(_, own)| own == extension)
 }

@@ -1,16 +1,12 @@
 //! `majmap report`, and the end of `compare`.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use comfy_table::CellAlignment;
+use majmap::{Report, Result, Shard, shown};
 
 use super::output::{note, print, print_json, warn};
 use super::{Global, Status};
-use crate::base::Result;
-use crate::base::text::shown;
-use crate::report::{self, Grid, Table};
-use crate::study::{self, Folder, Manifest, Shard, Study};
 
 /// Merge result folders of `compare`, and write the report again
 #[derive(clap::Args)]
@@ -30,71 +26,46 @@ pub struct Args {
 pub struct Replacing {
     /// Replace files in the folder that majmap did not write, or that were changed since
     #[arg(long)]
-    force: bool,
-}
-
-impl Replacing {
-    pub fn check(&self, folder: &Folder, manifest: &Manifest) -> Result<()> {
-        if self.force { Ok(()) } else { report::check_replaceable(folder, manifest) }
-    }
+    pub force: bool,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let parts: Vec<Folder> = args.folders.iter().cloned().map(Folder).collect();
-    let (out, mut warnings) = (Folder(args.out.clone()), Vec::new());
-    let study = study::merge(&parts, &out, |manifest| args.replacing.check(&out, manifest), &mut warnings)?;
-    warnings.iter().for_each(warn);
-    publish(&study, &out, None, global)
+    print_gist(&majmap::merge_studies(&args.folders, &args.out, args.replacing.force)?, None, global)
 }
 
 /// The label and the five main figures, which fit a terminal.
-fn narrow(table: &Table) -> String {
+fn narrow(table: &[Vec<String>]) -> String {
+    let (headings, units) = (&table[0], &table[1]);
     let is_shown =
-        |&column: &usize| column == 0 || ["area", "delay", "power", "energy", "ADP"].contains(&&*table.head[column].0);
-    let columns: Vec<usize> = (0..table.head.len()).filter(is_shown).collect();
+        |&column: &usize| column == 0 || ["area", "delay", "power", "energy", "ADP"].contains(&&*headings[column]);
+    let columns: Vec<usize> = (0..headings.len()).filter(is_shown).collect();
     let mut printed = comfy_table::Table::new();
     printed.load_style(comfy_table::presets::NOTHING);
-    printed.add_row(
-        columns
-            .iter()
-            .map(|&column| format!("{}\n{}", table.head[column].0, shown(&table.head[column].1)).trim_end().to_owned()),
-    );
-    for line in &table.body {
-        printed.add_row(columns.iter().map(|&column| shown(&line[column].text())));
+    printed.add_row(columns.iter().map(|&at| format!("{}\n{}", headings[at], shown(&units[at])).trim_end().to_owned()));
+    for line in &table[2..] {
+        printed.add_row(columns.iter().map(|&column| shown(&line[column])));
     }
     printed.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(CellAlignment::Right));
     printed.trim_fmt()
 }
 
-/// Writes the report, and prints its gist.
-pub fn publish(study: &Study, folder: &Folder, shard: Option<Shard>, global: &Global) -> Result<Status> {
-    let grid = Grid::new(study);
-    folder.write_entered(&report::render(&grid)?)?;
-    let mut failures: BTreeMap<(usize, &str), Vec<String>> = BTreeMap::new();
-    for (circuit, row, error) in grid.failures() {
-        failures.entry((circuit, error)).or_default().push(grid.manifest.label(row));
+pub fn print_gist(report: &Report, shard: Option<Shard>, global: &Global) -> Result<Status> {
+    if report.reused > 0 {
+        note(format_args!("reused {} stored result(s)", report.reused));
     }
-    for ((circuit, error), rows) in &failures {
-        note(format_args!("error: {} ({}): {error}", grid.name(*circuit), shown(&rows.join("; "))));
-    }
-    if shard.is_none() {
-        report::caveats(&grid).iter().for_each(warn);
-    }
+    report.failures.iter().for_each(|failure| note(format_args!("error: {failure}")));
+    report.warnings.iter().for_each(warn);
     if global.json {
-        print_json(&report::document(&grid))?;
-    } else if let Some(Shard { number, count }) = shard.filter(|_| grid.missing > 0) {
-        print(format_args!(
-            "shard {number} of {count} is in {}; `majmap report` merges the shards",
-            folder.0.display()
-        ))?;
+        print_json(&report.document)?;
+    } else if let Some((shard, folder)) = shard.filter(|_| report.missing > 0).zip(report.page.parent()) {
+        print(format_args!("{shard} is in {}; `majmap report` merges the shards", folder.display()))?;
     } else {
-        for table in [report::means(&grid), report::gains(&grid)].iter().filter(|table| !table.body.is_empty()) {
-            print(narrow(table) + "\n")?;
-        }
-        for finding in report::findings(&grid) {
-            print(format_args!("{}\n  {}", finding.verdict, finding.detail))?;
-        }
-        print(format_args!("\nopen {}", folder.0.join(report::PAGE).display()))?;
+        report.tables.iter().try_for_each(|table| print(narrow(table) + "\n"))?;
+        report
+            .findings
+            .iter()
+            .try_for_each(|finding| print(format_args!("{}\n  {}", finding.verdict, finding.detail)))?;
+        print(format_args!("\nopen {}", report.page.display()))?;
     }
-    Ok(if failures.is_empty() { Status::Done } else { Status::Failed })
+    Ok(if report.failures.is_empty() { Status::Done } else { Status::Failed })
 }

@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
+use majmap::Result;
 use serde_json::json;
 
+use super::check::limit_hit;
 use super::options::{Reading, TimeLimit};
-use super::output::{print, print_json, warn};
-use super::values::{json_bits, settings};
+use super::output::{print, print_json};
 use super::{Global, Status};
-use crate::base::Result;
-use crate::prove::{Budget, Satisfaction, satisfy};
 
 /// Find an input that makes every output 1, or prove that none does
 #[derive(clap::Args)]
@@ -27,31 +26,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let conflicts = args.conflicts.unwrap_or(if args.time_limit.time_limit.is_some() { u64::MAX } else { 20_000_000 });
-    let budget = Budget { conflicts, context: crate::search::Context { seed: global.seed, ..args.time_limit.start() } };
-    let circuit = args.reading.load(&args.circuit)?;
-    let names = circuit.logic_inputs();
-    let (status, document, text) = match satisfy(&circuit, &budget)? {
-        Satisfaction::By(inputs) => (
-            Status::Done,
-            json!({ "satisfiable": true, "assignment": json_bits(&names, &inputs) }),
-            format!("satisfiable\n{}", settings(&names, &inputs).join(" ")),
-        ),
-        Satisfaction::Impossible => {
-            (Status::Done, json!({ "satisfiable": false, "assignment": null }), "unsatisfiable (proved)".to_owned())
-        }
-        Satisfaction::Unknown => {
-            let limit = if budget.context.was_stopped() { "time limit" } else { "conflict limit" };
-            if global.json {
-                warn(format_args!("the {limit} was hit"));
-            }
-            (
-                Status::Undecided,
-                json!({ "satisfiable": null, "assignment": null }),
-                format!("unknown: the {limit} was hit"),
-            )
-        }
+    let options = args.time_limit.check_options(args.conflicts, global);
+    let outcome = majmap::sat(&args.reading.load(&args.circuit)?, &options)?;
+    let (status, text) = match (&outcome.assignment, outcome.satisfiable) {
+        (Some(inputs), _) => (Status::Done, format!("satisfiable\n{}", inputs.settings().join(" "))),
+        (None, Some(_)) => (Status::Done, "unsatisfiable (proved)".to_owned()),
+        (None, None) => (Status::Undecided, format!("unknown: {}", limit_hit(outcome.stop, global))),
     };
+    let document = json!({ "satisfiable": outcome.satisfiable, "assignment": outcome.assignment });
     if global.json { print_json(&document) } else { print(text) }?;
     Ok(status)
 }

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
+use majmap::{Error, Result};
+
 use super::options::{Reading, TimeLimit};
-use super::output::{print, print_json};
-use super::values::{assign, json_bits, or_zero, settings};
+use super::output::{has_extension, print, print_json, warn};
 use super::{Global, Status, sim_plim, sim_qca};
-use crate::base::{Error, Result};
-use crate::logic::word::mask;
-use crate::network::Circuit;
 
 /// Run a circuit, a .plim program or a .qca layout on one input pattern
 #[derive(clap::Args)]
@@ -31,30 +29,21 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    if args.trace && !sim_plim::is_program(&args.file) {
+    if args.trace && !has_extension(&args.file, "plim") {
         return Err(Error::input("--trace needs a .plim file"));
     }
     if args.layout.applies_to(&args.file)? {
-        return sim_qca::run(&args.file, &args.values, &args.layout, args.limit.start(), global);
+        return sim_qca::run(&args.file, &args.values, &args.layout, args.limit.time_limit, global);
     }
-    if sim_plim::is_program(&args.file) {
-        return sim_plim::run(&args.file, &args.values, args.trace, &args.limit.start(), global);
+    if has_extension(&args.file, "plim") {
+        return sim_plim::run(&args.file, &args.values, args.trace, &args.limit.check_options(None, global), global);
     }
-    let circuit = args.reading.load(&args.file)?;
-    let words: Vec<u64> = pattern(&circuit, &args.values)?.into_iter().map(mask).collect();
-    let values: Vec<bool> = circuit.network.to_mig().simulate(&words).into_iter().map(|word| word != 0).collect();
-    let names = circuit.logic_outputs();
+    let run = args.reading.load(&args.file)?.simulate(&args.values)?;
+    run.warnings.iter().for_each(warn);
     if global.json {
-        print_json(&serde_json::json!({ "outputs": json_bits(&names, &values) }))?;
+        print_json(&serde_json::json!({ "outputs": run.outputs }))?;
     } else {
-        print(settings(&names, &values).join("\n"))?;
+        print(run.outputs.settings().join("\n"))?;
     }
     Ok(Status::Done)
-}
-
-fn pattern(circuit: &Circuit, given: &[String]) -> Result<Vec<bool>> {
-    let values = assign(&circuit.logic_inputs(), given)?;
-    let (inputs, states) = values.split_at(circuit.inputs.len());
-    let states = states.iter().zip(&circuit.latches).map(|(value, latch)| value.or(latch.initial) == Some(true));
-    Ok(or_zero(&circuit.inputs, inputs).into_iter().chain(states).collect())
 }

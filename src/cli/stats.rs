@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use majmap::{Result, shown};
+
 use super::options::{Probabilities, Reading};
 use super::output::{print_json, print_rows};
 use super::{Global, Status};
-use crate::base::Result;
-use crate::base::text::shown;
 
 /// Print ports, size, depth, inverters and switching activity
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub struct Args {
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let circuit = args.reading.load(&args.circuit)?;
-    let stats = circuit.stats_with(&args.probabilities.of(&circuit)?);
+    let stats = circuit.stats_with(&args.probabilities.of(&circuit)?)?;
     if global.json {
         print_json(&stats)?;
     } else {

@@ -1,11 +1,10 @@
 //! `majmap tech`.
 
+use majmap::{Result, Tech};
 use serde_json::{Value, json};
 
 use super::output::{print, print_json, print_rows, warn};
 use super::{Global, Status};
-use crate::base::Result;
-use crate::tech::{Model, Tech};
 
 /// List, show or check tech libraries
 #[derive(clap::Args)]
@@ -97,9 +96,7 @@ fn describe(tech: &Tech, global: &Global) -> Result<()> {
     rows.extend(
         tech.readings().iter().map(|reading| ("reading", format!("{}: {}", reading.name, reading.description))),
     );
-    if let Model::Cells(model) = &tech.model {
-        rows.extend(model.skipped.clone().map(|line| ("note", line)));
-    }
+    rows.extend(tech.notes().into_iter().map(|line| ("note", line)));
     rows.push(("faults", "none".into()));
     print_rows(&rows)
 }

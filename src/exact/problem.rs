@@ -5,7 +5,17 @@ use crate::network::{Network, Signal};
 use crate::search::Context;
 
 /// Which of size and depth comes first. The other follows, then inverters, then literals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+///
+/// ```
+/// use majmap::{Circuit, ExactOptions, Priority};
+/// let mut options = ExactOptions::default();
+/// options.priority = Priority::Depth;
+/// let best = majmap::exact(&Circuit::read("tt:96")?, &options)?;
+/// assert_eq!(best.depth, 2);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Priority {
     /// The fewest gates.

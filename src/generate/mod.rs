@@ -8,7 +8,7 @@ use std::path::Path;
 
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
-use crate::io::{self, ReadOptions, limits, truth};
+use crate::io::{self, ParseOptions, limits, truth};
 use crate::network::Circuit;
 
 const GENERATORS: [&str; 9] = [
@@ -29,7 +29,7 @@ pub(crate) fn is_inline(source: &str) -> bool {
 }
 
 /// Reads what the command line calls CIRCUIT: a path, `-` or an inline form.
-pub(crate) fn load(source: &Path, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub(crate) fn load(source: &Path, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let Some(text) = source.to_str().filter(|text| is_inline(text)) else {
         return io::read_file(source, options, warnings);
     };
@@ -71,12 +71,4 @@ fn generate(recipe: &str) -> Result<Circuit> {
 /// `name[0]`, `name[1]`…
 fn bus(name: &str, width: usize) -> Vec<String> {
     (0..width).map(|bit| format!("{name}[{bit}]")).collect()
-}
-
-impl Circuit {
-    /// Reads a file in the format that its extension names, or an inline form such as `tt:E8`,
-    /// `expr:M(a,b,!c)` or `gen:adder:8`.
-    pub fn read(source: impl AsRef<Path>) -> Result<Self> {
-        load(source.as_ref(), ReadOptions::default(), &mut Vec::new())
-    }
 }

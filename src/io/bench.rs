@@ -1,6 +1,6 @@
 //! Reading the ISCAS BENCH format, with ABC's LUTs.
 
-use super::ReadOptions;
+use super::ParseOptions;
 use super::elaborate::elaborate;
 use super::limits::{self, within};
 use super::netlist::{Design, Function, OpenModule, Register};
@@ -11,7 +11,7 @@ use crate::network::{Circuit, Signal};
 
 const MAX_LUT_INPUTS: usize = 16;
 
-pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let (mut open, mut rows, mut remarks) = (OpenModule::default(), Vec::new(), Remarks::default());
     let (mut start, mut end, mut first_line, mut unclosed) = (0, 0, 1, 0isize);
     for (number, line) in (1..).zip(text.split_inclusive('\n')) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ReadOptions;
+use super::ParseOptions;
 use super::elaborate::elaborate;
 use super::limits::{self, within};
 use super::netlist::{Design, Function, Module};
@@ -17,7 +17,7 @@ struct Wires {
     nets: FxHashMap<usize, Signal>,
 }
 
-pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let mut lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()).peekable();
     let at = |number: u32| move |error: Error| error.at_line(number as usize);
     let [(first, sizes), (second, widths)] = [(); 2].map(|()| lines.next().unwrap_or((1, "")));

@@ -6,7 +6,7 @@ use super::cover::{from_table, sum_of_rows};
 use super::flatten::Flat;
 use super::netlist::{Cell, Design, Function, Register};
 use super::remarks::Remarks;
-use super::{ReadOptions, Undriven};
+use super::{ParseOptions, Undriven};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::network::{Circuit, Control, Gates, Latch, Network, Node, Signal, Trigger};
@@ -25,7 +25,7 @@ struct Elaborator<'d, 'a> {
     flat: Flat<'d, 'a>,
     nets: Vec<Net>,
     network: Network,
-    options: ReadOptions<'d>,
+    options: ParseOptions<'d>,
     /// For each net that a stranger touches, which one.
     strangers: FxHashMap<Node, usize>,
     /// The signals of [`Control::Logic`], and the position of each.
@@ -35,7 +35,7 @@ struct Elaborator<'d, 'a> {
 }
 
 /// The circuit of module `top`. Logic that reaches no output or latch is left out.
-pub fn elaborate(design: &Design, top: usize, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn elaborate(design: &Design, top: usize, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let flat = Flat::new(design, top)?;
     let (ports, registers) = (&design.modules[top], flat.logic().registers.clone());
     let mut elaborator = Elaborator {
@@ -165,12 +165,14 @@ impl Elaborator<'_, '_> {
         let logic = self.flat.logic();
         if let Some(stranger) = self.strangers.get(&net).map(|&position| &logic.strangers[position]) {
             let kind = shown(&stranger.kind);
-            let cause = format!("`{kind}` is neither defined in this file nor a cell of a library given by --cells");
+            let cause =
+                format!("`{kind}` is neither defined in this file nor a cell of a library given by option `cells`");
             return Error::input(cause).at_line(stranger.line as usize);
         }
         let readers = logic.cells.iter().filter(|cell| logic.operands_of(cell).iter().any(|read| read.node() == net));
         let line = readers.map(|cell| cell.line).filter(|&line| line > 0).min().unwrap_or(root_line);
-        let cause = format!("`{}` is used, but nothing drives it; --undriven zero ties it to 0", self.name(net));
+        let cause =
+            format!("`{}` is used, but nothing drives it; option `undriven = zero` ties it to 0", self.name(net));
         Error::input(cause).at_line(line as usize)
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ReadOptions;
+use super::ParseOptions;
 use super::elaborate::elaborate;
 use super::limits::{self, within};
 use super::netlist::{Design, Function, OpenModule};
@@ -24,7 +24,7 @@ struct Reader<'a> {
     numbered_ports: FxHashSet<&'a str>,
 }
 
-pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let mut reader = Reader { rest: text, line: 1, ..Reader::default() };
     reader.skip_space();
     while !reader.rest.is_empty() {

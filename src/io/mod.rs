@@ -25,7 +25,6 @@ mod yosys_cells;
 use std::path::Path;
 
 pub(crate) use blocks::{BlockKind, Blocks};
-use clap::ValueEnum;
 pub(crate) use netlist::{CellTable, LibraryCell};
 
 use crate::base::text::{decode, read_bytes};
@@ -33,18 +32,26 @@ use crate::base::{Error, Result, files};
 use crate::network::Circuit;
 
 /// A file format for circuits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+///
+/// ```
+/// use majmap::{Circuit, Format};
+/// let bytes = Circuit::read("tt:8")?.to_bytes(Format::Aag)?;
+/// assert!(bytes.starts_with(b"aag "));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// Berkeley Logic Interchange Format.
     Blif,
     /// Binary AIGER.
-    #[value(alias = "aiger")]
+    #[cfg_attr(feature = "cli", value(alias = "aiger"))]
     Aig,
     /// ASCII AIGER.
     Aag,
     /// Structural and dataflow Verilog.
-    #[value(name = "v", alias = "verilog", alias = "sv")]
+    #[cfg_attr(feature = "cli", value(name = "v", alias = "verilog", alias = "sv"))]
     Verilog,
     /// Espresso PLA; read only.
     Pla,
@@ -64,8 +71,26 @@ pub enum Format {
 
 impl Format {
     /// The format that the extension of `path` names, in any letter case, and behind a `.gz`.
+    ///
+    /// ```
+    /// use majmap::Format;
+    /// assert_eq!(Format::of_path("a.blif.gz".as_ref()), Some(Format::Blif));
+    /// ```
     pub fn of_path(path: &Path) -> Option<Self> {
-        Self::from_str(&files::unpacked_extension(path), true).ok()
+        Some(match &*files::unpacked_extension(path) {
+            "blif" => Self::Blif,
+            "aig" | "aiger" => Self::Aig,
+            "aag" => Self::Aag,
+            "v" | "sv" | "verilog" => Self::Verilog,
+            "pla" => Self::Pla,
+            "bench" => Self::Bench,
+            "dot" => Self::Dot,
+            "svg" => Self::Svg,
+            "truth" => Self::Truth,
+            "eqn" => Self::Eqn,
+            "bristol" => Self::Bristol,
+            _ => return None,
+        })
     }
 
     pub(crate) fn is_readable(self) -> bool {
@@ -77,7 +102,12 @@ impl Format {
     }
 
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
-    pub(crate) fn for_writing(path: &Path) -> Result<Self> {
+    ///
+    /// ```
+    /// use majmap::Format;
+    /// assert!(Format::for_writing("a.pla".as_ref()).is_err());
+    /// ```
+    pub fn for_writing(path: &Path) -> Result<Self> {
         let format = Self::of_path(path).filter(|format| format.is_writable() && !files::is_packed(path));
         format.ok_or_else(|| not_written().in_file(path.display()))
     }
@@ -89,7 +119,7 @@ fn not_written() -> Error {
 
 /// What a reader may need besides the file.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct ReadOptions<'a> {
+pub(crate) struct ParseOptions<'a> {
     /// Overrides the extension.
     pub format: Option<Format>,
     pub cells: Option<&'a CellTable>,
@@ -99,21 +129,34 @@ pub(crate) struct ReadOptions<'a> {
 }
 
 /// What becomes of a net that is read, but that nothing drives.
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Undriven {
+///
+/// ```
+/// use majmap::{Circuit, Format, ReadOptions, Undriven};
+/// let mut options = ReadOptions::default();
+/// options.undriven = Undriven::Zero;
+/// let circuit = Circuit::from_bytes_with(b"INPUT(a)\nOUTPUT(y)\ny = OR(a, b)", Format::Bench, &options)?;
+/// assert_eq!((circuit.stats().size, circuit.warnings().len()), (0, 1));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Undriven {
+    /// The file is refused.
     #[default]
     Refuse,
+    /// The net is tied to 0, with a warning.
     Zero,
 }
 
 /// Reads a file, or standard input for `-`.
-pub(crate) fn read_file(path: &Path, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub(crate) fn read_file(path: &Path, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let bytes = read_bytes(path, limits::FILE_BYTES)?;
     let is_aiger = bytes.starts_with(b"aig ") || bytes.starts_with(b"aag ");
     let format = options.format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aig));
     let unknown = || {
         Error::input(
-            "the name does not tell the format: give --format blif, aig, aag, v, pla, bench, truth, eqn or bristol",
+            "the name does not tell the format: give option `format` as blif, aig, aag, v, pla, bench, truth, eqn or bristol",
         )
     };
     let mut circuit = format
@@ -135,11 +178,16 @@ pub(crate) fn parse(
     cells: Option<&CellTable>,
     warnings: &mut Vec<String>,
 ) -> Result<Circuit> {
-    parse_with(bytes, format, ReadOptions { cells, clocks_as_written: true, ..ReadOptions::default() }, warnings)
+    parse_with(bytes, format, ParseOptions { cells, clocks_as_written: true, ..ParseOptions::default() }, warnings)
 }
 
 /// Reads a circuit from memory. Its name is empty if the format holds none.
-fn parse_with(bytes: &[u8], format: Format, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub(crate) fn parse_with(
+    bytes: &[u8],
+    format: Format,
+    options: ParseOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Circuit> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::input("the file is empty"));
     }
@@ -191,24 +239,4 @@ pub(crate) fn render_blocks(
         _ => return Err(not_written()),
     };
     written.map(|()| text).map_err(|error| Error::input(error.to_string()))
-}
-
-impl Circuit {
-    /// Reads a circuit from the contents of a file.
-    pub fn from_bytes(bytes: &[u8], format: Format) -> Result<Self> {
-        parse_with(bytes, format, ReadOptions::default(), &mut Vec::new())
-    }
-
-    /// The contents of a file that holds this circuit.
-    pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
-        render(self, format, &mut Vec::new())
-    }
-
-    /// Writes the circuit atomically, in the format that the extension names. Returns a warning
-    /// for whatever that format cannot hold.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        let (path, mut warnings) = (path.as_ref(), Vec::new());
-        files::write_all(&[(path, render(self, Format::for_writing(path)?, &mut warnings)?)])?;
-        Ok(warnings)
-    }
 }

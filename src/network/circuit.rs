@@ -1,5 +1,6 @@
 //! Names, latches and don't cares around a network.
 
+use crate::base::{Error, Result};
 use crate::network::{Mig, Network, activity};
 
 /// A circuit: named ports, latches, and the majority logic between them.
@@ -23,6 +24,7 @@ pub struct Circuit {
     pub(crate) network: Network,
     /// Ports as in `network`; an output is 1 where that output's value does not matter.
     pub(crate) dont_cares: Option<Mig>,
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +37,10 @@ pub(crate) struct Latch {
 }
 
 impl Latch {
+    pub fn on_global_clock(name: String, initial: Option<bool>) -> Self {
+        Self { name, initial, clock: None }
+    }
+
     /// Each pin that acts on the latch besides its next state, with the pin's name.
     pub fn controls(&self) -> impl Iterator<Item = (&'static str, Control)> {
         self.clock.map(|(_, control)| ("clock", control)).into_iter()
@@ -71,6 +77,13 @@ pub(crate) enum Trigger {
 }
 
 /// The figures of a circuit as it is built.
+///
+/// ```
+/// use majmap::Circuit;
+/// let Stats { size, depth, .. } = Circuit::read("gen:full-adder")?.stats();
+/// assert_eq!((size, depth), (3, 2));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Stats {
@@ -106,6 +119,7 @@ impl Circuit {
             latches,
             network: network.cleaned(),
             dont_cares: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -119,22 +133,53 @@ impl Circuit {
             latches: self.latches.clone(),
             network,
             dont_cares: self.dont_cares.clone(),
+            warnings: self.warnings.clone(),
         }
     }
 
     /// The name of the model or module, or else of the file.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("gen:adder:4")?.name(), "adder_4");
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// The names of the primary inputs, in order.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("expr:a & b")?.inputs(), ["a", "b"]);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn inputs(&self) -> &[String] {
         &self.inputs
     }
 
     /// The names of the primary outputs, in order.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("expr:y = a & b")?.outputs(), ["y"]);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn outputs(&self) -> &[String] {
         &self.outputs
+    }
+
+    /// What its reader had to drop, assume or replace.
+    ///
+    /// ```
+    /// use majmap::{Circuit, Format};
+    /// let circuit = Circuit::from_bytes(b".i 1\n.o 1\n.p 2\n1 1\n", Format::Pla)?;
+    /// assert_eq!(circuit.warnings().len(), 1);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// A name for each input of the network: the primary inputs, then the latches.
@@ -163,12 +208,38 @@ impl Circuit {
     }
 
     /// The figures, with every input 1 half of the time.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("expr:a & b")?.stats().activity, 0.375);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn stats(&self) -> Stats {
-        self.stats_with(&[])
+        self.figures(&[])
     }
 
-    /// The figures, given how often each of the first inputs is 1.
-    pub(crate) fn stats_with(&self, probabilities: &[f64]) -> Stats {
+    /// One for each input and latch, given those of the first; the rest are 1 half of the time.
+    pub(crate) fn all_probabilities(&self, given: &[f64]) -> Result<Vec<f64>> {
+        if given.len() > self.network.input_count() {
+            return Err(Error::input("there are more probabilities than inputs and latches"));
+        } else if !given.iter().all(|probability| (0.0..=1.0).contains(probability)) {
+            return Err(Error::input("a probability must lie between 0 and 1"));
+        }
+        Ok(given.iter().copied().chain(std::iter::repeat(0.5)).take(self.network.input_count()).collect())
+    }
+
+    /// The figures, given how often each of the first inputs, and then of the latches, is 1.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// assert_eq!(Circuit::read("expr:a & b")?.stats_with(&[0.0])?.activity, 0.0);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn stats_with(&self, probabilities: &[f64]) -> Result<Stats> {
+        self.all_probabilities(probabilities).map(|all| self.figures(&all))
+    }
+
+    fn figures(&self, probabilities: &[f64]) -> Stats {
         let network = &self.network;
         let ones = network.one_probabilities(probabilities);
         Stats {

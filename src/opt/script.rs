@@ -74,7 +74,7 @@ pub(crate) fn parse(script: &str) -> Result<Vec<Pass>> {
     let find = |name: &str| {
         PASSES.iter().find(|pass| pass.name == name).map(|pass| pass.run).ok_or_else(|| {
             let hint = nearest(name, PASSES.iter().map(|pass| pass.name));
-            Error::input(format!("there is no pass `{}` (see `opt --list-passes`){hint}", shown(name)))
+            Error::input(format!("there is no pass `{}`{hint}", shown(name)))
         })
     };
     script.split([';', '\n']).map(str::trim).filter(|name| !name.is_empty()).map(find).collect()

@@ -16,12 +16,19 @@ mod window;
 pub(crate) use fraig::{equivalent_nodes, fraig};
 pub(crate) use hard::HardSolver;
 pub(crate) use miter::equivalence;
-pub(crate) use ports::{Pairing, check};
+pub(crate) use ports::{Pairing, check, verify};
 pub(crate) use satisfy::{Satisfaction, satisfy};
 
 use crate::search::Context;
 
 /// What is known about whether two circuits are equal.
+///
+/// ```
+/// use majmap::{CheckOptions, Circuit, Verdict};
+/// let outcome = majmap::check(&Circuit::read("tt:8")?, &Circuit::read("tt:E")?, &CheckOptions::default())?;
+/// assert_eq!(outcome.verdict, Verdict::Different);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]

@@ -27,7 +27,7 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
         let faults: Vec<String> = paired.into_iter().filter_map(std::result::Result::err).collect();
         let counts_agree =
             (a.inputs.len(), a.outputs.len(), a.latches.len()) == (b.inputs.len(), b.outputs.len(), b.latches.len());
-        let hint = if counts_agree { "; --by-position pairs them in order" } else { "" };
+        let hint = if counts_agree { "; option `by_position` pairs them in order" } else { "" };
         return Err(Error::input(format!("the ports do not match: {}{hint}", faults.join("; "))));
     };
     let latch_pairs = b.latches.iter().zip(latches).map(|(right, &position)| (&a.latches[position], right));
@@ -67,6 +67,22 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
             }
         }
         outcome => Ok(outcome),
+    }
+}
+
+/// Holds a `kind` of result, with the ports of the circuit's network, against that circuit. A difference is an error.
+pub fn verify(circuit: &Circuit, result: &Mig, kind: &str, budget: &Budget) -> Result<Verdict> {
+    budget.context.monitor.stage("proving");
+    let source = circuit.network.to_mig();
+    if (result.input_count(), result.outputs().len()) != (source.input_count(), source.outputs().len()) {
+        return Err(Error::rejected(format!("the {kind} result does not have the circuit's ports")));
+    }
+    match equivalence(&source, result, circuit.dont_cares.as_ref(), budget) {
+        Outcome::Different { output, .. } => {
+            let name = shown(&circuit.logic_outputs()[output]);
+            Err(Error::rejected(format!("the {kind} result differs from the circuit at output `{name}`")))
+        }
+        outcome => Ok(outcome.verdict()),
     }
 }
 

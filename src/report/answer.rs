@@ -4,14 +4,30 @@ use super::figure::Figure;
 use super::grid::{Grid, Pair};
 use super::sweep::{Curve, Sweep, sweeps};
 use crate::base::text::{counted, rounded};
+use crate::prove::Verdict;
 use crate::study::Role;
 
 /// The figures that a verdict may rest on, the fullest first.
 const DECIDING: [Figure; 6] =
     [Figure::Ade, Figure::Edp, Figure::Energy, Figure::AreaDelay, Figure::Area, Figure::Delay];
 
-pub(crate) struct Finding {
+/// One thing that a study found.
+///
+/// ```
+/// use majmap::StudyOptions;
+/// let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.tech = vec!["swd".into(), "nml".into()];
+/// let report = majmap::compare(&["tt:E8"], &folder, &options)?;
+/// assert!(report.findings.iter().any(|finding| finding.verdict.contains("nml")));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// In one sentence.
     pub verdict: String,
+    /// The figures behind it.
     pub detail: String,
 }
 
@@ -98,8 +114,8 @@ pub(crate) fn findings(grid: &Grid) -> Vec<Finding> {
 
 /// Why the means may not be the whole truth.
 pub(crate) fn caveats(grid: &Grid) -> Vec<String> {
-    let documents = grid.results().filter_map(|(circuit, row, _)| grid.document(row, circuit));
-    let unproved = documents.filter(|document| document.get("verdict").is_none_or(|verdict| verdict != "equivalent"));
+    let summaries = grid.results().filter_map(|(circuit, row, _)| grid.summary(row, circuit));
+    let unproved = summaries.filter(|summary| summary.verdict != Verdict::Equivalent);
     let counts = [
         (grid.missing, "Not made yet, and left out of the means"),
         (grid.failures().count(), "Failed, and left out of the means"),

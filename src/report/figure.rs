@@ -1,7 +1,6 @@
 //! The figures that a study compares.
 
-use serde_json::{Map, Value};
-
+use crate::backend::Costs;
 use crate::tech::Units;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,40 +14,6 @@ pub(crate) enum Figure {
     Edp,
     Ade,
     Throughput,
-}
-
-/// What the figures are made of.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Costs {
-    area: Option<f64>,
-    delay: Option<f64>,
-    energy: Option<f64>,
-    /// From one operation to the next, in the unit of delay.
-    period: Option<f64>,
-    /// The same by the throughput, in ns. It differs only in results of release 0.1.0.
-    interval: Option<f64>,
-}
-
-impl Costs {
-    pub fn of(document: &Map<String, Value>) -> Self {
-        let number = |key: &str| document.get(key)?.as_f64();
-        let (delay, energy, throughput) = (number("delay"), number("energy"), number("throughput_mops"));
-        let by_power = || Some(energy? / number("power").filter(|&power| power > 0.0)?);
-        let interval = throughput.map(|throughput| 1000.0 / throughput);
-        Self { area: number("area"), delay, energy, period: by_power().or(interval).or(delay), interval }
-    }
-
-    /// The costs `share` of the way to `other`.
-    pub fn towards(self, other: Self, share: f64) -> Self {
-        let mix = |own: Option<f64>, other: Option<f64>| Some(own? + share * (other? - own?));
-        Self {
-            area: mix(self.area, other.area),
-            delay: mix(self.delay, other.delay),
-            energy: mix(self.energy, other.energy),
-            period: mix(self.period, other.period),
-            interval: mix(self.interval, other.interval),
-        }
-    }
 }
 
 impl Figure {
@@ -91,18 +56,18 @@ impl Figure {
         self.names()[2]
     }
 
-    pub fn of(self, Costs { area, delay, energy, period, interval }: Costs) -> Option<f64> {
-        let power = || Some(energy? / period.filter(|&period| period > 0.0)?);
+    pub fn of(self, costs: Costs) -> Option<f64> {
+        let Costs { area, delay, energy, .. } = costs;
         match self {
             Self::Area => area,
             Self::Delay => delay,
-            Self::Power => power(),
+            Self::Power => costs.power(),
             Self::Energy => energy,
-            Self::Adp => Some(area? * delay? * power()?),
+            Self::Adp => costs.adp(),
             Self::AreaDelay => Some(area? * delay?),
             Self::Edp => Some(energy? * delay?),
             Self::Ade => Some(area? * delay? * energy?),
-            Self::Throughput => interval.map(|interval| 1000.0 / interval),
+            Self::Throughput => costs.throughput_mops(),
         }
     }
 

@@ -25,7 +25,9 @@ fn result(grid: &Grid, circuit: usize, row: usize, record: &Record) -> Value {
         result[figure.key()] = json!(grid.costs(row, circuit).and_then(|costs| figure.of(costs)));
     }
     match &record.outcome {
-        Outcome::Mapped(document) => document.iter().for_each(|(key, value)| result[key] = value.clone()),
+        Outcome::Mapped(summary) => {
+            json!(summary).as_object().into_iter().flatten().for_each(|(key, value)| result[key] = value.clone())
+        }
         Outcome::Failed(error) => (result["status"], result["error"]) = ("failed".into(), json!(error)),
     }
     result["files"] = record.files.iter().map(|file| &*file.path).collect();

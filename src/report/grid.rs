@@ -1,8 +1,7 @@
 //! A study's results by circuit and row, and the means and gains over them.
 
-use serde_json::{Map, Value};
-
-use super::figure::{Costs, Figure};
+use super::figure::Figure;
+use crate::backend::{Costs, Summary};
 use crate::base::Basis;
 use crate::study::{Manifest, Outcome, Record, Role, Study};
 use crate::tech::TechKind;
@@ -91,12 +90,12 @@ impl<'a> Grid<'a> {
         self.records[row][circuit]
     }
 
-    pub fn document(&self, row: usize, circuit: usize) -> Option<&'a Map<String, Value>> {
-        if let Outcome::Mapped(document) = &self.record(row, circuit)?.outcome { Some(document) } else { None }
+    pub fn summary(&self, row: usize, circuit: usize) -> Option<&'a Summary> {
+        if let Outcome::Mapped(summary) = &self.record(row, circuit)?.outcome { Some(summary) } else { None }
     }
 
     pub fn costs(&self, row: usize, circuit: usize) -> Option<Costs> {
-        self.document(row, circuit).map(Costs::of)
+        self.summary(row, circuit).map(Summary::costs)
     }
 
     pub fn unit(&self, row: usize, figure: Figure) -> Option<String> {

@@ -11,6 +11,7 @@ mod sweep;
 mod tables;
 mod text;
 
+pub use answer::Finding;
 pub(crate) use answer::{caveats, findings};
 pub(crate) use grid::Grid;
 pub(crate) use replace::check_replaceable;

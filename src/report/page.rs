@@ -86,10 +86,9 @@ fn answer(grid: &Grid) -> Markup {
 fn library(grid: &Grid, position: usize, library: &Library) -> Markup {
     let (rows, settings) = (&grid.manifest.rows, &library.settings);
     let is_own = |row: usize| rows[row].library == position && rows[row].role == Role::Main;
-    let documents =
-        grid.results().filter(|result| is_own(result.1)).filter_map(|(circuit, row, _)| grid.document(row, circuit));
-    let notes =
-        documents.filter_map(|document| document.get("notes")?.as_array()).flatten().filter_map(|note| note.as_str());
+    let summaries =
+        grid.results().filter(|result| is_own(result.1)).filter_map(|(circuit, row, _)| grid.summary(row, circuit));
+    let notes = summaries.flat_map(|summary| &summary.notes).map(String::as_str);
     let notes: std::collections::BTreeSet<&str> = notes.collect();
     let overrides =
         (0..rows.len()).find(|&row| is_own(row)).map(|row| rows[row].overrides.join(" ")).unwrap_or_default();

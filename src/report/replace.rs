@@ -28,7 +28,7 @@ pub(crate) fn check_replaceable(folder: &Folder, manifest: &Manifest) -> Result<
     if !foreign.is_empty() {
         let cause = format!(
             "would replace files that majmap did not write, or that were changed since: {}; \
-             move them, choose another --out, or give --force",
+             move them, choose another folder, or give option `force`",
             foreign.join(", ")
         );
         return Err(Error::input(cause).in_file(folder.0.display()));
@@ -117,7 +117,7 @@ fn listed_study(Study { manifest, records: stored }: &Study, document: &Value) -
         };
         let outcome = match result["error"].as_str() {
             Some(error) => Outcome::Failed(error.to_owned()),
-            None => Outcome::Mapped(result.as_object()?.clone()),
+            None => Outcome::Mapped(serde_json::from_value(result.clone()).ok()?),
         };
         let mut record = Record::new(&entry.key, outcome);
         result["files"].as_array()?.iter().filter_map(Value::as_str).for_each(|path| record.add_file(path, &[]));

@@ -1,7 +1,8 @@
 //! The gain against a device parameter, and where it passes 1.
 
-use super::figure::{Costs, Figure};
+use super::figure::Figure;
 use super::grid::{Grid, Mean, Pair};
+use crate::backend::Costs;
 use crate::base::Basis;
 use crate::study::Role;
 

@@ -6,8 +6,8 @@ use super::answer::break_even;
 use super::figure::Figure;
 use super::grid::{Grid, Mean, Pair};
 use super::sweep::Sweep;
-use crate::backend::DeviceCost;
 use crate::base::text::rounded;
+use crate::prove::Verdict;
 use crate::study::Outcome;
 
 #[derive(Clone, Debug)]
@@ -154,8 +154,8 @@ pub fn results(grid: &Grid) -> Table {
         cells.extend(columns.iter().map(|column| column.cell(grid, row, costs.and_then(|costs| column.0.of(costs)))));
         cells.push(match &record.outcome {
             Outcome::Failed(error) => Cell::Failed(error.clone()),
-            Outcome::Mapped(document) => {
-                let is_proved = document.get("verdict").is_some_and(|verdict| verdict == "equivalent");
+            Outcome::Mapped(summary) => {
+                let is_proved = summary.verdict == Verdict::Equivalent;
                 Cell::Text(if is_proved { "proved" } else { "simulated" }.into())
             }
         });
@@ -187,9 +187,9 @@ pub fn break_evens(grid: &Grid, sweep: &Sweep) -> Table {
 /// Each device's count and share of the costs, summed over the circuits.
 pub fn devices(grid: &Grid, row: usize) -> Table {
     let mut sums: BTreeMap<String, (u64, [f64; 2])> = BTreeMap::new();
-    let listed = grid.circuits().filter_map(|circuit| grid.document(row, circuit)?.get("device_costs"));
-    for device in listed.filter_map(|list| serde_json::from_value::<Vec<DeviceCost>>(list.clone()).ok()).flatten() {
-        let (count, [area, energy]) = sums.entry(device.name).or_default();
+    let summaries = grid.circuits().filter_map(|circuit| grid.summary(row, circuit));
+    for device in summaries.flat_map(|summary| &summary.device_costs) {
+        let (count, [area, energy]) = sums.entry(device.name.clone()).or_default();
         *count = count.saturating_add(device.count);
         *area += device.area.unwrap_or(0.0);
         *energy += device.energy.unwrap_or(0.0);

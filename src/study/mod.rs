@@ -15,8 +15,9 @@ pub(crate) use circuits::{Input, gather};
 pub(crate) use ledger::Ledger;
 pub(crate) use manifest::{Library, Manifest, Role, Row};
 pub(crate) use merge::merge;
-pub(crate) use plan::{Plan, Request, Shard};
-pub(crate) use run::{Event, run};
+pub use plan::Shard;
+pub(crate) use plan::{Plan, Request};
+pub(crate) use run::run;
 pub(crate) use store::{Folder, MANIFEST, Outcome, Record, Study};
 
 /// `name` or, if that is taken, the first of `name-2`, `name-3`… that is not.

@@ -26,10 +26,21 @@ pub(crate) struct Request<'a> {
 }
 
 /// One of `count` parts of a study, numbered from 1.
+///
+/// ```
+/// use majmap::Shard;
+/// assert_eq!("2/3".parse::<Shard>().unwrap().to_string(), "shard 2 of 3");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shard {
-    pub number: usize,
-    pub count: usize,
+pub struct Shard {
+    pub(crate) number: usize,
+    pub(crate) count: usize,
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "shard {} of {}", self.number, self.count)
+    }
 }
 
 impl std::str::FromStr for Shard {
@@ -82,7 +93,7 @@ fn addressed<'a>(libraries: &[Named], option: &str, setting: &'a str) -> Result<
         let hint = nearest(setting.split('.').next().unwrap_or_default(), labels.iter().copied());
         let (setting, labels) = (shown(setting), labels.join(", "));
         Error::input(format!(
-            "{option} {setting}: the key must begin with one of the libraries ({labels}) and a dot{hint}"
+            "option `{option} = {setting}`: the key must begin with one of the libraries ({labels}) and a dot{hint}"
         ))
     })
 }
@@ -122,7 +133,7 @@ impl Plan {
     pub fn new(request: &Request) -> Result<Self> {
         let mut libraries = load(request.techs)?;
         let settings: Vec<_> =
-            request.overrides.iter().map(|setting| addressed(&libraries, "--set", setting)).collect::<Result<_>>()?;
+            request.overrides.iter().map(|setting| addressed(&libraries, "set", setting)).collect::<Result<_>>()?;
         for (position, named) in libraries.iter_mut().enumerate() {
             let own: Vec<&str> =
                 settings.iter().filter(|setting| setting.0 == position).map(|setting| setting.1).collect();
@@ -136,7 +147,7 @@ impl Plan {
         let is_written =
             |extension: &&String| manifest.libraries.iter().any(|library| library.emit.contains(extension));
         if let Some(extension) = request.emit.into_iter().flatten().find(|extension| !is_written(extension)) {
-            return Err(Error::input(format!("--emit: none of the libraries writes `.{}`", shown(extension))));
+            return Err(Error::input(format!("option `emit`: none of the libraries writes `.{}`", shown(extension))));
         }
         let mut plan = Self {
             manifest,
@@ -180,13 +191,13 @@ impl Plan {
     }
 
     fn add_sweep(&mut self, libraries: &[Named], sweep: &str, basis: Basis) -> Result<()> {
-        let refuse = |cause: &str| Error::input(format!("--sweep {}: {cause}", shown(sweep)));
-        let (library, rest) = addressed(libraries, "--sweep", sweep)?;
+        let refuse = |cause: &str| Error::input(format!("option `sweep = {}`: {cause}", shown(sweep)));
+        let (library, rest) = addressed(libraries, "sweep", sweep)?;
         let (key, values) = rest.split_once('=').ok_or_else(|| refuse("expected LIBRARY.KEY=V,V…"))?;
         let base = &libraries[library].tech;
         for value in values.split(',').map(str::trim) {
             let tech = base.with_overrides(&[format!("{key}={value}")]);
-            let tech = tech.map_err(|error| refuse(error.to_string().trim_start_matches("--set ")))?;
+            let tech = tech.map_err(|error| refuse(&error.to_string().replacen("option `set = ", "`", 1)))?;
             if tech.units() != base.units() {
                 return Err(refuse("a sweep cannot change the units of the results"));
             }

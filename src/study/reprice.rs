@@ -1,8 +1,6 @@
 //! The same netlist under other device energies, which spares a second search.
 
-use serde_json::{Value, json};
-
-use crate::backend::DeviceCost;
+use crate::backend::{Costs, Summary};
 use crate::tech::{Cost, MajorityModel, MapGoal, Model, Tech};
 
 fn devices(model: &mut MajorityModel) -> impl Iterator<Item = (&'static str, &mut Cost)> {
@@ -35,28 +33,18 @@ pub fn maps_alike(a: &Tech, b: &Tech, goal: Option<MapGoal>) -> bool {
     without_energy(a).is_some_and(|a| Some(a) == without_energy(b))
 }
 
-/// The `map` document `original` with the energies of `tech`; `None` if it has a device that is not known here.
-pub fn repriced(original: &Value, tech: &Tech) -> Option<Value> {
-    let (mut model, mut document) = (majority_model(tech)?, original.clone());
-    document["seconds"] = 0.0.into();
+/// `original` with the energies of `tech`; `None` if it has a device that is not known here.
+pub fn repriced(original: &Summary, tech: &Tech) -> Option<Summary> {
+    let (mut model, mut summary) = (majority_model(tech)?, Summary { seconds: 0.0, ..original.clone() });
     if tech.units().energy.is_none() {
-        return Some(document);
+        return Some(summary);
     }
-    let mut costs: Vec<DeviceCost> = serde_json::from_value(original["device_costs"].clone()).ok()?;
-    for cost in &mut costs {
+    for cost in &mut summary.device_costs {
         cost.energy = Some(devices(&mut model).find(|device| device.0 == cost.name)?.1.energy * cost.count as f64);
     }
-    let (energy, delay) = (costs.iter().filter_map(|cost| cost.energy).sum::<f64>(), original["delay"].as_f64()?);
-    let power = Some(period_of(original)?).filter(|&period| period > 0.0).map(|period| energy / period);
-    document["energy"] = json!(energy);
-    document["power"] = json!(power);
-    document["adp"] = json!(original["area"].as_f64().zip(power).map(|(area, power)| area * delay * power));
-    document["device_costs"] = json!(costs);
-    Some(document)
-}
-
-/// The time from one operation to the next; `None` if the document does not tell.
-fn period_of(document: &Value) -> Option<f64> {
-    let by_power = || Some(document["energy"].as_f64()? / document["power"].as_f64().filter(|&power| power > 0.0)?);
-    document["throughput_mops"].as_f64().map(|throughput| 1000.0 / throughput).or_else(by_power)
+    let energy = Some(summary.device_costs.iter().filter_map(|cost| cost.energy).sum());
+    // In abstract units only the power tells the period.
+    let is_period_known = original.throughput_mops.is_some() || original.power != Some(0.0);
+    summary.set_costs(Costs { energy, ..original.costs() });
+    is_period_known.then_some(summary)
 }

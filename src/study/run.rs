@@ -3,8 +3,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use serde_json::Value;
-
 use super::manifest::Entry;
 use super::store::MAPPED;
 use super::{Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
@@ -14,19 +12,10 @@ use crate::base::{Error, Result};
 const MAX_MAPPED_BYTES: usize = 20 << 20;
 const STACK_BYTES: usize = 8 << 20;
 
-pub(crate) enum Event<'a> {
-    /// How many results this run is to have.
-    Planned(usize),
-    Started(&'a str),
-    Finished {
-        was_stored: bool,
-    },
-}
-
 struct Runner<'a> {
     plan: &'a Plan,
     folder: &'a Folder,
-    tell: &'a (dyn Fn(Event) + Sync),
+    reused: AtomicUsize,
 }
 
 /// The entries of `shard`, the largest circuits first. Those in one batch share a netlist.
@@ -65,7 +54,8 @@ impl Runner<'_> {
     fn mapping(&self, entry: &Entry) -> Result<Mapping> {
         let Plan { manifest, inputs, techs, options, .. } = self.plan;
         let circuit = inputs[entry.circuit].circuit.as_ref().map_err(Error::clone)?;
-        let options = MapOptions { basis: manifest.rows[entry.row].basis, ..options.clone() };
+        let options =
+            MapOptions { basis: manifest.rows[entry.row].basis, monitor: options.monitor.silent(), ..options.clone() };
         // One fault must not cost a long study its other results.
         catch_unwind(AssertUnwindSafe(|| map(circuit, &techs[entry.row], &options)))
             .unwrap_or_else(|_| Err(Error::rejected("majmap failed on this circuit; please report it as a bug")))
@@ -75,10 +65,10 @@ impl Runner<'_> {
     fn made(&self, entry: &Entry) -> Result<Record> {
         let manifest = &self.plan.manifest;
         let (name, label) = (&manifest.circuits[entry.circuit].name, manifest.label(entry.row));
-        (self.tell)(Event::Started(&format!("{name}: {label}")));
+        self.plan.options.monitor.update(|progress| progress.stage = format!("{name}: {label}"));
         let mapping = self.mapping(entry);
-        let outcome = match mapping.as_ref().map(Mapping::to_json) {
-            Ok(document) => mapped(document),
+        let outcome = match mapping.as_ref() {
+            Ok(mapping) => Outcome::Mapped(mapping.summary().into()),
             Err(error) => Outcome::Failed(error.to_string()),
         };
         let mut record = Record::new(&entry.key, outcome);
@@ -106,8 +96,8 @@ impl Runner<'_> {
 
     fn derived(&self, entry: &Entry, leader: &Record) -> Option<Record> {
         let outcome = match &leader.outcome {
-            Outcome::Mapped(document) => {
-                mapped(reprice::repriced(&document.clone().into(), &self.plan.techs[entry.row])?)
+            Outcome::Mapped(summary) => {
+                Outcome::Mapped(reprice::repriced(summary, &self.plan.techs[entry.row])?.into())
             }
             failed => failed.clone(),
         };
@@ -123,27 +113,29 @@ impl Runner<'_> {
             let was_stored = stored.is_some();
             let record =
                 stored.or_else(|| self.derived(entry, leader.as_ref()?)).map_or_else(|| self.made(entry), Ok)?;
-            if !was_stored {
+            let monitor = &self.plan.options.monitor;
+            if monitor.is_cancelled() {
+                // A search that was cut short is not the result that its key stands for.
+                break;
+            } else if !was_stored {
                 self.folder.save_record(&record)?;
             }
-            (self.tell)(Event::Finished { was_stored });
+            self.reused.fetch_add(was_stored.into(), Ordering::Relaxed);
+            monitor.update(|progress| progress.done += 1);
             leader.get_or_insert(record);
         }
         Ok(())
     }
 }
 
-fn mapped(document: Value) -> Outcome {
-    Outcome::Mapped(document.as_object().cloned().unwrap_or_default())
-}
-
-/// Runs the plan, or one shard of it, and returns the study with the results of that run.
-pub(crate) fn run(plan: &Plan, shard: Option<Shard>, folder: &Folder, tell: &(dyn Fn(Event) + Sync)) -> Result<Study> {
+/// Runs the plan, or one shard of it. Returns the study with the results of that run, and how many were stored before.
+pub(crate) fn run(plan: &Plan, shard: Option<Shard>, folder: &Folder) -> Result<(Study, usize)> {
     folder.save_manifest(&plan.manifest)?;
-    let (batches, next, runner) = (batches(plan, shard), AtomicUsize::new(0), Runner { plan, folder, tell });
-    tell(Event::Planned(batches.iter().map(Vec::len).sum()));
+    let (batches, next) = (batches(plan, shard), AtomicUsize::new(0));
+    let (runner, monitor) = (Runner { plan, folder, reused: AtomicUsize::new(0) }, &plan.options.monitor);
+    monitor.update(|progress| (progress.done, progress.total) = (0, batches.iter().map(Vec::len).sum()));
     let work = || {
-        while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
+        while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !monitor.is_cancelled()) {
             runner.run_batch(batch).inspect_err(|_| next.store(batches.len(), Ordering::Relaxed))?;
         }
         Ok(())
@@ -164,5 +156,6 @@ pub(crate) fn run(plan: &Plan, shard: Option<Shard>, folder: &Folder, tell: &(dy
         true => folder.record(&manifest, entry),
         false => Ok(None),
     };
-    Ok(Study { records: manifest.entries.iter().map(record).collect::<Result<_>>()?, manifest })
+    let records = manifest.entries.iter().map(record).collect::<Result<_>>()?;
+    Ok((Study { records, manifest }, runner.reused.into_inner()))
 }

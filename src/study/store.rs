@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::manifest::Entry;
 use super::{Manifest, digest, migrate};
+use crate::backend::Summary;
 use crate::base::text::read_bytes;
 use crate::base::{Error, Result, files};
 
@@ -55,8 +56,7 @@ impl Record {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Outcome {
-    /// What `map --json` prints.
-    Mapped(serde_json::Map<String, Value>),
+    Mapped(Box<Summary>),
     Failed(String),
 }
 
@@ -173,14 +173,14 @@ impl Folder {
         let is_unchanged = match (&record.seal, &record.outcome) {
             (Some(seal), _) => *seal == record.digest(),
             (None, _) if record.build == *digest::BUILD => false,
-            (None, Outcome::Mapped(document)) => migrate::is_consistent(document, library),
+            (None, Outcome::Mapped(summary)) => migrate::is_consistent(summary, library),
             (None, Outcome::Failed(_)) => true,
         };
         if !is_unchanged {
             return damaged("it was changed since it was stored; `compare` makes it again");
         }
-        if let (None, Outcome::Mapped(document)) = (&record.seal, &mut record.outcome) {
-            migrate::update(document, library, &manifest.rows[entry.row].overrides);
+        if let (None, Outcome::Mapped(summary)) = (&record.seal, &mut record.outcome) {
+            migrate::update(summary, library, &manifest.rows[entry.row].overrides);
         }
         Ok(Some(record.with_only(&library.emit)))
     }

@@ -31,7 +31,7 @@ impl Document {
 
     /// Applies one `KEY=VALUE`. A value that is not TOML is taken as text, and `none` removes the key.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let refuse = |cause: &str| Error::input(format!("--set {assignment}: {cause}"));
+        let refuse = |cause: &str| Error::input(format!("option `set = {assignment}`: {cause}"));
         let (key, value) = assignment
             .split_once('=')
             .map(|(key, value)| (key.trim(), value.trim()))
@@ -61,7 +61,7 @@ impl Document {
             path.starts_with(&key) || (!is_in_file && key.starts_with(path))
         };
         match self.overrides.iter().rfind(touches) {
-            Some(assignment) => Error::input(format!("--set {assignment}: {cause}")),
+            Some(assignment) => Error::input(format!("option `set = {assignment}`: {cause}")),
             None => Error::input(cause).at_line(line).in_file(&self.origin),
         }
     }

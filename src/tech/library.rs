@@ -40,6 +40,11 @@ const GOALS: &[(&str, MapGoal)] = &[
 ];
 
 /// Which back end a library drives.
+///
+/// ```
+/// use majmap::TechKind;
+/// assert_eq!(TechKind::Qca.to_string(), "qca");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -55,7 +60,13 @@ pub enum TechKind {
 }
 
 /// What a mapping makes small.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+///
+/// ```
+/// use majmap::MapGoal;
+/// assert_eq!(MapGoal::AreaDelay.to_string(), "area-delay");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum MapGoal {
@@ -97,6 +108,13 @@ pub(crate) enum Model {
 }
 
 /// Another way to read a library's sources, as a set of overrides.
+///
+/// ```
+/// use majmap::Tech;
+/// let swd = Tech::load("swd")?;
+/// assert_eq!(swd.with_overrides(&swd.readings()[0].overrides)?.overrides().len(), 1);
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reading {
@@ -133,12 +151,22 @@ pub struct Tech {
 
 impl Tech {
     /// The names that [`Self::load`] knows without a file.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::built_in_names().any(|name| name == "qca"));
+    /// ```
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         BUILT_IN.iter().map(|entry| entry.0)
     }
 
     /// The built-in library of that name, or else the one in that TOML, genlib or Liberty file.
     /// Several genlib or Liberty files may be joined by `+`.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd").is_ok() && Tech::load("sdw").is_err());
+    /// ```
     pub fn load(name_or_path: &str) -> Result<Self> {
         if let Some((name, text)) = BUILT_IN.iter().find(|entry| entry.0 == name_or_path) {
             return Self::from_toml(text, name);
@@ -166,6 +194,11 @@ impl Tech {
     }
 
     /// Reads a library from its text; errors name `origin` as the file.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::from_toml("format = 1", "mine.toml").unwrap_err().to_string().contains("kind"));
+    /// ```
     pub fn from_toml(text: &str, origin: &str) -> Result<Self> {
         let tech = Self::from_document(Document::parse(text, origin)?)?;
         for reading in &tech.readings {
@@ -179,6 +212,12 @@ impl Tech {
 
     /// A copy with each `KEY=VALUE` applied; the value `none` removes a key.
     /// One that leaves the conditions under which the library was measured adds to [`Self::warnings`].
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd")?.with_overrides(&["gates.maj3.area=6"])?.to_toml().contains("area = 6"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn with_overrides(&self, assignments: &[impl AsRef<str>]) -> Result<Self> {
         if assignments.is_empty() {
             return Ok(self.clone());
@@ -255,56 +294,133 @@ impl Tech {
     }
 
     /// The short name.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert_eq!(Tech::load("swd")?.name(), "swd");
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// Which back end it drives.
+    ///
+    /// ```
+    /// use majmap::{Tech, TechKind};
+    /// assert_eq!(Tech::load("swd")?.kind(), TechKind::Majority);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn kind(&self) -> TechKind {
         self.kind
     }
 
     /// One line on what it models.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd")?.description().starts_with("Spin-wave"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn description(&self) -> &str {
         &self.description
     }
 
     /// Where its figures come from.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd")?.source().contains("Zografos"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn source(&self) -> &str {
         &self.source
     }
 
     /// The goal of a mapping that names none.
+    ///
+    /// ```
+    /// use majmap::{MapGoal, Tech};
+    /// assert_eq!(Tech::load("swd")?.default_goal(), MapGoal::AreaDelay);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn default_goal(&self) -> MapGoal {
         self.default_goal
     }
 
     /// The units that its results come in.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert_eq!(Tech::load("swd")?.units().delay.as_deref(), Some("ns"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn units(&self) -> &Units {
         &self.units
     }
 
     /// The figures that no source gives, each led by the name of its table.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd")?.assumptions().iter().any(|line| line.contains("Wires")));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn assumptions(&self) -> Vec<String> {
         Section::root(&self.document).assumptions()
     }
 
     /// What reading it had to drop, assume or replace, and which overrides leave the conditions of its figures.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(!Tech::load("cmos")?.with_overrides(&["conditions.supply=0.3"])?.warnings().is_empty());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
+    /// What a user of its figures should know, such as the cells that mapping leaves out.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("swd")?.notes().is_empty());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn notes(&self) -> Vec<String> {
+        if let Model::Cells(model) = &self.model { model.skipped.iter().cloned().collect() } else { Vec::new() }
+    }
+
     /// The other ways to read its sources.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert_eq!(Tech::load("swd")?.readings()[0].name, "attojoule");
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn readings(&self) -> &[Reading] {
         &self.readings
     }
 
     /// The overrides applied so far, as `KEY=VALUE`.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert_eq!(Tech::load("swd")?.with_overrides(&["output.energy=1"])?.overrides(), ["output.energy=1"]);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn overrides(&self) -> &[String] {
         &self.document.overrides
     }
 
     /// The library, overrides included, as TOML that loads again.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert_eq!(Tech::from_toml(&Tech::load("swd")?.to_toml(), "copy")?.name(), "swd");
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
     pub fn to_toml(&self) -> String {
         self.document.to_toml()
     }

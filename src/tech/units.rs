@@ -24,6 +24,12 @@ const ENERGIES: &[(&str, f64)] = &[
 /// The unit of each figure of a mapping; `None` where the library gives no such figure.
 ///
 /// A physical library reports in `um^2`, `ns`, `fJ` and `uW`. A unit model names its own units.
+///
+/// ```
+/// use majmap::Tech;
+/// assert_eq!(Tech::load("aqfp")?.units().area.as_deref(), Some("JJ"));
+/// # Ok::<(), majmap::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Units {

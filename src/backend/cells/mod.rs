@@ -18,7 +18,7 @@ mod write;
 
 use std::sync::Arc;
 
-use super::{Artefact, Built, Checked, Job};
+use super::{Artefact, Built, CellPower, Checked, Details, Job};
 use crate::base::{Error, Result};
 use crate::io::{CellTable, LibraryCell};
 use crate::network::Circuit;
@@ -69,26 +69,19 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
     let netlist = search::best_netlist(job, model);
     let has_energy = job.tech.units().energy.is_some();
     let costs = CellCosts::new(&netlist, model, has_energy.then_some(&job.probabilities));
-    let mut figures = vec![("cell_count", netlist.gates.len().into()), ("gate_levels", netlist.depth().into())];
     let mut notes: Vec<String> = model.skipped.iter().cloned().collect();
-    if job.tech.units().delay.as_deref() == Some("ns") {
-        figures.push(("throughput_mops", (costs.delay > 0.0).then(|| 1000.0 / costs.delay).into()));
-    }
     if netlist.gates.iter().any(|gate| model.cells[gate.cell].is_stand_in()) {
         notes.push("the library has no usable tie cell, so constants are taken to cost nothing".into());
     }
     let conditions = &model.conditions;
-    if has_energy {
-        let at_clock = conditions.clock_mhz.map(|clock| costs.switching * clock * 1e-3 + costs.leakage);
-        figures.extend([
-            ("switching_energy_fj", costs.switching.into()),
-            ("leakage_uw", costs.leakage.into()),
-            ("clock_mhz", conditions.clock_mhz.into()),
-            ("power_at_clock_uw", at_clock.into()),
-        ]);
-        if conditions.clock_mhz.is_some_and(|clock| clock * costs.delay > 1e3) {
-            notes.push("the critical path is longer than one period of the stated clock".into());
-        }
+    let power = has_energy.then(|| CellPower {
+        switching_energy_fj: costs.switching,
+        leakage_uw: costs.leakage,
+        clock_mhz: conditions.clock_mhz,
+        power_at_clock_uw: conditions.clock_mhz.map(|clock| costs.switching * clock * 1e-3 + costs.leakage),
+    });
+    if has_energy && conditions.clock_mhz.is_some_and(|clock| clock * costs.delay > 1e3) {
+        notes.push("the critical path is longer than one period of the stated clock".into());
     }
     if model.delay_grows_with_load() {
         let (load, wire, slew) = (conditions.output_load, conditions.wire_load, conditions.input_slew);
@@ -105,7 +98,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         period: costs.delay,
         energy: costs.energy(),
         devices: costs.devices.clone(),
-        figures,
+        details: Details::Cells { cell_count: netlist.gates.len(), gate_levels: netlist.depth() as u32, power },
         notes,
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     })

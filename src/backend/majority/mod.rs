@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::{Artefact, Built, Checked, Job};
+use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Basis, Effort, Result};
 use crate::io::{Blocks, Format, render_blocks};
 use crate::network::{Circuit, Mig, Network};
@@ -115,7 +115,7 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
         period: costs.period,
         energy: costs.total.energy,
         devices: costs.device_costs(),
-        figures: vec![("gate_levels", network.depth().into())],
+        details: Details::Majority { gate_levels: network.depth() },
         notes: Vec::new(),
         artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), costs }),
     })

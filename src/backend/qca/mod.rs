@@ -26,7 +26,7 @@ pub(crate) use bistable::{Simulator, test_vectors};
 pub(crate) use design::Design;
 pub(crate) use drawing::waveforms;
 
-use super::{Artefact, Built, Checked, Job};
+use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Error, Result};
 use crate::network::Circuit;
 use crate::tech::QcaModel;
@@ -67,7 +67,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
     if placed.has(Kind::MajorityHead) {
         notes.push(
             "fiction has no two-tile majority gate: it can check the logic of an .fgl file of this layout, \
-             but not draw its cells; `--basis and` avoids the gate"
+             but not draw its cells; option `basis = and` avoids the gate"
                 .into(),
         );
     }
@@ -77,16 +77,16 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
         period: figures.interval_cycles as f64 * model.clock_period,
         energy: figures.energy,
         devices: figures.devices.clone(),
-        figures: vec![
-            ("width_tiles", layout.width.into()),
-            ("height_tiles", layout.height.into()),
-            ("tiles", layout.tiles.len().into()),
-            ("cells", figures.cells.into()),
-            ("crossings", figures.crossings.into()),
-            ("latency_cycles", figures.latency_cycles.into()),
-            ("hold_cycles", figures.hold_cycles.into()),
-            ("interval_cycles", figures.interval_cycles.into()),
-        ],
+        details: Details::Qca {
+            width_tiles: layout.width,
+            height_tiles: layout.height,
+            tiles: layout.tiles.len(),
+            cells: figures.cells,
+            crossings: figures.crossings,
+            latency_cycles: figures.latency_cycles,
+            hold_cycles: figures.hold_cycles,
+            interval_cycles: Some(figures.interval_cycles),
+        },
         notes,
         artefact: Arc::new(placed),
     })
@@ -141,7 +141,7 @@ impl Placed {
             ),
             "fgl" if self.has(Kind::Zero) || self.has(Kind::One) => {
                 return Err(Error::input(
-                    ".fgl has no tile for a constant output; `--set layout.constant_tiles=false` builds it from two inputs",
+                    ".fgl has no tile for a constant output; option `set = layout.constant_tiles=false` builds it from two inputs",
                 ));
             }
             "fgl" => match self.layout.used().count() {

@@ -2,7 +2,7 @@
 
 use crate::base::text::{decode, shown};
 use crate::base::{Error, Result};
-use crate::io::ReadOptions;
+use crate::io::ParseOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Design, Function, Module, Register};
@@ -24,7 +24,7 @@ struct Header {
     bad: usize,
 }
 
-pub fn read(bytes: &[u8], options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(bytes: &[u8], options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
     let text = (!bytes.starts_with(b"aig")).then(|| decode(bytes));
     let mut reader = Reader { rest: text.as_ref().map_or(bytes, |text| text.as_bytes()), line: 0, max_literal: 0 };
@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
         Ok(Header { is_binary, inputs, latches, outputs, gates, bad })
     }
 
-    fn circuit(&mut self, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+    fn circuit(&mut self, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
         let header = self.header()?;
         if header.bad > 0 {
             warnings.push(format!("its bad-state properties ({}) are read as further outputs", header.bad));
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
         &mut self,
         header: &Header,
         mut module: Module,
-        options: ReadOptions,
+        options: ParseOptions,
         warnings: &mut Vec<String>,
     ) -> Result<Network> {
         let mut gates = Vec::new();

@@ -8,7 +8,7 @@ use crate::base::{Error, Result, nearest};
 use crate::io::elaborate::elaborate;
 use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register, Stranger};
 use crate::io::remarks::Remarks;
-use crate::io::{ReadOptions, yosys_cells};
+use crate::io::{ParseOptions, yosys_cells};
 use crate::network::{Circuit, Signal};
 
 /// Directives that would change a mapped netlist's figures if they were used.
@@ -46,7 +46,7 @@ struct Reader<'a> {
     remarks: Remarks,
 }
 
-pub fn read(text: &str, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let mut reader = Reader::default();
     let (mut words, mut first_line) = (Vec::new(), 0);
     for (number, line) in (1..).zip(text.lines().chain([""])) {
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self, options: ReadOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
+    fn finish(mut self, options: ParseOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
         let Some(top) = self.models.first_mut() else { return Err(Error::input("the file is empty: it has no model")) };
         if !self.in_state_table && top.open.nets.is_empty() && self.in_model {
             return Err(Error::input("the model is empty"));

@@ -10,7 +10,7 @@ use super::syntax::{Block, Digit, Expr, Item, Role, Source};
 use super::{GLOBAL_CLOCK, REGISTER_SUFFIX, needs_yosys, parser};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::io::ReadOptions;
+use crate::io::ParseOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::Design;
@@ -20,7 +20,7 @@ use crate::network::{Circuit, Control, Signal};
 const BASE_WORK: usize = 1 << 21;
 const WORK_PER_BYTE: usize = 8;
 
-pub fn read<'a>(text: &'a str, options: ReadOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
+pub fn read<'a>(text: &'a str, options: ParseOptions<'a>, warnings: &mut Vec<String>) -> Result<Circuit> {
     let mut sources = parser::parse(text)?;
     let top = top_module(&sources, warnings)?;
     repair_header(&mut sources[top], warnings);

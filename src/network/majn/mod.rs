@@ -15,18 +15,28 @@ pub(crate) use simplify::{Reach, hasten, simplify};
 pub use term::Term;
 
 /// The widest majority gate that a result may have.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+///
+/// ```
+/// use majmap::{Circuit, Fanin, OptOptions};
+/// let mut options = OptOptions::default();
+/// options.fanin = Fanin::Five;
+/// let result = majmap::optimise(&Circuit::read("expr:M(a,b,c,d,e)")?, &options)?;
+/// assert_eq!(result.circuit.stats().size, 1);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Fanin {
     /// Three inputs.
     #[default]
-    #[value(name = "3")]
+    #[cfg_attr(feature = "cli", value(name = "3"))]
     Three,
     /// Five inputs.
-    #[value(name = "5")]
+    #[cfg_attr(feature = "cli", value(name = "5"))]
     Five,
     /// Seven inputs.
-    #[value(name = "7")]
+    #[cfg_attr(feature = "cli", value(name = "7"))]
     Seven,
 }
 

@@ -52,16 +52,33 @@ fn except(operands: &[Term], positions: &[usize]) -> Vec<Term> {
 
 impl Term {
     /// 0 or 1.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// assert_eq!(Term::constant(true).to_string(), "1");
+    /// ```
     pub fn constant(value: bool) -> Self {
         Self { kind: Kind::Zero, complemented: value }
     }
 
     /// A named input.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// assert_eq!((!Term::input("a")).to_string(), "!a");
+    /// ```
     pub fn input(name: impl Into<String>) -> Self {
         Self { kind: Kind::Input(name.into()), complemented: false }
     }
 
     /// A gate; `None` if the number of operands is even. The majority of one term is that term.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!(gate.to_string(), "M(a,b,c)");
+    /// ```
     pub fn majority(operands: impl IntoIterator<Item = Self>) -> Option<Self> {
         let mut operands: Vec<Self> = operands.into_iter().collect();
         match operands.len() {
@@ -71,11 +88,25 @@ impl Term {
     }
 
     /// The operands, if this is a gate or its complement.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!(gate.operands().unwrap().len(), 3);
+    /// ```
     pub fn operands(&self) -> Option<&[Self]> {
         if let Kind::Majority(operands) = &self.kind { Some(operands) } else { None }
     }
 
     /// The value, given that of each input by its name.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert!(gate.evaluate(&|name| name != "a"));
+    /// ```
     pub fn evaluate(&self, input: &impl Fn(&str) -> bool) -> bool {
         self.complemented
             ^ match &self.kind {
@@ -95,6 +126,13 @@ impl Term {
     }
 
     /// Applies `rewrite` to the operand at `position`.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c, d, e] = ["a", "b", "c", "d", "e"].map(Term::input);
+    /// let gate = Term::majority([a, b, Term::majority([c, d, e]).unwrap()]).unwrap();
+    /// assert_eq!(gate.rewrite_operand(2, |inner| inner.commute(0, 1)).unwrap().to_string(), "M(a,b,M(d,c,e))");
+    /// ```
     pub fn rewrite_operand(&self, position: usize, rewrite: impl FnOnce(&Self) -> Option<Self>) -> Option<Self> {
         let mut operands = self.operands()?.to_vec();
         operands[position] = rewrite(operands.get(position)?)?;
@@ -102,6 +140,13 @@ impl Term {
     }
 
     /// Ω.C: exchanges two operands.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!(gate.commute(0, 2).unwrap().to_string(), "M(c,b,a)");
+    /// ```
     pub fn commute(&self, first: usize, second: usize) -> Option<Self> {
         let mut operands = self.operands().filter(|all| first.max(second) < all.len())?.to_vec();
         operands.swap(first, second);
@@ -109,6 +154,12 @@ impl Term {
     }
 
     /// Ω.M: a gate equals a term that makes up most of its operands. `M(x,x,y) = x`.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b] = ["a", "b"].map(Term::input);
+    /// assert_eq!(Term::majority([a.clone(), a.clone(), b]).unwrap().vote(), Some(a));
+    /// ```
     pub fn vote(&self) -> Option<Self> {
         let all = self.operands()?;
         let winner = all.iter().find(|&term| 2 * all.iter().filter(|&other| other == term).count() > all.len())?;
@@ -116,12 +167,26 @@ impl Term {
     }
 
     /// Ω.M: drops the first pair of opposite operands. `M(a,b,c,x,!x) = M(a,b,c)`.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!(gate.inflate(&Term::input("x")).cancel(), Some(gate));
+    /// ```
     pub fn cancel(&self) -> Option<Self> {
         let all = self.operands()?;
         self.around(all.iter().find_map(|term| without(all, &[term.clone(), !term.clone()]))?)
     }
 
     /// Ω.M from right to left: widens a gate by `padding` and its complement. Any other term becomes a gate.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!(gate.inflate(&Term::input("x")).operands().unwrap().len(), 5);
+    /// ```
     pub fn inflate(&self, padding: &Self) -> Self {
         let (operands, complemented) =
             self.operands().map_or((std::slice::from_ref(self), false), |all| (all, self.complemented));
@@ -130,6 +195,13 @@ impl Term {
 
     /// Ω.A: `M(z…,y,M(z…,x,w)) = M(z…,x,M(z…,y,w))`. The inner gate is the operand at `inner`, and `y`
     /// that at `outer_position`; `x` is the inner gate's operand at `inner_position`.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c, d] = ["a", "b", "c", "d"].map(Term::input);
+    /// let gate = Term::majority([a.clone(), b, Term::majority([a, c, d]).unwrap()]).unwrap();
+    /// assert_eq!(gate.associate(2, 1, 1).unwrap().to_string(), "M(a,c,M(a,b,d))");
+    /// ```
     pub fn associate(&self, inner: usize, outer_position: usize, inner_position: usize) -> Option<Self> {
         let mut operands =
             self.operands().filter(|all| outer_position < all.len() && outer_position != inner)?.to_vec();
@@ -143,6 +215,13 @@ impl Term {
 
     /// Ω.D: `M(x…,M(y1,…,yn)) = M(M(x…,y1),…,M(x…,yk),…,yn)`. The inner gate is the operand at `inner`,
     /// and `count` is k: more than half of n. The two gates may differ in width.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c, d, e] = ["a", "b", "c", "d", "e"].map(Term::input);
+    /// let gate = Term::majority([a, b, Term::majority([c, d, e]).unwrap()]).unwrap();
+    /// assert_eq!(gate.distribute(2, 2).unwrap().to_string().matches("M(").count(), 3);
+    /// ```
     pub fn distribute(&self, inner: usize, count: usize) -> Option<Self> {
         let below = self
             .operands()?
@@ -155,6 +234,15 @@ impl Term {
     }
 
     /// Ω.D from right to left, where most operands are gates that hold all of `shared` and one more term.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c, d, e] = ["a", "b", "c", "d", "e"].map(Term::input);
+    /// let gate = Term::majority([a, b, Term::majority([c, d, e]).unwrap()]).unwrap();
+    /// let shared = ["a", "b"].map(Term::input);
+    /// let collected = gate.distribute(2, 2).unwrap().collect(&shared).unwrap();
+    /// assert_eq!(collected.to_string().matches("M(").count(), 2);
+    /// ```
     pub fn collect(&self, shared: &[Self]) -> Option<Self> {
         let all = self.operands()?;
         let rest = |term: &Self| without(term.plain_operands()?, shared).filter(|rest| rest.len() == 1)?.pop();
@@ -164,6 +252,13 @@ impl Term {
     }
 
     /// Ω.I, in either direction: `!M(x,y,z) = M(!x,!y,!z)`.
+    ///
+    /// ```
+    /// use majmap::Term;
+    /// let [a, b, c] = ["a", "b", "c"].map(Term::input);
+    /// let gate = Term::majority([a, b, c]).unwrap();
+    /// assert_eq!((!gate).propagate_inverter().unwrap().to_string(), "M(!a,!b,!c)");
+    /// ```
     pub fn propagate_inverter(&self) -> Option<Self> {
         self.around(self.operands()?.iter().cloned().map(Not::not).collect()).map(Not::not)
     }

@@ -1,9 +1,7 @@
 //! What a program costs on the machine that a library describes.
 
-use serde_json::Value;
-
 use super::program::Program;
-use crate::backend::DeviceCost;
+use crate::backend::{Details, DeviceCost};
 use crate::tech::PlimModel;
 
 /// The counts that every cost follows from.
@@ -53,14 +51,14 @@ impl<'a> ProgramCosts<'a> {
         vec![DeviceCost { name: "cell".into(), count: self.cells, area, energy }]
     }
 
-    pub fn figures(&self, is_physical: bool) -> Vec<(&'static str, Value)> {
-        vec![
-            ("instructions", self.instructions.into()),
-            ("cycles", self.cycles().into()),
-            ("cells", self.cells.into()),
-            ("max_writes", self.max_writes.into()),
-            ("lifetime_runs", self.lifetime_runs().into()),
-            ("throughput_kbps", self.throughput_kbps().filter(|_| is_physical).into()),
-        ]
+    pub fn details(&self, is_physical: bool) -> Details {
+        Details::Program {
+            instructions: self.instructions,
+            cycles: self.cycles(),
+            cells: self.cells,
+            max_writes: self.max_writes,
+            lifetime_runs: self.lifetime_runs(),
+            throughput_kbps: self.throughput_kbps().filter(|_| is_physical),
+        }
     }
 }

@@ -23,7 +23,6 @@ use crate::prove::Budget;
 use crate::tech::PlimModel;
 use cost::ProgramCosts;
 pub(crate) use listing::Listing;
-pub(crate) use machine::Bit;
 pub(crate) use program::names;
 use program::{Cell, Port, Program};
 
@@ -95,7 +94,7 @@ pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
         period: costs.delay(),
         energy: costs.energy(),
         devices: costs.devices(),
-        figures: costs.figures(job.tech.units().delay.as_deref() == Some("ns")),
+        details: costs.details(job.tech.units().delay.as_deref() == Some("ns")),
         notes: renamed.into_iter().collect(),
         artefact: Arc::new(Compiled { title: job.circuit.name().to_owned(), program, model: model.clone() }),
     })

@@ -85,7 +85,7 @@ fn tournament<T: Send>(
 pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
     Error::input(format!(
         "the layout would have about {estimate} tiles, and the limit is {max_tiles}; \
-         `--set layout.max_tiles=N` raises it, at about 6 bytes of memory a tile"
+         option `set = layout.max_tiles=N` raises it, at about 6 bytes of memory a tile"
     ))
 }
 

@@ -1,12 +1,73 @@
 //! Values of ports and buses, as typed and as printed.
 
 use rustc_hash::FxHashMap;
-use serde_json::{Map, Value};
 
-use super::output::warn;
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
 use crate::network::bus_bit;
+
+/// A bit for each of some ports. It is serialised as a map from their names to 0 or 1.
+///
+/// ```
+/// use majmap::Circuit;
+/// let sum = Circuit::read("gen:adder:8")?.simulate(&["a=200", "b=0x1F"])?.outputs;
+/// assert_eq!(sum.iter().filter(|(_, bit)| *bit).count(), 231_u8.count_ones() as usize);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Values {
+    names: Vec<String>,
+    bits: Vec<bool>,
+}
+
+impl Values {
+    pub(super) fn new(names: Vec<String>, bits: Vec<bool>) -> Self {
+        Self { names, bits }
+    }
+
+    /// Each port's name and value, in order.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// let outputs = Circuit::read("expr:y = a & b")?.simulate(&["a=1", "b=1"])?.outputs;
+    /// assert!(outputs.iter().eq([("y", true)]));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn iter(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.names.iter().map(String::as_str).zip(self.bits.iter().copied())
+    }
+
+    /// The value of a port or a bus; `None` if there is none of that name, or the value needs over 128 bits.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// let outputs = Circuit::read("expr:y = a & b")?.simulate(&["a=1", "b=1"])?.outputs;
+    /// assert_eq!((outputs.get("y"), outputs.get("z")), (Some(1), None));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn get(&self, name: &str) -> Option<u128> {
+        let mut bits = positions(&self.names, name).ok()?.into_iter().rev().map(|position| self.bits[position]);
+        bits.try_fold(0_u128, |number, bit| Some(number.checked_mul(2)? + u128::from(bit)))
+    }
+
+    /// `NAME=VALUE` for each port, with each bus as one hex number: what a simulation takes.
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// let outputs = Circuit::read("expr:y = a & b")?.simulate(&["a=1", "b=1"])?.outputs;
+    /// assert_eq!(outputs.settings(), ["y=1"]);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn settings(&self) -> Vec<String> {
+        settings(&self.names, &self.bits)
+    }
+}
+
+impl serde::Serialize for Values {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter().map(|(name, bit)| (name, u8::from(bit))))
+    }
+}
 
 /// The position of the port `name`, or those of the bus `name`, least significant first.
 /// The bit with the lowest index is the least significant.
@@ -26,9 +87,9 @@ pub fn positions(ports: &[String], name: &str) -> Result<Vec<usize>> {
 }
 
 /// The value that `NAME=VALUE` settings give to each port, if any.
-pub fn assign(ports: &[String], settings: &[String]) -> Result<Vec<Option<bool>>> {
+pub fn assign(ports: &[String], settings: &[impl AsRef<str>]) -> Result<Vec<Option<bool>>> {
     let mut values = vec![None; ports.len()];
-    for setting in settings {
+    for setting in settings.iter().map(AsRef::as_ref) {
         let refuse = |cause: &str| Error::input(format!("`{}`: {cause}", shown(setting)));
         let (name, number) = setting.rsplit_once('=').ok_or_else(|| refuse("expected NAME=VALUE"))?;
         let positions = positions(ports, name)?;
@@ -44,10 +105,10 @@ pub fn assign(ports: &[String], settings: &[String]) -> Result<Vec<Option<bool>>
 }
 
 /// The values of `inputs`, with 0 and a warning for those that have none.
-pub fn or_zero(inputs: &[String], values: &[Option<bool>]) -> Vec<bool> {
+pub fn or_zero(inputs: &[String], values: &[Option<bool>], warnings: &mut Vec<String>) -> Vec<bool> {
     if let Some(first) = values.iter().position(Option::is_none) {
         let (unset, first) = (values.iter().filter(|value| value.is_none()).count(), shown(&inputs[first]));
-        warn(format_args!("{unset} input(s) have no value and are taken as 0, the first being `{first}`"));
+        warnings.push(format!("{unset} input(s) have no value and are taken as 0, the first being `{first}`"));
     }
     values.iter().map(|&value| value == Some(true)).collect()
 }
@@ -71,8 +132,7 @@ fn bits_of(number: &str) -> Option<Vec<bool>> {
     (!digits.is_empty()).then(|| limbs.iter().flat_map(|limb| (0..32).map(move |bit| limb >> bit & 1 == 1)).collect())
 }
 
-/// `NAME=VALUE` for each port, with each bus as one hex number: what `sim` takes.
-pub fn settings(ports: &[String], values: &[bool]) -> Vec<String> {
+fn settings(ports: &[String], values: &[bool]) -> Vec<String> {
     let mut buses: FxHashMap<&str, Vec<(i32, bool)>> = FxHashMap::default();
     for (port, &value) in ports.iter().zip(values) {
         if let Some((bus, index)) = bus_bit(port) {
@@ -93,9 +153,4 @@ pub fn settings(ports: &[String], values: &[bool]) -> Vec<String> {
         (!bits.is_empty()).then(|| format!("{bus}=0x{digits}"))
     };
     ports.iter().zip(values).filter_map(setting).collect()
-}
-
-/// Each port's name with 0 or 1.
-pub fn json_bits(ports: &[String], values: &[bool]) -> Map<String, Value> {
-    ports.iter().zip(values).map(|(port, &value)| (port.clone(), u8::from(value).into())).collect()
 }

@@ -1,0 +1,152 @@
+//! Reading, checking and running a program for a resistive memory.
+
+use std::path::Path;
+
+use super::simulate::evaluate;
+use super::values::{assign, or_zero};
+use super::{CheckOptions, Simulation, Values};
+use crate::backend::memory::plim::{Listing, names};
+use crate::base::text::decode;
+use crate::base::{Error, Result};
+use crate::network::{Circuit, Mig, Network};
+
+/// A `.plim` program.
+///
+/// ```
+/// use majmap::{Circuit, MapOptions, Program, Tech};
+/// let text = majmap::map(&Circuit::read("tt:8")?, &Tech::load("rram")?, &MapOptions::default())?.render("plim")?;
+/// assert_eq!(Program::from_bytes(&text)?.cells(), 3);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Program {
+    listing: Listing,
+    /// The file that errors name.
+    origin: Option<String>,
+}
+
+/// What one instruction reads and writes; `None` where that rests on a cell's unknown first content.
+///
+/// ```
+/// use majmap::Program;
+/// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+/// let first = &program.trace(&["a=1"])?[0];
+/// assert_eq!((first.line, first.operands[2], first.result), (5, None, Some(false)));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TraceStep {
+    /// Its line in the text, counted from 1.
+    pub line: usize,
+    /// As it is written.
+    pub instruction: String,
+    /// P, Q and Z before it runs.
+    pub operands: [Option<bool>; 3],
+    /// Z afterwards.
+    pub result: Option<bool>,
+}
+
+impl Program {
+    /// Reads a file.
+    ///
+    /// ```
+    /// use majmap::Program;
+    /// assert!(Program::read(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/xor.plim"))?.cells() > 2);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { listing: Listing::read(path.as_ref())?, origin: Some(path.as_ref().display().to_string()) })
+    }
+
+    /// Reads the contents of a file.
+    ///
+    /// ```
+    /// use majmap::Program;
+    /// assert!(Program::from_bytes(b".plim 1").is_err(), "it does not count its cells");
+    /// ```
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Ok(Self { listing: Listing::parse(&decode(bytes))?, origin: None })
+    }
+
+    /// How many cells it uses, those of its inputs among them.
+    ///
+    /// ```
+    /// use majmap::Program;
+    /// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+    /// assert_eq!(program.cells(), 2);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn cells(&self) -> usize {
+        self.listing.program.cells
+    }
+
+    /// The circuit that it computes, found by symbolic execution. A broken rule of the machine is an error.
+    ///
+    /// ```
+    /// use majmap::{CheckOptions, Program};
+    /// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+    /// assert_eq!(program.to_circuit(&CheckOptions::default())?.stats().inverters, 1);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn to_circuit(&self, options: &CheckOptions) -> Result<Circuit> {
+        if !options.overwrite_inputs {
+            self.check_inputs_are_kept()?;
+        }
+        let (program, network) = (&self.listing.program, Network::from_mig(&self.logic(options)?, |_| false));
+        Ok(Circuit::new("", names(&program.inputs), names(&program.outputs), network))
+    }
+
+    /// Runs it on settings as [`Circuit::simulate`] takes them. `options` bound the proof that no output
+    /// rests on an unknown first content.
+    ///
+    /// ```
+    /// use majmap::{CheckOptions, Program};
+    /// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+    /// assert_eq!(program.simulate(&["a=0"], &CheckOptions::default())?.outputs.get("y"), Some(1));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn simulate(&self, settings: &[impl AsRef<str>], options: &CheckOptions) -> Result<Simulation> {
+        let mut warnings = Vec::from_iter(self.check_inputs_are_kept().err().map(|error| error.to_string()));
+        let pattern = self.pattern(settings, &mut warnings)?;
+        let outputs = Values::new(names(&self.listing.program.outputs), evaluate(&self.logic(options)?, &pattern));
+        Ok(Simulation { outputs, warnings })
+    }
+
+    /// Every step of such a run.
+    ///
+    /// ```
+    /// use majmap::Program;
+    /// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+    /// assert_eq!(program.trace(&["a=1"])?.len(), 2);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn trace(&self, settings: &[impl AsRef<str>]) -> Result<Vec<TraceStep>> {
+        let Listing { program, instruction_lines, .. } = &self.listing;
+        let steps = program.trace(&self.pattern(settings, &mut Vec::new())?).into_iter().zip(&program.instructions);
+        let steps = steps.zip(instruction_lines).map(|((step, instruction), &line)| TraceStep {
+            line,
+            instruction: instruction.to_string(),
+            operands: [step.p, step.q, step.z],
+            result: step.result,
+        });
+        Ok(steps.collect())
+    }
+
+    fn pattern(&self, settings: &[impl AsRef<str>], warnings: &mut Vec<String>) -> Result<Vec<bool>> {
+        let inputs = names(&self.listing.program.inputs);
+        Ok(or_zero(&inputs, &assign(&inputs, settings)?, warnings))
+    }
+
+    fn logic(&self, options: &CheckOptions) -> Result<Mig> {
+        self.listing.logic(&options.budget("executing")).map_err(|error| self.placed(error))
+    }
+
+    fn check_inputs_are_kept(&self) -> Result<()> {
+        self.listing.check_inputs_are_kept().map_err(|error| self.placed(error))
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        self.origin.iter().fold(error, Error::in_file)
+    }
+}

@@ -1,0 +1,192 @@
+//! Mapping every circuit to every technology, and the report on that.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::ReadOptions;
+use crate::backend::MapOptions;
+use crate::base::text::shown;
+use crate::base::{Basis, Effort, Result};
+use crate::report::{self, Finding, Grid, Table};
+use crate::search::Monitor;
+use crate::study::{self, Folder, Manifest, Plan, Request, Shard, Study};
+use crate::tech::MapGoal;
+
+/// What to study. Start from the default and set the fields that matter.
+///
+/// ```
+/// use majmap::StudyOptions;
+/// let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.tech = vec!["swd".into(), "nml".into()];
+/// options.sweep = vec!["swd.output.energy=0.1,10".into()];
+/// let report = majmap::compare(&["tt:E8"], &folder, &options)?;
+/// assert_eq!(report.document["sweeps"][0]["values"][1], "10");
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StudyOptions {
+    /// Built-in libraries or library files; gains are over the first cell library. None means `swd`, `qca`, `rram` and `cmos`.
+    pub tech: Vec<String>,
+    /// Overrides, each as `LIBRARY.KEY=VALUE`.
+    pub set: Vec<String>,
+    /// Values to plot the gain against, each as `LIBRARY.KEY=V,V…`.
+    pub sweep: Vec<String>,
+    /// Make only this part; [`merge_studies`] joins the parts.
+    pub shard: Option<Shard>,
+    /// The extensions of the mapped files to keep; `None` keeps the first of each kind.
+    pub emit: Option<Vec<String>>,
+    /// What to make small; `None` is each library's own goal.
+    pub goal: Option<MapGoal>,
+    /// How hard to search.
+    pub effort: Effort,
+    /// Which gates results may use; `None` gives majority libraries a row for each basis.
+    pub basis: Option<Basis>,
+    /// Results depend on this, and never on the number of threads.
+    pub seed: u64,
+    /// Map the structures as given.
+    pub no_opt: bool,
+    /// Replace files that majmap did not write, or that were changed since.
+    pub force: bool,
+    /// How to read the circuits.
+    pub reading: ReadOptions,
+    /// What the page gives as the way to make it again.
+    pub command: String,
+    /// Shows progress, and can cancel the call; finished results are kept.
+    pub monitor: Monitor,
+}
+
+/// What a study wrote and found.
+///
+/// ```
+/// use majmap::StudyOptions;
+/// let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.tech = vec!["swd".into(), "nml".into()];
+/// let report = majmap::compare(&["tt:E8"], &folder, &options)?;
+/// assert!(report.page.exists() && report.failures.is_empty());
+/// # Ok::<(), majmap::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The page to open.
+    pub page: PathBuf,
+    /// What `results.json` holds.
+    pub document: Value,
+    /// The geometric means, and then the gains if there are any. Each is rows of text, led by headings and by units.
+    pub tables: Vec<Vec<Vec<String>>>,
+    /// The answers, in sentences.
+    pub findings: Vec<Finding>,
+    /// A line for each circuit and cause on which mapping failed.
+    pub failures: Vec<String>,
+    /// How many results have not been made.
+    pub missing: usize,
+    /// How many were stored before, and not made again.
+    pub reused: usize,
+    /// Those of the libraries and the readers, and why the means may not be the whole truth.
+    pub warnings: Vec<String>,
+}
+
+/// Maps `circuits` (files, folders of them, or inline forms) to every technology, and writes the report into `out`.
+/// Results that the folder already holds are not made again.
+///
+/// ```
+/// use majmap::StudyOptions;
+/// let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.tech = vec!["swd".into(), "nml".into()];
+/// let [first, again] = [(); 2].map(|()| majmap::compare(&["tt:E8"], &folder, &options));
+/// assert!(first?.reused == 0 && again?.reused > 0);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+pub fn compare(circuits: &[impl AsRef<Path>], out: impl AsRef<Path>, options: &StudyOptions) -> Result<Report> {
+    let &StudyOptions { goal, effort, basis, seed, no_opt, force, shard, .. } = options;
+    let usual = ["swd", "qca", "rram", "cmos"].map(str::to_owned);
+    let plan = Plan::new(&Request {
+        techs: if options.tech.is_empty() { &usual } else { &options.tech },
+        overrides: &options.set,
+        sweeps: &options.sweep,
+        basis,
+        emit: options.emit.as_deref(),
+        options: MapOptions { goal, effort, seed, no_opt, monitor: options.monitor.clone(), ..MapOptions::default() },
+        command: options.command.clone(),
+    })?;
+    let folder = Folder(out.as_ref().to_owned());
+    check_replaceable(&folder, &plan.manifest, force)?;
+    options.monitor.stage("reading");
+    let (cells, mut warnings) = (options.reading.cell_table()?, plan.warnings.clone());
+    let sources: Vec<PathBuf> = circuits.iter().map(|source| source.as_ref().to_owned()).collect();
+    let inputs = study::gather(&sources, |source| options.reading.read(source, cells.as_ref()))?;
+    for input in &inputs {
+        let own = input.circuit.iter().flat_map(|circuit| circuit.warnings());
+        warnings.extend(own.map(|warning| format!("{}: {warning}", input.source.display())));
+    }
+    let (study, reused) = study::run(&plan.with_inputs(inputs), shard, &folder)?;
+    // A file may have been changed during a long run.
+    check_replaceable(&folder, &study.manifest, force)?;
+    Ok(Report { reused, ..publish(&study, &folder, shard.is_none(), warnings)? })
+}
+
+/// Joins the result folders of [`compare`] in `out`, which may be one of them, and writes the report again.
+/// With `force` it replaces files that majmap did not write.
+///
+/// ```
+/// use majmap::StudyOptions;
+/// let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.tech = vec!["swd".into(), "nml".into()];
+/// let parts = ["1", "2"].map(|name| folder.path().join(name));
+/// for (part, shard) in parts.iter().zip(["1/2", "2/2"]) {
+///     options.shard = shard.parse().ok();
+///     assert!(majmap::compare(&["tt:E8"], part, &options)?.missing > 0);
+/// }
+/// assert_eq!(majmap::merge_studies(&parts, folder.path().join("all"), false)?.missing, 0);
+/// # Ok::<(), majmap::Error>(())
+/// ```
+pub fn merge_studies(folders: &[impl AsRef<Path>], out: impl AsRef<Path>, force: bool) -> Result<Report> {
+    let parts: Vec<Folder> = folders.iter().map(|folder| Folder(folder.as_ref().to_owned())).collect();
+    let (out, mut warnings) = (Folder(out.as_ref().to_owned()), Vec::new());
+    let study = study::merge(&parts, &out, |manifest| check_replaceable(&out, manifest, force), &mut warnings)?;
+    publish(&study, &out, true, warnings)
+}
+
+fn check_replaceable(folder: &Folder, manifest: &Manifest, force: bool) -> Result<()> {
+    if force { Ok(()) } else { report::check_replaceable(folder, manifest) }
+}
+
+fn as_text(table: &Table) -> Vec<Vec<String>> {
+    let (headings, units) = table.head.iter().cloned().unzip();
+    [headings, units]
+        .into_iter()
+        .chain(table.body.iter().map(|row| row.iter().map(|cell| cell.text()).collect()))
+        .collect()
+}
+
+/// A shard lacks results on purpose, so only a whole study gets caveats.
+fn publish(study: &Study, folder: &Folder, is_whole: bool, mut warnings: Vec<String>) -> Result<Report> {
+    let grid = Grid::new(study);
+    folder.write_entered(&report::render(&grid)?)?;
+    let mut failures: BTreeMap<(usize, &str), Vec<String>> = BTreeMap::new();
+    for (circuit, row, error) in grid.failures() {
+        failures.entry((circuit, error)).or_default().push(grid.manifest.label(row));
+    }
+    let line = |((circuit, error), rows): ((usize, &str), Vec<String>)| {
+        format!("{} ({}): {error}", grid.name(circuit), shown(&rows.join("; ")))
+    };
+    warnings.extend(report::caveats(&grid).into_iter().filter(|_| is_whole));
+    let tables = [report::means(&grid), report::gains(&grid)];
+    Ok(Report {
+        page: folder.0.join(report::PAGE),
+        document: report::document(&grid),
+        tables: tables.iter().filter(|table| !table.body.is_empty()).map(as_text).collect(),
+        findings: report::findings(&grid),
+        failures: failures.into_iter().map(line).collect(),
+        missing: grid.missing,
+        reused: 0,
+        warnings,
+    })
+}
