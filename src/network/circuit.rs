@@ -80,7 +80,7 @@ pub(crate) enum Trigger {
 ///
 /// ```
 /// use majmap::Circuit;
-/// let Stats { size, depth, .. } = Circuit::read("gen:full-adder")?.stats();
+/// let majmap::Stats { size, depth, .. } = Circuit::read("gen:full-adder")?.stats();
 /// assert_eq!((size, depth), (3, 2));
 /// # Ok::<(), majmap::Error>(())
 /// ```

@@ -32,7 +32,7 @@ pub enum Stop {
 ///
 /// ```
 /// use majmap::Monitor;
-/// let Progress { done, total, .. } = Monitor::default().progress();
+/// let majmap::Progress { done, total, .. } = Monitor::default().progress();
 /// assert_eq!((done, total), (0, 0));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

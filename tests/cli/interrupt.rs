@@ -1,7 +1,7 @@
 //! Ctrl-C ends a command and leaves no partial file.
 #![cfg(unix)]
 
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Command;
 
 use crate::support::Scratch;
@@ -18,6 +18,14 @@ fn interrupt_a_write() {
     // Nobody reads the pipe, so the command waits there with its other file not yet in place.
     let mut command = Command::new(env!("CARGO_BIN_EXE_majmap"));
     let command = command.args(["convert", "tt:E8", "-o", "out.blif", "-o", "pipe.v"]).current_dir(scratch.path(""));
+    // Tests that run as a background job would hand on an ignored interrupt.
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
     let mut child = command.spawn().unwrap();
     let entries = || std::fs::read_dir(scratch.path("")).unwrap().count();
     while entries() < 2 {

@@ -259,7 +259,7 @@ fn an_edited_result_is_made_again() {
         let mut record: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
         edit(&mut record);
         std::fs::write(&path, record.to_string()).unwrap();
-        scratch.run(&["report", "o", "--out", "p"]).exits(2).says("was changed");
+        scratch.run(&["report", "o", "--out", "p"]).exits(2).says("is damaged");
         assert!(!compare(&scratch, "tt:8 --tech lut6 --out o").exits(0).stderr.contains("reused"));
         assert_eq!(column(&results(&scratch, "o"), "area"), json!([1.0]));
     }

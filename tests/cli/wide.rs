@@ -88,7 +88,7 @@ fn map_uses_wide_gates_only_where_they_pay() {
 #[test]
 fn sat_refutes_the_example_of_the_paper() {
     let result = Scratch::new().json(&["sat", "expr:M(M(a,b,c),M(M(a,b,c,0,0),!b,c,0,0),!a,!b,0)"]);
-    assert_eq!(result, json!({ "satisfiable": false, "assignment": null }));
+    assert_eq!(result, json!({ "satisfiable": false, "assignment": null, "warnings": [] }));
 }
 
 #[test]
