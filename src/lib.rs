@@ -27,6 +27,7 @@ mod base;
 #[doc(hidden)]
 pub mod cli;
 mod cover;
+mod draw;
 mod exact;
 mod generate;
 mod io;

@@ -1,6 +1,7 @@
 //! What every floor shares: errors, choices, text and files.
 
 mod choices;
+pub(crate) mod cursor;
 mod error;
 pub(crate) mod files;
 pub(crate) mod text;

@@ -6,7 +6,7 @@ use super::ParseOptions;
 use super::elaborate::elaborate;
 use super::limits::{self, within};
 use super::netlist::{Design, Function, OpenModule};
-use crate::base::text::shown;
+use crate::base::cursor::Cursor;
 use crate::base::{Error, Result};
 use crate::network::{Circuit, Signal};
 
@@ -16,8 +16,7 @@ const OPERATORS: [(&str, Function); 3] = [("+|", Function::Or), ("^", Function::
 
 #[derive(Default)]
 struct Reader<'a> {
-    rest: &'a str,
-    line: u32,
+    cursor: Cursor<'a>,
     open: OpenModule<'a>,
     nesting: usize,
     /// The ports named `0` or `1`, which hide the constants.
@@ -25,10 +24,10 @@ struct Reader<'a> {
 }
 
 pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
-    let mut reader = Reader { rest: text, line: 1, ..Reader::default() };
+    let mut reader = Reader { cursor: Cursor::new(text), ..Reader::default() };
     reader.skip_space();
-    while !reader.rest.is_empty() {
-        reader.statement().map_err(|error| error.at_line(reader.line as usize))?;
+    while !reader.cursor.rest.is_empty() {
+        reader.statement().map_err(|error| error.at_line(reader.cursor.line))?;
     }
     if reader.open.module.outputs.is_empty() {
         return Err(Error::input("no `OUTORDER = …;` names an output"));
@@ -38,55 +37,39 @@ pub fn read(text: &str, options: ParseOptions, warnings: &mut Vec<String>) -> Re
 
 impl<'a> Reader<'a> {
     fn skip_space(&mut self) {
-        loop {
-            let rest = self.rest.trim_start();
-            self.line += self.rest[..self.rest.len() - rest.len()].matches('\n').count() as u32;
-            self.rest = rest;
-            if !rest.starts_with('#') {
-                return;
-            }
-            self.rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+        while self.cursor.skip_space() == Some('#') {
+            self.cursor.until(|c| c == '\n');
         }
     }
 
-    fn take(&mut self, length: usize) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length);
-        self.skip_space();
-        taken
+    fn line(&self) -> u32 {
+        self.cursor.line as u32
     }
 
-    /// Passes over the next character, if it is one of `symbols`.
     fn eat(&mut self, symbols: &str) -> bool {
-        self.rest.starts_with(|c| symbols.contains(c)) && !self.take(1).is_empty()
-    }
-
-    fn expected(&self, what: &str) -> Error {
-        match self.rest.split_whitespace().next() {
-            Some(found) => Error::input(format!("expected {what}, found `{}`", shown(found))),
-            None => Error::input(format!("expected {what}, found the end of the file")),
-        }
+        let is_there = self.cursor.eat(symbols);
+        self.skip_space();
+        is_there
     }
 
     fn name(&mut self) -> Result<&'a str> {
-        match self.rest.find(|c: char| c.is_whitespace() || SYMBOLS.contains(c)).unwrap_or(self.rest.len()) {
-            0 => Err(self.expected("a name")),
-            length => Ok(self.take(length)),
-        }
+        let name = self.cursor.until(|c| c.is_whitespace() || SYMBOLS.contains(c));
+        self.skip_space();
+        if name.is_empty() { Err(self.cursor.expected("a name")) } else { Ok(name) }
     }
 
     fn statement(&mut self) -> Result<()> {
-        let (line, target) = (self.line, self.name()?);
+        let (line, target) = (self.line(), self.name()?);
         if !self.eat("=") {
-            return Err(self.expected("`=`"));
+            return Err(self.cursor.expected("`=`"));
         }
         if !matches!(target, "INORDER" | "OUTORDER") {
             let (net, value) = (self.open.net(target), self.formula(0)?);
             self.open.module.connect(net, value, line);
-            return if self.eat(";") { Ok(()) } else { Err(self.expected("an operator or `;`")) };
+            return if self.eat(";") { Ok(()) } else { Err(self.cursor.expected("an operator or `;`")) };
         }
         while !self.eat(";") {
-            let (line, name) = (self.line, self.name()?);
+            let (line, name) = (self.line(), self.name()?);
             self.numbered_ports.extend(matches!(name, "0" | "1").then_some(name));
             let (net, module) = (self.open.net(name), &mut self.open.module);
             let ports = if target == "INORDER" { &mut module.inputs } else { &mut module.outputs };
@@ -99,7 +82,7 @@ impl<'a> Reader<'a> {
     /// Operators of `level` and tighter ones.
     fn formula(&mut self, level: usize) -> Result<Signal> {
         let Some(&(symbols, function)) = OPERATORS.get(level) else { return self.operand() };
-        let (line, first) = (self.line, self.formula(level + 1)?);
+        let (line, first) = (self.line(), self.formula(level + 1)?);
         let mut operands = vec![first];
         while self.eat(symbols) {
             operands.push(self.formula(level + 1)?);
@@ -116,7 +99,7 @@ impl<'a> Reader<'a> {
             self.nesting = within(self.nesting + 1, limits::NESTING, "nested brackets")?;
             let inner = self.formula(0)?;
             self.nesting -= 1;
-            if self.eat(")") { inner } else { return Err(self.expected("an operator or `)`")) }
+            if self.eat(")") { inner } else { return Err(self.cursor.expected("an operator or `)`")) }
         } else {
             match self.name()? {
                 digit @ ("0" | "1") if !self.numbered_ports.contains(digit) => Signal::FALSE ^ (digit == "1"),

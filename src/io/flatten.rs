@@ -1,5 +1,8 @@
 //! Expansion of a design's hierarchy into one module.
 
+use petgraph::graph::DiGraph;
+use petgraph::visit::{DfsPostOrder, Walker};
+
 use super::limits::{self, within};
 use super::netlist::{Design, Module, Register, Stranger};
 use crate::base::text::shown;
@@ -23,7 +26,7 @@ pub struct Flat<'d, 'a> {
 
 impl<'d, 'a> Flat<'d, 'a> {
     pub fn new(design: &'d Design<'a>, top: usize) -> Result<Self> {
-        let size = expanded_size(design, top, 0, &mut vec![Size::Unseen; design.modules.len()])?;
+        let size = expanded_size(design, top)?;
         within(size, 4 * limits::NODES, "nets and pins once the hierarchy is expanded")?;
         let mut placements = vec![Placement { module: top, offset: 0, parent: None }];
         if design.modules[top].instances.is_empty() {
@@ -94,29 +97,27 @@ fn shifted(signal: Signal, offset: Node) -> Signal {
     if signal.is_constant() { signal } else { Signal::from_code(signal.code() + 2 * offset) }
 }
 
-#[derive(Clone, Copy)]
-enum Size {
-    Unseen,
-    Open,
-    Known(usize),
-}
-
 /// Counted before anything is copied, so that a small file cannot ask for gigabytes.
-fn expanded_size(design: &Design, index: usize, depth: usize, sizes: &mut [Size]) -> Result<usize> {
-    let module = &design.modules[index];
-    match sizes[index] {
-        Size::Known(size) => return Ok(size),
-        Size::Open => return Err(Error::input(format!("`{}` contains itself", shown(&module.name)))),
-        Size::Unseen => sizes[index] = Size::Open,
+fn expanded_size(design: &Design, top: usize) -> Result<usize> {
+    let mut hierarchy = DiGraph::<(), (), usize>::default();
+    let nodes: Vec<_> = design.modules.iter().map(|_| hierarchy.add_node(())).collect();
+    for (module, &node) in design.modules.iter().zip(&nodes) {
+        hierarchy.extend_with_edges(module.instances.iter().map(|instance| (node, nodes[instance.module])));
     }
-    within(depth, limits::NESTING, "levels of hierarchy")?;
-    let mut size = 1 + module.net_count as usize + module.operands.len() + module.starts.len();
-    size += module.strangers.iter().map(|stranger| stranger.kind.len() + stranger.nets.len()).sum::<usize>();
-    for instance in &module.instances {
-        let inner = expanded_size(design, instance.module, depth + 1, sizes)
-            .map_err(|error| error.at_line(instance.line as usize))?;
-        size = size.saturating_add(inner).saturating_add(instance.inputs.len() + instance.outputs.len());
+    // The size of each module, and the levels below it. One that is not known when it is needed lies on a cycle.
+    let mut known: Vec<Option<(usize, usize)>> = vec![None; nodes.len()];
+    for node in DfsPostOrder::new(&hierarchy, nodes[top]).iter(&hierarchy) {
+        let module = &design.modules[node.index()];
+        let (mut size, mut levels) = (1 + module.net_count as usize + module.operands.len() + module.starts.len(), 0);
+        size += module.strangers.iter().map(|stranger| stranger.kind.len() + stranger.nets.len()).sum::<usize>();
+        for instance in &module.instances {
+            let here = |error: Error| error.at_line(instance.line as usize);
+            let cycle = || Error::input(format!("`{}` contains itself", shown(&design.modules[instance.module].name)));
+            let (inner, below) = known[instance.module].ok_or_else(cycle).map_err(here)?;
+            levels = within(levels.max(below + 1), limits::NESTING, "levels of hierarchy").map_err(here)?;
+            size = size.saturating_add(inner).saturating_add(instance.inputs.len() + instance.outputs.len());
+        }
+        known[node.index()] = Some((size, levels));
     }
-    sizes[index] = Size::Known(size);
-    Ok(size)
+    Ok(known[top].map_or(0, |(size, _)| size))
 }

@@ -235,7 +235,7 @@ pub(crate) fn render_blocks(
         Format::Blif => blif::write(&mut text, circuit, blocks, None, warnings),
         Format::Verilog => verilog::write(&mut text, circuit, blocks, warnings),
         Format::Dot => dot::write(&mut text, circuit, blocks),
-        Format::Svg => schematic::write(&mut text, circuit, blocks),
+        Format::Svg => return Ok(schematic::draw(circuit, blocks)),
         _ => return Err(not_written()),
     };
     written.map(|()| text).map_err(|error| Error::input(error.to_string()))

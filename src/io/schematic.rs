@@ -1,8 +1,8 @@
 //! An SVG schematic: one column for each level, with lanes for the wires that pass a column.
 
-use std::fmt::{self, Write};
-
 use super::blocks::Blocks;
+use crate::draw::palette::{FAINT, GREY, INK, PAPER};
+use crate::draw::{Canvas, Font, circle, group, path, rect, text};
 use crate::network::{Circuit, Signal};
 
 const COLUMN: usize = 120;
@@ -10,12 +10,9 @@ const GATE_WIDTH: usize = 44;
 const PIN_PITCH: usize = 10;
 const GAP: usize = 12;
 const TOP: usize = 50;
-const LETTER: usize = 8;
+const FONT_SIZE: f64 = 12.0;
 /// With more pieces of lane than this, wires run straight under the gates.
 const MAX_LANES: usize = 200_000;
-const STYLE: &str = "text{font:12px monospace;fill:#1b1f24}.k{text-anchor:middle;font-size:11px}.e{text-anchor:end}\
-    path{fill:none;stroke:#57606a}rect,circle{fill:#fff;stroke:#1b1f24}.MAJ{fill:#cfe3f7}.AND,.OR{fill:#e4efd9}\
-    .INV{fill:#fbe0c3}.BUF,.SPL{fill:#eee}";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -121,64 +118,58 @@ fn place(items: &mut [Item]) {
     }
 }
 
-fn text(name: &str) -> String {
-    let name = name.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), "?");
-    name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+fn colour(symbol: &str) -> &'static str {
+    match symbol {
+        "MAJ" => "#cfe3f7",
+        "AND" | "OR" => "#e4efd9",
+        "INV" => "#fbe0c3",
+        "BUF" | "SPL" => FAINT,
+        _ => PAPER,
+    }
 }
 
-pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks) -> fmt::Result {
+pub fn draw(circuit: &Circuit, blocks: &Blocks) -> String {
     let mut items = items(blocks);
     place(&mut items);
     let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
-    let margin = |names: &[String]| 2 * GAP + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-    let left = margin(&inputs);
+    let room = |name: &String| 2 * GAP + (FONT_SIZE * Font::Mono.width(name)) as usize;
+    let [left, margin] = [&inputs, &outputs].map(|names| names.iter().map(room).max().unwrap_or(2 * GAP));
     // An item's right edge; its pins are a gate's width before that.
     let right = |item: &Item| left + COLUMN * item.column;
-    let title = format!("{} (a circle is a complement)", circuit.name);
-    let width =
-        (items.iter().map(right).max().unwrap_or(0) + margin(&outputs)).max(margin(std::slice::from_ref(&title)));
-    let height = items.iter().map(|item| item.y + item.height()).max().unwrap_or(TOP) + GAP;
-    writeln!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
-    )?;
-    writeln!(out, r#"<style>{STYLE}</style><rect width="{width}" height="{height}" style="stroke:none"/>"#)?;
-    writeln!(out, r#"<text x="{GAP}" y="24">{}</text>"#, text(&title))?;
+    let (mut canvas, mut wires) = (Canvas::default(), Canvas::default());
     for item in &items {
         for (pin, &(source, _)) in item.pins.iter().enumerate() {
             let Some(source) = source.map(|source| &items[source]) else { continue };
             let (x0, y0, x1, y1) = (right(source), source.y, right(item) - GATE_WIDTH, item.pin_y(pin));
             let (bend, run) = ((x0 + x1) / 2, if item.kind == Kind::Lane { GATE_WIDTH + 10 } else { 10 });
-            writeln!(out, r#"<path d="M{x0} {y0}C{bend} {y0} {bend} {y1} {} {y1}h{run}"/>"#, x1 - 10)?;
+            wires.add(path(format!("M{x0} {y0}C{bend} {y0} {bend} {y1} {} {y1}h{run}", x1 - 10)));
         }
     }
+    canvas.add(wires.inside(group().outline(GREY, 1.0)));
     for item in items.iter().filter(|item| item.kind != Kind::Lane) {
         let (x, baseline) = (right(item).saturating_sub(GATE_WIDTH), item.y + 4);
         match item.kind {
-            Kind::Input(position) => {
-                writeln!(out, r#"<text class="e" x="{}" y="{baseline}">{}</text>"#, left - 4, text(&inputs[position]))?
-            }
-            Kind::Output(position) => {
-                writeln!(out, r#"<text x="{}" y="{baseline}">{}</text>"#, x + 4, text(&outputs[position]))?
-            }
+            Kind::Input(position) => canvas.add(text(left - 4, baseline, &inputs[position]).right_aligned()),
+            Kind::Output(position) => canvas.add(text(x + 4, baseline, &outputs[position])),
             Kind::Block(node) => {
                 let (symbol, height) = (blocks.symbol(node).0, item.height());
-                write!(
-                    out,
-                    r#"<rect class="{symbol}" x="{x}" y="{}" width="{GATE_WIDTH}" height="{height}" rx="5"/>"#,
-                    item.y - height / 2
-                )?;
-                writeln!(out, r#"<text class="k" x="{}" y="{baseline}">{symbol}</text>"#, x + GATE_WIDTH / 2)?;
+                let body = rect(x, item.y - height / 2, GATE_WIDTH, height).set("rx", 5);
+                canvas.add(body.fill(colour(symbol)).set("stroke", INK));
+                canvas.add(text(x + GATE_WIDTH / 2, baseline, symbol).centred().size(FONT_SIZE - 1.0));
             }
             Kind::Lane => {}
         }
         for (pin, (source, signal)) in item.pins.iter().enumerate() {
             if source.is_none() {
-                writeln!(out, r#"<text class="e" x="{}" y="{}">{}–</text>"#, x, item.pin_y(pin) + 4, signal.code())?;
+                canvas.add(text(x, item.pin_y(pin) + 4, format!("{}–", signal.code())).right_aligned());
             } else if signal.is_complemented() {
-                writeln!(out, r#"<circle cx="{}" cy="{}" r="3.5"/>"#, x - 4, item.pin_y(pin))?;
+                canvas.add(circle(x - 4, item.pin_y(pin), 3.5).fill(PAPER).set("stroke", INK));
             }
         }
     }
-    writeln!(out, "</svg>")
+    let title = format!("{} (a circle is a complement)", circuit.name);
+    canvas.add(text(GAP, 24, &title));
+    let width = (items.iter().map(right).max().unwrap_or(0) + margin).max(room(&title));
+    let height = items.iter().map(|item| item.y + item.height()).max().unwrap_or(TOP) + GAP;
+    canvas.finish(&circuit.name, Font::Mono, (width as f64, height as f64), 1.0)
 }

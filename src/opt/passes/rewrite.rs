@@ -2,6 +2,8 @@
 
 use std::collections::BinaryHeap;
 
+use petgraph::graph::{NodeIndex, UnGraph};
+
 use super::trial::Trial;
 use crate::base::Basis;
 use crate::exact::database::structures;
@@ -110,19 +112,18 @@ fn best_for_cut(
 
 /// GWMIN: again and again, take the candidate with the most gain for each one that it shuts out.
 fn independent_set(candidates: &[Candidate], nodes: usize) -> Vec<&Candidate> {
-    let mut claimants = vec![Vec::new(); nodes];
-    for (index, candidate) in candidates.iter().enumerate() {
-        candidate.cover.iter().for_each(|&node| claimants[node as usize].push(index));
+    let (mut conflicts, mut claimants) = (UnGraph::<(), ()>::default(), vec![Vec::new(); nodes]);
+    for candidate in candidates {
+        let mut earlier: Vec<NodeIndex> =
+            candidate.cover.iter().flat_map(|&node| &claimants[node as usize]).copied().collect();
+        earlier.sort_unstable();
+        earlier.dedup();
+        let this = conflicts.add_node(());
+        conflicts.extend_with_edges(earlier.into_iter().map(|rival| (rival, this)));
+        candidate.cover.iter().for_each(|&node| claimants[node as usize].push(this));
     }
-    let rivals_of = |(index, candidate): (usize, &Candidate)| {
-        let claims = candidate.cover.iter().flat_map(|&node| &claimants[node as usize]);
-        let mut rivals: Vec<usize> = claims.copied().filter(|&rival| rival != index).collect();
-        rivals.sort_unstable();
-        rivals.dedup();
-        rivals
-    };
-    let rivals: Vec<Vec<usize>> = candidates.iter().enumerate().map(rivals_of).collect();
-    let mut degrees: Vec<usize> = rivals.iter().map(Vec::len).collect();
+    let rivals = |index: usize| conflicts.neighbors(NodeIndex::new(index)).map(NodeIndex::index);
+    let mut degrees: Vec<usize> = (0..candidates.len()).map(|index| rivals(index).count()).collect();
     let merit = |index: usize, degree: usize| ((candidates[index].gain << 20) / (degree + 1), index);
     let mut queue: BinaryHeap<_> = degrees.iter().enumerate().map(|(index, &degree)| merit(index, degree)).collect();
     let (mut is_out, mut taken) = (vec![false; candidates.len()], Vec::new());
@@ -132,9 +133,9 @@ fn independent_set(candidates: &[Candidate], nodes: usize) -> Vec<&Candidate> {
             continue;
         }
         taken.push(&candidates[index]);
-        for &rival in &rivals[index] {
+        for rival in rivals(index) {
             if !std::mem::replace(&mut is_out[rival], true) {
-                for &freed in rivals[rival].iter().filter(|&&freed| !is_out[freed]) {
+                for freed in rivals(rival).filter(|&freed| !is_out[freed]) {
                     degrees[freed] -= 1;
                     queue.push(merit(freed, degrees[freed]));
                 }

@@ -1,5 +1,6 @@
 //! Boolean functions as Liberty spells them: NOT binds tightest, then XOR, AND and OR.
 
+use crate::base::cursor::Cursor;
 use crate::base::text::shown;
 use crate::network::{Gates, Mig, Signal};
 
@@ -15,7 +16,7 @@ pub struct Parsed {
 }
 
 struct Parser<'a> {
-    rest: &'a str,
+    cursor: Cursor<'a>,
     pins: Vec<String>,
     graph: Mig,
 }
@@ -25,9 +26,9 @@ pub fn is_name_character(c: char) -> bool {
 }
 
 impl Parser<'_> {
-    fn take(&mut self, symbols: &[char]) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(symbols).map(|rest| self.rest = rest).is_some()
+    fn take(&mut self, symbols: &str) -> bool {
+        self.cursor.skip_space();
+        self.cursor.eat(symbols)
     }
 
     fn sum(&mut self, nesting: usize) -> Result<Signal, String> {
@@ -35,12 +36,12 @@ impl Parser<'_> {
         loop {
             let mut product = self.parity(nesting)?;
             // Operands side by side are a product too.
-            while self.take(&['*', '&']) || self.rest.starts_with(|c| is_name_character(c) || "(!".contains(c)) {
+            while self.take("*&") || self.cursor.rest.starts_with(|c| is_name_character(c) || "(!".contains(c)) {
                 let factor = self.parity(nesting)?;
                 product = self.graph.and(product, factor);
             }
             sum = self.graph.or(sum, product);
-            if !self.take(&['+', '|']) {
+            if !self.take("+|") {
                 return Ok(sum);
             }
         }
@@ -48,7 +49,7 @@ impl Parser<'_> {
 
     fn parity(&mut self, nesting: usize) -> Result<Signal, String> {
         let mut parity = self.operand(nesting)?;
-        while self.take(&['^']) {
+        while self.take("^") {
             let other = self.operand(nesting)?;
             parity = self.graph.xor(parity, other);
         }
@@ -57,29 +58,28 @@ impl Parser<'_> {
 
     fn operand(&mut self, nesting: usize) -> Result<Signal, String> {
         let mut is_complemented = false;
-        while self.take(&['!', '~']) {
+        while self.take("!~") {
             is_complemented ^= true;
         }
-        let value = if self.take(&['(']) {
+        let value = if self.take("(") {
             if nesting == MAX_NESTING {
                 return Err(format!("nests more than {MAX_NESTING} brackets"));
             }
             let inner = self.sum(nesting + 1)?;
-            self.take(&[')']).then_some(inner).ok_or("lacks a `)`")?
+            self.take(")").then_some(inner).ok_or("lacks a `)`")?
         } else {
             self.name()?
         };
-        while self.take(&['\'']) {
+        while self.take("'") {
             is_complemented ^= true;
         }
         Ok(value ^ is_complemented)
     }
 
     fn name(&mut self) -> Result<Signal, String> {
-        let name;
-        (name, self.rest) = self.rest.split_at(self.rest.find(|c| !is_name_character(c)).unwrap_or(self.rest.len()));
+        let name = self.cursor.until(|c| !is_name_character(c));
         match name {
-            "" => Err(format!("lacks an operand before `{}`", shown(self.rest))),
+            "" => Err(format!("lacks an operand before `{}`", shown(self.cursor.rest))),
             "0" | "CONST0" => Ok(Signal::FALSE),
             "1" | "CONST1" => Ok(Signal::TRUE),
             _ => {
@@ -105,10 +105,10 @@ pub fn parse(text: &str, known: &[String]) -> Result<Parsed, String> {
     if known.len() > MAX_NAMES {
         return Err(format!("has more than {MAX_NAMES} inputs"));
     }
-    let mut parser = Parser { rest: text, pins: known.to_vec(), graph: Mig::new(MAX_NAMES) };
+    let mut parser = Parser { cursor: Cursor::new(text), pins: known.to_vec(), graph: Mig::new(MAX_NAMES) };
     let output = parser.sum(0)?;
-    if !parser.rest.is_empty() {
-        return Err(format!("has `{}` left over", shown(parser.rest)));
+    if !parser.cursor.rest.is_empty() {
+        return Err(format!("has `{}` left over", shown(parser.cursor.rest)));
     }
     parser.graph.set_outputs(vec![output]);
     let mut logic = Mig::new(parser.pins.len());

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 use toml::Table;
 
-use super::cursor::Cursor;
 use super::function::{self, MAX_PINS};
 use super::imported::{Imported, NAMED_TWICE, NO_DELAYS, are_opposite_constants, number, table};
 use super::schema::is_name;
+use crate::base::cursor::Cursor;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 
@@ -26,9 +26,9 @@ struct Gate<'a> {
 }
 
 fn word<'a>(cursor: &mut Cursor<'a>, what: &str) -> Result<&'a str> {
-    let word = cursor.peek().ok_or_else(|| cursor.error(format!("the file ends before {what}")))?;
-    cursor.advance(cursor.rest.len() - cursor.rest.trim_start().len() + word.len());
-    Ok(word)
+    cursor.peek().ok_or_else(|| cursor.error(format!("the file ends before {what}")))?;
+    cursor.skip_space();
+    Ok(cursor.until(char::is_whitespace))
 }
 
 fn figure(cursor: &mut Cursor, what: &str) -> Result<f64> {

@@ -1,6 +1,6 @@
 //! Liberty's groups and attributes, whatever they mean.
 
-use super::cursor::Cursor;
+use crate::base::cursor::Cursor;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 
@@ -57,15 +57,9 @@ impl<'a> Statement<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    fn expected(&self, what: &str) -> Error {
-        let found = self.peek().map_or("the end of the file".into(), |word| format!("`{}`", shown(word)));
-        self.error(format!("expected {what}, found {found}"))
-    }
-
     fn skip_blanks(&mut self) {
         loop {
-            let blanks = self.rest.find(|c: char| !c.is_whitespace() && c != '\\');
-            self.advance(blanks.unwrap_or(self.rest.len()));
+            self.until(|c| !c.is_whitespace() && c != '\\');
             let end = match self.rest.as_bytes() {
                 [b'/', b'*', ..] => self.rest[2..].find("*/").map(|end| end + 4),
                 [b'/', b'/', ..] => self.rest.find('\n'),

@@ -2,7 +2,6 @@
 //!
 //! Genlib and Liberty files are translated into the TOML form, so there is one model and one validation.
 
-mod cursor;
 mod function;
 mod genlib;
 mod import;

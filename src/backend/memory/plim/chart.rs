@@ -2,15 +2,10 @@
 
 use std::fmt::Write;
 
-use maud::{Markup, html};
-
 use super::program::{Operand, Port, Program};
-use crate::base::text::shown;
-
-const HOLDS: &str = "#d5dde6";
-const READ: &str = "#0072b2";
-const WRITE: &str = "#d55e00";
-const INK: &str = "#222";
+use crate::draw::legend::legend;
+use crate::draw::palette::{BLUE as READ, FAINT as HOLDS, GREY, INK, PAPER, VERMILION as WRITE};
+use crate::draw::{Canvas, Font, Shape, circle, group, path, rect, shortened, text};
 
 /// Up to these sizes every access has a mark of its own.
 const MAX_MARKED: (usize, usize) = (120, 60);
@@ -50,7 +45,7 @@ fn lifetimes(program: &Program) -> Vec<Lifetime> {
 }
 
 /// The plotting area, as a grid of bins.
-struct Grid {
+struct Bins {
     left: f64,
     columns: usize,
     rows: usize,
@@ -60,7 +55,7 @@ struct Grid {
     pitch: (f64, f64),
 }
 
-impl Grid {
+impl Bins {
     fn x(&self, instructions: f64) -> f64 {
         tenths(self.left + instructions / self.bin.0 as f64 * self.pitch.0)
     }
@@ -82,21 +77,14 @@ fn tenths(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
 }
 
-/// A user's word, cut short, and without what XML cannot hold.
-fn label(text: &str, limit: usize) -> String {
-    let text = shown(text).replace(['\u{fffe}', '\u{ffff}'], "?");
-    if text.chars().count() <= limit { text } else { text.chars().take(limit - 1).chain(['…']).collect() }
-}
-
 fn port_labels(ports: &[Port], cells: usize) -> Vec<String> {
     let mut names = vec![Vec::new(); cells];
     ports.iter().for_each(|port| names[port.cell as usize].push(port.name.as_str()));
-    names.iter().map(|names| label(&names.join(", "), MAX_LABEL)).collect()
+    names.iter().map(|names| shortened(&names.join(", "), MAX_LABEL)).collect()
 }
 
 fn width_of(labels: &[String]) -> f64 {
-    let width = |label: &String| label.chars().map(|c| if c.is_ascii() { 7.3 } else { 13.0 }).sum::<f64>().ceil();
-    labels.iter().map(width).fold(0.0, f64::max)
+    labels.iter().map(|label| (12.0 * Font::Mono.width(label)).ceil()).fold(0.0, f64::max)
 }
 
 /// Round numbers from 0 up to `end`, at most about `most` of them.
@@ -118,78 +106,69 @@ pub(super) fn svg(title: &str, program: &Program) -> String {
     } else {
         (fill(1000, columns, 22), fill(640, rows, 22))
     };
-    let grid = Grid { left: 76.0 + width_of(&inputs), columns, rows, bin, pitch };
+    let grid = Bins { left: 76.0 + width_of(&inputs), columns, rows, bin, pitch };
     let wear_left = grid.right() + width_of(&outputs) + 24.0;
-    let (width, height) = ((wear_left + WEAR_WIDTH + 70.0).max(640.0), grid.bottom() + 52.0);
-    let heading = format!("{}: {length} instructions in {cells} cells", label(title, 36));
-    let picture = html! {
-        svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) viewBox={"0 0 " (width) " " (height)}
-            font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="12" fill=(INK) {
-            title { (heading) }
-            rect width="100%" height="100%" fill="white" {}
-            text x="16" y="24" font-size="14" font-weight="bold" { (heading) }
-            (legend(&grid, is_marked))
-            @if is_marked { (marks(program, &grid, &inputs, &outputs)) } @else { (bins(program, &grid)) }
-            (wear(program, &grid, wear_left))
-            (time_axis(length, &grid))
-        }
-    };
-    picture.into_string() + "\n"
-}
-
-fn legend(grid: &Grid, is_marked: bool) -> Markup {
-    html! {
-        rect x="16" y="38" width="16" height="10" fill=(HOLDS) {}
-        text x="38" y="47" { "lifetime" }
-        rect x="112" y="38" width="10" height="10" fill=(WRITE) {}
-        text x="128" y="47" { "write" }
-        @if is_marked {
-            rect x="182" y="38.5" width="9" height="9" fill="white" stroke=(WRITE) stroke-width="1.5" {}
-            text x="198" y="47" { "clear or set" }
-            circle cx="306" cy="43" r="4" fill=(READ) {}
-            text x="316" y="47" { "read as P" }
-            circle cx="402" cy="43" r="3.5" fill="white" stroke=(READ) stroke-width="1.5" {}
-            text x="412" y="47" { "read as Q, inverted" }
-        } @else {
-            rect x="182" y="38" width="10" height="10" fill=(READ) {}
-            text x="198" y="47" { "read only" }
-            text x="290" y="47" { "a bin is " (grid.bin.0) " instruction(s) by " (grid.bin.1) " cell(s)" }
-        }
+    let (width, height) = ((wear_left + WEAR_WIDTH + 70.0).max(680.0), grid.bottom() + 52.0);
+    let heading = format!("{}: {length} instructions in {cells} cells", shortened(title, 36));
+    let mut canvas = Canvas::default();
+    canvas.add(text(16, 24, &heading).size(14.0).bold());
+    canvas.add(keys(&grid, is_marked, width).placed(16.0, 32.0, 1.0));
+    if is_marked {
+        marks(&mut canvas, program, &grid, &inputs, &outputs);
+    } else {
+        bins(&mut canvas, program, &grid);
     }
+    wear(&mut canvas, program, &grid, wear_left);
+    time_axis(&mut canvas, length, &grid);
+    canvas.finish(&heading, Font::Mono, (width, height), 1.0)
 }
 
-fn marks(program: &Program, grid: &Grid, inputs: &[String], outputs: &[String]) -> Markup {
+fn write_mark(x: f64, y: f64, initialises: bool) -> Shape {
+    rect(x - 4.0, y - 4.0, 8, 8).fill(if initialises { PAPER } else { WRITE }).stroke(WRITE, 1.5)
+}
+
+fn read_mark(x: f64, y: f64, is_q: bool) -> Shape {
+    circle(x, y, 3.5).fill(if is_q { PAPER } else { READ }).stroke(READ, 1.5)
+}
+
+fn keys(grid: &Bins, is_marked: bool, width: f64) -> Shape {
+    let mut keys = vec![(rect(-8.0, -5.0, 16, 10).fill(HOLDS), "lifetime".into())];
+    keys.push((write_mark(0.0, 0.0, false), "write".into()));
+    if is_marked {
+        keys.push((write_mark(0.0, 0.0, true), "clear or set".into()));
+        keys.push((read_mark(0.0, 0.0, false), "read as P".into()));
+        keys.push((read_mark(0.0, 0.0, true), "read as Q, inverted".into()));
+    } else {
+        keys.push((rect(-5.0, -5.0, 10, 10).fill(READ), "read only".into()));
+        keys.push((group(), format!("a bin is {} instruction(s) by {} cell(s)", grid.bin.0, grid.bin.1)));
+    }
+    legend(keys, Font::Mono, 12.0, width).0
+}
+
+fn marks(canvas: &mut Canvas, program: &Program, grid: &Bins, inputs: &[String], outputs: &[String]) {
     let middle = |cell: u32| grid.y(f64::from(cell) + 0.5);
-    html! {
-        @for Lifetime { cell, first, last } in lifetimes(program) {
-            rect x=(grid.x(first as f64) + 1.0) y=(grid.y(cell as f64) + 4.0) height="14" rx="3" fill=(HOLDS)
-                width=((last + 1 - first) as f64 * grid.pitch.0 - 2.0) {}
-        }
-        @for (cell, (input, output)) in (0..).zip(inputs.iter().zip(outputs)) {
-            text x="16" y=(middle(cell) + 4.0) { "@" (cell) }
-            text x=(grid.left - 8.0) y=(middle(cell) + 4.0) text-anchor="end" { (input) }
-            text x=(grid.right() + 8.0) y=(middle(cell) + 4.0) { (output) }
-        }
-        @for (time, instruction) in program.instructions.iter().enumerate() {
-            @let (x, y) = (grid.x(time as f64 + 0.5), middle(instruction.z));
-            g {
-                title { (time + 1) ": " (instruction) }
-                @for cell in instruction.sources() {
-                    path d={"M" (x) " " (y) "V" (middle(cell))} stroke=(READ) stroke-opacity="0.5" {}
-                }
-                @for cell in instruction.sources() {
-                    @let is_q = instruction.q == Operand::Cell(cell);
-                    circle cx=(x) cy=(middle(cell)) r="3.5" fill=(if is_q { "white" } else { READ }) stroke=(READ) stroke-width="1.5" {}
-                }
-                rect x=(x - 4.0) y=(y - 4.0) width="8" height="8" stroke=(WRITE) stroke-width="1.5"
-                    fill=(if instruction.initialises() { "white" } else { WRITE }) {}
-            }
-        }
+    for Lifetime { cell, first, last } in lifetimes(program) {
+        let length = (last + 1 - first) as f64 * grid.pitch.0 - 2.0;
+        canvas.add(rect(grid.x(first as f64) + 1.0, grid.y(cell as f64) + 4.0, length, 14).set("rx", 3).fill(HOLDS));
+    }
+    for (cell, (input, output)) in (0..).zip(inputs.iter().zip(outputs)) {
+        let baseline = middle(cell) + 4.0;
+        canvas.add(text(16, baseline, format!("@{cell}")));
+        canvas.add(text(grid.left - 8.0, baseline, input).right_aligned());
+        canvas.add(text(grid.right() + 8.0, baseline, output));
+    }
+    for (time, instruction) in program.instructions.iter().enumerate() {
+        let (x, y) = (grid.x(time as f64 + 0.5), middle(instruction.z));
+        let line = |cell| path(format!("M{x} {y}V{}", middle(cell))).stroke(READ, 1.0).set("stroke-opacity", 0.5);
+        let read = |cell| read_mark(x, middle(cell), instruction.q == Operand::Cell(cell));
+        let shapes = instruction.sources().map(line).chain(instruction.sources().map(read));
+        let step = shapes.fold(group().titled(format!("{}: {instruction}", time + 1)), Shape::with);
+        canvas.add(step.with(write_mark(x, y, instruction.initialises())));
     }
 }
 
 /// Each bin in the colour of the most that happens in it. The size of the file does not grow with the program.
-fn bins(program: &Program, grid: &Grid) -> Markup {
+fn bins(canvas: &mut Canvas, program: &Program, grid: &Bins) {
     let mut layers = vec![0u8; grid.rows * grid.columns];
     let mut raise = |cell: usize, first: usize, last: usize, layer: u8| {
         let row = &mut layers[cell / grid.bin.1 * grid.columns..];
@@ -212,39 +191,34 @@ fn bins(program: &Program, grid: &Grid) -> Markup {
         }
         path
     };
-    html! {
-        g transform={"translate(" (grid.left) " " (TOP) ") scale(" (grid.pitch.0) " " (grid.pitch.1) ")"} fill="none" {
-            @for (layer, colour) in (1..).zip([HOLDS, READ, WRITE]) { path d=(strokes(layer)) stroke=(colour) {} }
-        }
-        @for cell in ticks(program.cells.saturating_sub(1), 12) {
-            text x=(grid.left - 6.0) y=(grid.y(cell as f64 + 0.5) + 4.0) text-anchor="end" { "@" (cell) }
-        }
+    let transform = format!("translate({} {TOP}) scale({} {})", grid.left, grid.pitch.0, grid.pitch.1);
+    for (layer, colour) in (1..).zip([HOLDS, READ, WRITE]) {
+        canvas.add(path(strokes(layer)).outline(colour, 1.0).set("transform", transform.as_str()));
+    }
+    for cell in ticks(program.cells.saturating_sub(1), 12) {
+        canvas.add(text(grid.left - 6.0, grid.y(cell as f64 + 0.5) + 4.0, format!("@{cell}")).right_aligned());
     }
 }
 
 /// A bar for each row: the most writes to one of its cells.
-fn wear(program: &Program, grid: &Grid, left: f64) -> Markup {
+fn wear(canvas: &mut Canvas, program: &Program, grid: &Bins, left: f64) {
     let most = program.max_writes();
-    let mut path = String::new();
+    let mut bars = String::new();
     for (row, writes) in program.writes().chunks(grid.bin.1).enumerate() {
         let length = WEAR_WIDTH * f64::from(writes.iter().copied().max().unwrap_or(0)) / f64::from(most.max(1));
-        let _ = write!(path, "M{left} {}h{length:.1}", TOP + (row as f64 + 0.5) * grid.pitch.1);
+        let _ = write!(bars, "M{left} {}h{length:.1}", TOP + (row as f64 + 0.5) * grid.pitch.1);
     }
-    html! {
-        text x=(left) y=(TOP - 8.0) { "writes ≤ " (most) }
-        path d=(path) stroke="#777" stroke-width=(grid.pitch.1.min(10.0)) {}
-        path d={"M" (left) " " (TOP) "V" (grid.bottom())} stroke=(INK) {}
-    }
+    canvas.add(text(left, TOP - 8.0, format!("writes ≤ {most}")));
+    canvas.add(path(bars).stroke(GREY, grid.pitch.1.min(10.0)));
+    canvas.add(path(format!("M{left} {TOP}V{}", grid.bottom())).stroke(INK, 1.0));
 }
 
-fn time_axis(length: usize, grid: &Grid) -> Markup {
+fn time_axis(canvas: &mut Canvas, length: usize, grid: &Bins) {
     let y = grid.bottom() + 4.0;
-    html! {
-        path d={"M" (grid.left) " " (y) "H" (grid.right())} stroke=(INK) {}
-        @for tick in ticks(length, 10) {
-            path d={"M" (grid.x(tick as f64)) " " (y) "v5"} stroke=(INK) {}
-            text x=(grid.x(tick as f64)) y=(y + 19.0) text-anchor="middle" { (tick) }
-        }
-        text x=(grid.left) y=(y + 38.0) { "instructions done" }
+    canvas.add(path(format!("M{} {y}H{}", grid.left, grid.right())).stroke(INK, 1.0));
+    for tick in ticks(length, 10) {
+        canvas.add(path(format!("M{} {y}v5", grid.x(tick as f64))).stroke(INK, 1.0));
+        canvas.add(text(grid.x(tick as f64), y + 19.0, tick).centred());
     }
+    canvas.add(text(grid.left, y + 38.0, "instructions done"));
 }

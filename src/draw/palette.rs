@@ -1,0 +1,15 @@
+//! The colours of all pictures. The strong ones are Okabe and Ito's, which colour-blind readers can tell apart.
+
+pub(crate) const INK: &str = "#1a1a1a";
+pub(crate) const PAPER: &str = "white";
+/// For what matters less than ink.
+pub(crate) const GREY: &str = "#666";
+/// For grids and backgrounds.
+pub(crate) const FAINT: &str = "#d5dde6";
+pub(crate) const BLUE: &str = "#0072b2";
+pub(crate) const VERMILION: &str = "#d55e00";
+pub(crate) const YELLOW: &str = "#f0e442";
+pub(crate) const PURPLE: &str = "#cc79a7";
+
+/// Each clock zone is darker than the one before, so they differ without colour too.
+pub(crate) const ZONES: [&str; 4] = ["#fdeea6", "#86cfa5", "#3a86b4", "#43307a"];
