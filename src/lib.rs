@@ -31,6 +31,7 @@ mod draw;
 mod exact;
 mod generate;
 mod io;
+mod layout;
 mod logic;
 mod network;
 mod opt;

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::tile::{EAST, Kind, Layout, NORTH, SOUTH, Spot, Tile, WEST, zone};
+use super::tile::{Kind, Tile, TileLayout};
+use crate::layout::Side::{East, North, South, West};
+use crate::layout::{Side, Spot};
 
 /// Cells along the side of a tile.
 pub(super) const SIDE: usize = 5;
@@ -30,27 +32,25 @@ pub(super) struct Cell {
     pub role: Role,
 }
 
-const MEETING: u8 = NORTH | WEST | EAST;
-
 /// Rows of `#` cell, `0` and `1` fixed, `i` input, `o` output, `v` via, `^` upper cell, `+` lower and upper cell.
 /// Each drawing also serves, transposed, for the other orientation. Most are those of QCA ONE.
-const DRAWINGS: &[(Kind, u8, &str)] = &[
-    (Kind::Wire, WEST | EAST, "..... ..... ##### ..... ....."),
-    (Kind::Wire, WEST | SOUTH, "..... ..... ###.. ..#.. ..#.."),
-    (Kind::Wire, WEST | EAST | SOUTH, "..... ..... ##### ..#.. ..#.."),
-    (Kind::Wire, MEETING | SOUTH, "..v.. ..^.. ##+## ..^.. ..v.."),
-    (Kind::Bends, MEETING | SOUTH, "..v.. ..^.. ##+^v ..#.. ..#.."),
-    (Kind::Inverter, WEST | EAST, "..... .##.. ##.## .##.. ....."),
-    (Kind::Inverter, WEST | SOUTH, "..... ..... ##... ..#.. ..#.."),
-    (Kind::And, MEETING, "..#.. ..#.. ##### ..#.. ..0.."),
-    (Kind::Or, MEETING, "..#.. ..#.. ##### ..#.. ..1.."),
-    (Kind::MajorityHead, MEETING, "..### ....# ##..# .#... .####"),
-    (Kind::MajorityTail, MEETING, "..#.. ..#.. ##### ..#.. ###.."),
-    (Kind::Input, EAST, "..... ..... ..i## ..... ....."),
-    (Kind::Input, 0, "..... ..... ..i.. ..... ....."),
-    (Kind::Output, WEST, "..... ..... ##o.. ..... ....."),
-    (Kind::Zero, 0, "..... ..... .0o.. ..... ....."),
-    (Kind::One, 0, "..... ..... .1o.. ..... ....."),
+const DRAWINGS: &[(Kind, &[Side], &str)] = &[
+    (Kind::Wire, &[West, East], "..... ..... ##### ..... ....."),
+    (Kind::Wire, &[West, South], "..... ..... ###.. ..#.. ..#.."),
+    (Kind::Wire, &[West, East, South], "..... ..... ##### ..#.. ..#.."),
+    (Kind::Wire, &[North, West, East, South], "..v.. ..^.. ##+## ..^.. ..v.."),
+    (Kind::Bends, &[North, West, East, South], "..v.. ..^.. ##+^v ..#.. ..#.."),
+    (Kind::Inverter, &[West, East], "..... .##.. ##.## .##.. ....."),
+    (Kind::Inverter, &[West, South], "..... ..... ##... ..#.. ..#.."),
+    (Kind::And, &[North, West, East], "..#.. ..#.. ##### ..#.. ..0.."),
+    (Kind::Or, &[North, West, East], "..#.. ..#.. ##### ..#.. ..1.."),
+    (Kind::MajorityHead, &[North, West, East], "..### ....# ##..# .#... .####"),
+    (Kind::MajorityTail, &[North, West, East], "..#.. ..#.. ##### ..#.. ###.."),
+    (Kind::Input, &[East], "..... ..... ..i## ..... ....."),
+    (Kind::Input, &[], "..... ..... ..i.. ..... ....."),
+    (Kind::Output, &[West], "..... ..... ##o.. ..... ....."),
+    (Kind::Zero, &[], "..... ..... .0o.. ..... ....."),
+    (Kind::One, &[], "..... ..... .1o.. ..... ....."),
 ];
 
 fn drawn(drawing: &str) -> Vec<Cell> {
@@ -73,23 +73,15 @@ fn drawn(drawing: &str) -> Vec<Cell> {
     cells
 }
 
-static PATTERNS: LazyLock<FxHashMap<Tile, Vec<Cell>>> = LazyLock::new(|| {
+pub(super) static PATTERNS: LazyLock<FxHashMap<Tile, Vec<Cell>>> = LazyLock::new(|| {
     let mut patterns = FxHashMap::default();
     for &(kind, ports, drawing) in DRAWINGS {
-        let (tile, cells) = (Tile { kind, ports }, drawn(drawing));
+        let (tile, cells) = (Tile { kind, ports: ports.iter().copied().collect() }, drawn(drawing));
         patterns.insert(tile.transposed(), cells.iter().map(|&cell| Cell { x: cell.y, y: cell.x, ..cell }).collect());
         patterns.insert(tile, cells);
     }
     patterns
 });
-
-/// Every tile that has a drawing.
-#[cfg(test)]
-pub(super) fn all_tiles() -> Vec<Tile> {
-    let mut tiles: Vec<Tile> = PATTERNS.keys().copied().collect();
-    tiles.sort();
-    tiles
-}
 
 /// The cells of a tile at the origin. One that has no drawing has none, which the checker then finds.
 pub(super) fn pattern(tile: Tile) -> &'static [Cell] {
@@ -97,18 +89,20 @@ pub(super) fn pattern(tile: Tile) -> &'static [Cell] {
 }
 
 /// The cells of a layout, tile by tile and row by row. All that is written or checked comes from here.
-pub(super) fn cells(layout: &Layout) -> impl Iterator<Item = Cell> + '_ {
+pub(super) fn cells(layout: &TileLayout) -> impl Iterator<Item = Cell> + '_ {
     let ports: FxHashMap<Spot, usize> =
         layout.inputs.iter().copied().zip(0..).chain(layout.outputs.iter().copied().zip(0..)).collect();
     layout.used().flat_map(move |(spot, tile)| {
-        let port = if tile.kind >= Kind::Input { ports.get(&spot).copied().unwrap_or(usize::MAX) } else { 0 };
+        // A pin that the layout does not list gets a position that no port has, which the checker then finds.
+        let port = if tile.kind.is_pin() { ports.get(&spot).copied().unwrap_or(usize::MAX) } else { 0 };
+        let zone = layout.scheme.zone(spot);
         pattern(tile).iter().map(move |cell| {
             let role = match cell.role {
                 Role::Input(_) => Role::Input(port),
                 Role::Output(_) => Role::Output(port),
                 role => role,
             };
-            Cell { x: SIDE * spot.0 + cell.x, y: SIDE * spot.1 + cell.y, layer: cell.layer, zone: zone(spot), role }
+            Cell { x: SIDE * spot.0 + cell.x, y: SIDE * spot.1 + cell.y, layer: cell.layer, zone, role }
         })
     })
 }

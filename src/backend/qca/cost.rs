@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cells::{SIDE, pattern};
-use super::tile::{EAST, Kind, Layout, NORTH, SOUTH, Tile, WEST};
+use super::tile::{Kind, Tile, TileLayout};
 use crate::backend::DeviceCost;
+use crate::layout::Side::{East, North, South, West};
 use crate::tech::{QcaModel, TileEnergies};
 
 #[derive(Clone, Debug)]
@@ -30,9 +31,9 @@ fn device(tile: Tile, energies: &TileEnergies) -> (&'static str, f64) {
     match tile.kind {
         _ if tile.is_empty() => ("empty", 0.0),
         _ if tile.is_double() => ("crossing", energies.crossing),
-        Kind::Wire | Kind::Bends if tile.has(EAST | SOUTH) => ("fanout", energies.fanout),
+        Kind::Wire | Kind::Bends if tile.has(East | South) => ("fanout", energies.fanout),
         Kind::Wire | Kind::Bends => ("wire", energies.wire),
-        Kind::Inverter if tile.has(WEST | EAST) || tile.has(NORTH | SOUTH) => ("inverter", energies.inverter),
+        Kind::Inverter if tile.has(West | East) || tile.has(North | South) => ("inverter", energies.inverter),
         Kind::Inverter => ("bent_inverter", energies.bent_inverter),
         Kind::And => ("and", energies.and_or),
         Kind::Or => ("or", energies.and_or),
@@ -65,21 +66,21 @@ impl Origin {
 }
 
 /// The diagonal and the origin of each output that is no constant.
-fn output_origins(layout: &Layout) -> Vec<(usize, Origin)> {
+fn output_origins(layout: &TileLayout) -> Vec<(usize, Origin)> {
     // Of the signal that runs south in each column, and east in this row.
     let (mut south, mut east, mut found) = (vec![Origin::CONSTANT; layout.width], Origin::CONSTANT, Vec::new());
     for ((x, y), tile) in layout.used() {
         let entering = |port| match port {
             _ if !tile.has(port) => Origin::CONSTANT,
-            NORTH => south[x],
+            North => south[x],
             _ => east,
         };
         let leaving = |exit| match tile.kind {
             Kind::Input => Origin { first: x + y, last: x + y },
             _ if tile.is_double() => entering(tile.entry_for(exit)),
-            _ => entering(NORTH).with(entering(WEST)),
+            _ => entering(North).with(entering(West)),
         };
-        (south[x], east) = (leaving(SOUTH), leaving(EAST));
+        (south[x], east) = (leaving(South), leaving(East));
         if tile.kind == Kind::Output {
             found.push((x + y, east));
         }
@@ -88,12 +89,12 @@ fn output_origins(layout: &Layout) -> Vec<(usize, Origin)> {
 }
 
 /// How long each vector must stand before the next, if that does not wait for its outputs.
-pub(super) fn standing_cycles(layout: &Layout) -> usize {
+pub(super) fn standing_cycles(layout: &TileLayout) -> usize {
     output_origins(layout).iter().map(|(_, origin)| origin.standing_cycles()).max().unwrap_or(1)
 }
 
 /// With `has_state`, a vector needs the outputs of the one before.
-pub(super) fn figures(layout: &Layout, model: &QcaModel, has_state: bool) -> Figures {
+pub(super) fn figures(layout: &TileLayout, model: &QcaModel, has_state: bool) -> Figures {
     let origins = output_origins(layout);
     let longest_path = origins.iter().map(|(diagonal, origin)| diagonal + 1 - origin.first).max().unwrap_or(1);
     // An output on diagonal d is at mid-hold d + 2 quarter cycles after a vector is applied.

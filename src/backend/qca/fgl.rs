@@ -4,13 +4,15 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::drawing::escaped;
-use super::tile::{EAST, Kind, Layout, NORTH, SOUTH, Spot, WEST, upstream};
+use super::tile::{Kind, TileLayout, upstream};
+use crate::draw::escaped;
+use crate::layout::Side::{East, North, South, West};
+use crate::layout::{Side, Spot};
 
 /// The node, as a tile and a level, whose value enters the tile at `spot` by `entry`.
-fn driver(layout: &Layout, spot: Spot, entry: u8) -> (Spot, u8) {
+fn driver(layout: &TileLayout, spot: Spot, entry: Side) -> (Spot, u8) {
     let (from, exit) = upstream(spot, entry);
-    (from, u8::from(layout[from].is_double() && layout[from].entry_for(exit) == NORTH))
+    (from, u8::from(layout[from].is_double() && layout[from].entry_for(exit) == North))
 }
 
 fn location(((x, y), z): (Spot, u8)) -> String {
@@ -18,13 +20,19 @@ fn location(((x, y), z): (Spot, u8)) -> String {
 }
 
 /// The layout must have no constant outputs. The head of a majority gate becomes two wires into its tail.
-pub(super) fn write(out: &mut String, layout: &Layout, name: &str, [inputs, outputs]: [&[String]; 2]) -> fmt::Result {
+pub(super) fn write(
+    out: &mut String,
+    layout: &TileLayout,
+    name: &str,
+    [inputs, outputs]: [&[String]; 2],
+) -> fmt::Result {
     let last = location(((layout.width.saturating_sub(1), layout.height.saturating_sub(1)), 1));
     writeln!(
         out,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fgl>\n<layout>\n<name>{}</name>\n<topology>cartesian</topology>\n\
-         <size>{last}</size>\n<clocking><name>2DDWAVE</name></clocking>\n</layout>\n<gates>",
-        escaped(name)
+         <size>{last}</size>\n<clocking><name>{}</name></clocking>\n</layout>\n<gates>",
+        escaped(name),
+        layout.scheme.name()
     )?;
     let labels: FxHashMap<&Spot, &String> =
         layout.inputs.iter().zip(inputs).chain(layout.outputs.iter().zip(outputs)).collect();
@@ -40,10 +48,10 @@ pub(super) fn write(out: &mut String, layout: &Layout, name: &str, [inputs, outp
         writeln!(out, "</gate>")
     };
     // fiction numbers ports in the order in which it meets them.
-    let inner = layout.used().filter(|(_, tile)| tile.kind < Kind::Input).map(|(spot, _)| spot);
+    let inner = layout.used().filter(|(_, tile)| !tile.kind.is_pin()).map(|(spot, _)| spot);
     for spot in layout.inputs.iter().copied().chain(inner).chain(layout.outputs.iter().copied()) {
         let tile = layout[spot];
-        let entries = [WEST, NORTH].into_iter().filter(|&entry| tile.has(entry));
+        let entries = [West, North].into_iter().filter(|&entry| tile.has(entry));
         let mut drivers: Vec<_> = entries.map(|entry| driver(layout, spot, entry)).collect();
         let kind = match tile.kind {
             Kind::Wire | Kind::Bends | Kind::MajorityHead => {
@@ -51,8 +59,8 @@ pub(super) fn write(out: &mut String, layout: &Layout, name: &str, [inputs, outp
                 continue;
             }
             Kind::MajorityTail => {
-                debug_assert!(tile.has(EAST) || tile.has(SOUTH));
-                drivers.push((upstream(spot, if tile.has(EAST) { WEST } else { NORTH }).0, 1));
+                debug_assert!(tile.has(East) || tile.has(South));
+                drivers.push((upstream(spot, if tile.has(East) { West } else { North }).0, 1));
                 "MAJ"
             }
             Kind::Inverter => "INV",

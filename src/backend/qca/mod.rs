@@ -31,7 +31,7 @@ use crate::base::{Error, Result};
 use crate::network::Circuit;
 use crate::tech::QcaModel;
 use cost::Figures;
-use tile::{Kind, Layout};
+use tile::{Kind, TileLayout};
 
 /// A `.qca` file takes about 900 bytes a cell, and an `.fgl` file about 300 a tile.
 const MAX_WRITTEN_CELLS: u64 = 1_000_000;
@@ -42,7 +42,7 @@ const HOPELESS_EXCESS: u64 = 8;
 /// A layout with the labels of its pins.
 struct Placed {
     name: String,
-    layout: Layout,
+    layout: TileLayout,
     inputs: Vec<String>,
     outputs: Vec<String>,
     figures: Figures,
@@ -93,7 +93,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
 }
 
 impl Placed {
-    fn new(circuit: &Circuit, layout: Layout, model: &QcaModel, notes: &mut Vec<String>) -> Self {
+    fn new(circuit: &Circuit, layout: TileLayout, model: &QcaModel, notes: &mut Vec<String>) -> Self {
         // A label is one line of a file, and names one cell.
         let (mut taken, mut renamed) = (FxHashSet::default(), Vec::new());
         let mut label = |name: String| {

@@ -13,6 +13,9 @@ use crate::tech::{MapGoal, QcaModel};
 
 /// Up to this many gates, optimisation is cheap enough to repeat with other seeds.
 const SMALL: usize = 64;
+/// By effort, the seeds of such a circuit, and the variants of each result. More netlists leave each less of the
+/// placer's work; the figures go with the 20 small netlists of the QCA benchmark.
+const SEEDS_AND_VARIANTS: [(u64, usize); 3] = [(1, 0), (2, 40), (8, 150)];
 
 /// `mig` rebuilt gate by gate and output by output.
 fn rebuilt(
@@ -59,11 +62,7 @@ pub(super) fn candidates(source: &Mig, job: &Job, model: &QcaModel) -> Vec<Mig> 
     let widest = if model.majority_gates { job.context.basis } else { Basis::And };
     let within = |basis, mig: &Mig| if basis == Basis::And { without_majorities(mig) } else { mig.cleaned() };
     let effort = job.context.effort;
-    let (seeds, walk) = match effort {
-        Effort::Default if source.size() <= SMALL => (2, 40),
-        Effort::High if source.size() <= SMALL => (8, 150),
-        _ => (1, 0),
-    };
+    let (seeds, walk) = if source.size() <= SMALL { job.context.by_effort(SEEDS_AND_VARIANTS) } else { (1, 0) };
     let mut recipes = Vec::new();
     if !job.options.no_opt {
         let bases: &[Basis] =

@@ -1,14 +1,16 @@
 use rayon::prelude::*;
 
 use super::bistable::kink_energy;
-use super::cells::{Cell, Role, all_tiles, cells};
+use super::cells::{Cell, PATTERNS, Role, cells};
 use super::check::recover;
 use super::design::{CHARGE, Function, Site};
-use super::tile::{EAST, NORTH, SOUTH, Spot, Tile, WEST};
+use super::tile::Tile;
 use super::verify::design_rules;
 use super::*;
 use crate::backend::MapOptions;
 use crate::base::{Basis, Effort};
+use crate::layout::Side::{East, North, South, West};
+use crate::layout::Spot;
 use crate::network::random::random_mig;
 use crate::network::{Gates, Mig, Network, Signal, numbered};
 use crate::prove::Verdict;
@@ -24,7 +26,7 @@ fn circuit_of(mig: &Mig) -> Circuit {
     Circuit::new("test", names.0, names.1, Network::from_mig(mig, |_| false))
 }
 
-fn placed(mig: &Mig, layout: Layout) -> Placed {
+fn placed(mig: &Mig, layout: TileLayout) -> Placed {
     Placed::new(&circuit_of(mig), layout, &model(), &mut Vec::new())
 }
 
@@ -76,27 +78,27 @@ fn vectors_may_follow_each_other_at_the_reported_interval() {
 }
 
 /// What the tiles mean, without a look at their cells.
-fn tile_logic(layout: &Layout) -> Mig {
+fn tile_logic(layout: &TileLayout) -> Mig {
     let mut mig = Mig::new(layout.inputs.len());
     let mut outputs = vec![Signal::FALSE; layout.outputs.len()];
     let (mut south, mut east) = (vec![Signal::FALSE; layout.width], Signal::FALSE);
     let mut heads = rustc_hash::FxHashMap::default();
     for (spot @ (x, y), tile) in layout.used() {
         let (north, west) = (south[x], east);
-        let entering = |exit| if tile.entry_for(exit) == NORTH { north } else { west };
+        let entering = |exit| if tile.entry_for(exit) == North { north } else { west };
         let mut leaving = |exit| match tile.kind {
             Kind::Wire | Kind::Bends | Kind::Output | Kind::MajorityHead => entering(exit),
             Kind::Inverter => !entering(exit),
             Kind::And => mig.and(north, west),
             Kind::Or => mig.or(north, west),
             Kind::MajorityTail => {
-                let ((a, b), c) = if tile.has(EAST) { (heads[&(x - 1, y)], north) } else { (heads[&(x, y - 1)], west) };
+                let ((a, b), c) = if tile.has(East) { (heads[&(x - 1, y)], north) } else { (heads[&(x, y - 1)], west) };
                 mig.maj(a, b, c)
             }
             Kind::Input => mig.input(layout.inputs.iter().position(|&pin| pin == spot).unwrap()),
             Kind::Zero | Kind::One => Signal::FALSE ^ (tile.kind == Kind::One),
         };
-        (south[x], east) = (leaving(SOUTH), leaving(EAST));
+        (south[x], east) = (leaving(South), leaving(East));
         heads.insert(spot, (north, west));
         if let Some(port) = layout.outputs.iter().position(|&pin| pin == spot) {
             outputs[port] = east;
@@ -107,12 +109,12 @@ fn tile_logic(layout: &Layout) -> Mig {
 }
 
 /// The given tiles, with a straight wire from each open port to a pin. `None` if their ports disagree.
-fn wired_up(tiles: &[(Spot, Tile)]) -> Option<Layout> {
-    let mut layout = Layout::new(7, 7);
+fn wired_up(tiles: &[(Spot, Tile)]) -> Option<TileLayout> {
+    let mut layout = TileLayout::new(7, 7);
     let at = |spot: Spot| tiles.iter().find(|tile| tile.0 == spot).map(|tile| tile.1);
     for &(spot @ (x, y), tile) in tiles {
         layout[spot] = tile;
-        for (exit, entry, next) in [(EAST, WEST, (x + 1, y)), (SOUTH, NORTH, (x, y + 1))] {
+        for (exit, entry, next) in [(East, West, (x + 1, y)), (South, North, (x, y + 1))] {
             if at(next).is_some_and(|next| next.has(entry) != tile.has(exit)) {
                 return None;
             }
@@ -120,26 +122,24 @@ fn wired_up(tiles: &[(Spot, Tile)]) -> Option<Layout> {
     }
     for &((x, y), tile) in tiles {
         let rays = [
-            (NORTH, (x, y - 1), (x, 0), (0..y).map(|y| (x, y)).collect::<Vec<_>>()),
-            (WEST, (x - 1, y), (0, y), (0..x).map(|x| (x, y)).collect()),
-            (EAST, (x + 1, y), (6, y), (x..6).map(|x| (x, y)).collect()),
-            (SOUTH, (x, y + 1), (x, 6), (y..6).map(|y| (x, y)).collect()),
+            (North, (x, y - 1), (x, 0), (0..y).map(|y| (x, y)).collect::<Vec<_>>()),
+            (West, (x - 1, y), (0, y), (0..x).map(|x| (x, y)).collect()),
+            (East, (x + 1, y), (6, y), (x..6).map(|x| (x, y)).collect()),
+            (South, (x, y + 1), (x, 6), (y..6).map(|y| (x, y)).collect()),
         ];
         for (port, _, pin, steps) in rays.into_iter().filter(|ray| tile.has(ray.0) && at(ray.1).is_none()) {
-            steps
-                .into_iter()
-                .for_each(|spot| layout.connect(spot, if port & (WEST | EAST) != 0 { EAST } else { SOUTH }));
-            layout[pin].kind = if port & (NORTH | WEST) != 0 { Kind::Input } else { Kind::Output };
+            steps.into_iter().for_each(|spot| layout.connect(spot, if (West | East).has(port) { East } else { South }));
+            layout[pin].kind = if (North | West).has(port) { Kind::Input } else { Kind::Output };
         }
     }
     layout.inputs = layout.used().filter(|tile| tile.1.kind == Kind::Input).map(|tile| tile.0).collect();
-    layout.outputs = layout.used().filter(|tile| tile.1.kind >= Kind::Output).map(|tile| tile.0).collect();
+    layout.outputs = layout.used().filter(|tile| tile.1.kind.is_output()).map(|tile| tile.0).collect();
     Some(layout.tightened())
 }
 
 /// `tile` at `spot`, with the other half if it is part of a majority gate.
 fn whole(spot @ (x, y): Spot, tile: Tile) -> Vec<(Spot, Tile)> {
-    let (right, down) = (usize::from(tile.has(EAST)), usize::from(tile.has(SOUTH)));
+    let (right, down) = (usize::from(tile.has(East)), usize::from(tile.has(South)));
     match tile.kind {
         Kind::MajorityHead => vec![(spot, tile), ((x + right, y + down), Tile { kind: Kind::MajorityTail, ..tile })],
         Kind::MajorityTail => vec![(spot, tile), ((x - right, y - down), Tile { kind: Kind::MajorityHead, ..tile })],
@@ -150,9 +150,7 @@ fn whole(spot @ (x, y): Spot, tile: Tile) -> Vec<(Spot, Tile)> {
 #[test]
 fn every_pair_of_tiles_works_side_by_side() {
     let mut layouts = Vec::new();
-    for (first, second) in
-        all_tiles().into_iter().flat_map(|first| all_tiles().into_iter().map(move |second| (first, second)))
-    {
+    for (first, second) in PATTERNS.keys().flat_map(|&first| PATTERNS.keys().map(move |&second| (first, second))) {
         // Apart from those with two layers, the pairs from north to south mirror those from west to east.
         for beside in [(3, 2), (2, 3)].into_iter().take(1 + usize::from(first.is_double() || second.is_double())) {
             let tiles = [whole((2, 2), first), whole(beside, second)].concat();
@@ -268,7 +266,7 @@ fn damaged_text_is_rejected() {
 /// A majority gate in one clock zone looks well wired, but its shortest arm wins.
 #[test]
 fn simulation_catches_a_gate_that_votes_unfairly() {
-    let layout = wired_up(&whole((2, 2), Tile { kind: Kind::MajorityHead, ports: NORTH | WEST | EAST })).unwrap();
+    let layout = wired_up(&whole((2, 2), Tile { kind: Kind::MajorityHead, ports: North | West | East })).unwrap();
     let logic = tile_logic(&layout);
     let placed = placed(&logic, layout);
     let mut design = design_of(&placed);

@@ -1,12 +1,7 @@
-//! Layouts at tile level, on the 2DDWave clock: signals enter from north or west, and leave east or south.
+//! Layouts at tile level, in which signals enter a tile from north or west, and leave east or south.
 
-pub(super) const NORTH: u8 = 1;
-pub(super) const WEST: u8 = 2;
-pub(super) const EAST: u8 = 4;
-pub(super) const SOUTH: u8 = 8;
-
-/// A column and a row.
-pub(super) type Spot = (usize, usize);
+use crate::layout::Side::{East, North, South, West};
+use crate::layout::{Grid, Scheme, Side, Sides, Spot};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Kind {
@@ -28,15 +23,25 @@ pub(super) enum Kind {
     One,
 }
 
+impl Kind {
+    pub fn is_output(self) -> bool {
+        matches!(self, Self::Output | Self::Zero | Self::One)
+    }
+
+    pub fn is_pin(self) -> bool {
+        self == Self::Input || self.is_output()
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Tile {
     pub kind: Kind,
-    pub ports: u8,
+    pub ports: Sides,
 }
 
 impl Tile {
-    pub fn has(self, ports: u8) -> bool {
-        self.ports & ports == ports
+    pub fn has(self, ports: impl Into<Sides>) -> bool {
+        self.ports.has(ports)
     }
 
     pub fn is_empty(self) -> bool {
@@ -45,77 +50,67 @@ impl Tile {
 
     /// Whether it holds two wires, one above the other.
     pub fn is_double(self) -> bool {
-        matches!(self.kind, Kind::Wire | Kind::Bends) && self.has(NORTH | WEST)
+        matches!(self.kind, Kind::Wire | Kind::Bends) && self.has(North | West)
     }
 
     /// The port by which the signal came that leaves a wire or an inverter by `exit`.
-    pub fn entry_for(self, exit: u8) -> u8 {
-        match self.ports & (NORTH | WEST) {
-            NORTH => NORTH,
-            WEST => WEST,
-            _ if (exit == EAST) == (self.kind == Kind::Bends) => NORTH,
-            _ => WEST,
+    pub fn entry_for(self, exit: Side) -> Side {
+        match (self.has(North), self.has(West)) {
+            (true, false) => North,
+            (false, true) => West,
+            _ if (exit == East) == (self.kind == Kind::Bends) => North,
+            _ => West,
         }
     }
 
     /// Mirrored in the diagonal.
     pub fn transposed(self) -> Self {
-        Self { ports: (self.ports & (NORTH | EAST)) << 1 | (self.ports & (WEST | SOUTH)) >> 1, ..self }
+        Self { ports: self.ports.iter().map(Side::transposed).collect(), ..self }
     }
 }
 
 /// The tile that feeds `entry` of the one at `spot`, and the port by which it does.
-pub(super) fn upstream((x, y): Spot, entry: u8) -> (Spot, u8) {
-    if entry == NORTH { ((x, y - 1), SOUTH) } else { ((x - 1, y), EAST) }
-}
-
-pub(super) fn zone((x, y): Spot) -> u8 {
-    ((x + y) % 4) as u8
+pub(super) fn upstream(spot: Spot, entry: Side) -> (Spot, Side) {
+    (entry.of(spot).expect("no port faces the border"), entry.opposite())
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Layout {
-    pub width: usize,
-    pub height: usize,
-    /// Row by row.
-    pub tiles: Vec<Tile>,
+pub(super) struct TileLayout {
+    pub grid: Grid<Tile>,
+    pub scheme: Scheme,
     pub inputs: Vec<Spot>,
     pub outputs: Vec<Spot>,
 }
 
-impl std::ops::Index<Spot> for Layout {
-    type Output = Tile;
-    fn index(&self, (x, y): Spot) -> &Tile {
-        &self.tiles[y * self.width + x]
+impl std::ops::Deref for TileLayout {
+    type Target = Grid<Tile>;
+    fn deref(&self) -> &Grid<Tile> {
+        &self.grid
     }
 }
 
-impl std::ops::IndexMut<Spot> for Layout {
-    fn index_mut(&mut self, (x, y): Spot) -> &mut Tile {
-        &mut self.tiles[y * self.width + x]
+impl std::ops::DerefMut for TileLayout {
+    fn deref_mut(&mut self) -> &mut Grid<Tile> {
+        &mut self.grid
     }
 }
 
-impl Layout {
+impl TileLayout {
+    /// Empty, and on the 2DDWave clock.
     pub fn new(width: usize, height: usize) -> Self {
-        Self { width, height, tiles: vec![Tile::default(); width * height], ..Self::default() }
+        Self { grid: Grid::new(width, height), ..Self::default() }
     }
 
     /// The tiles in use, row by row, which is also the order of the data flow.
     pub fn used(&self) -> impl Iterator<Item = (Spot, Tile)> + '_ {
-        let rows = self.tiles.chunks(self.width.max(1)).enumerate();
-        rows.flat_map(|(y, row)| row.iter().enumerate().map(move |(x, &tile)| ((x, y), tile)))
-            .filter(|(_, tile)| !tile.is_empty())
+        self.grid.iter().filter(|(_, tile)| !tile.is_empty())
     }
 
     /// Joins the tile at `spot` to the next one in the direction of `exit`.
-    pub fn connect(&mut self, (x, y): Spot, exit: u8) {
-        self[(x, y)].ports |= exit;
-        if exit == EAST {
-            self[(x + 1, y)].ports |= WEST;
-        } else {
-            self[(x, y + 1)].ports |= NORTH;
-        }
+    pub fn connect(&mut self, spot: Spot, exit: Side) {
+        let (next, entry) = upstream(spot, exit);
+        self[spot].ports |= exit;
+        self[next].ports |= entry;
     }
 
     /// Without the rows and columns that wires only pass straight through, empty ones included.
@@ -123,17 +118,16 @@ impl Layout {
         let (mut columns, mut rows) = (vec![false; self.width], vec![false; self.height]);
         for ((x, y), tile) in self.used() {
             let passes = |ports| tile == Tile { kind: Kind::Wire, ports };
-            columns[x] |= !passes(WEST | EAST);
-            rows[y] |= !passes(NORTH | SOUTH);
+            columns[x] |= !passes(West | East);
+            rows[y] |= !passes(North | South);
         }
         let kept = |needed: &[bool]| (0..needed.len()).filter(|&line| needed[line]).collect::<Vec<_>>();
         let (columns, rows) = (kept(&columns), kept(&rows));
         let moved =
             |&(x, y): &Spot| (columns.partition_point(|&kept| kept < x), rows.partition_point(|&kept| kept < y));
         Self {
-            width: columns.len(),
-            height: rows.len(),
-            tiles: rows.iter().flat_map(|&y| columns.iter().map(move |&x| self[(x, y)])).collect(),
+            grid: self.grid.selected(&columns, &rows),
+            scheme: self.scheme,
             inputs: self.inputs.iter().map(moved).collect(),
             outputs: self.outputs.iter().map(moved).collect(),
         }

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::{INK, TILE, ZONE_COLOURS};
 use crate::backend::qca::Placed;
 use crate::backend::qca::cells::{Role, cells};
-use crate::backend::qca::tile::{Kind, zone};
+use crate::backend::qca::tile::Kind;
 
 pub(super) const KEYS: &[(&str, &str)] = &[
     ("input", "input"),
@@ -66,7 +66,7 @@ pub(super) fn draw(out: &mut String, placed: &Placed) -> fmt::Result {
     out.push_str("</defs>\n<g font-size=\"12\">\n");
     let mut bridges = String::new();
     for ((x, y), tile) in layout.used() {
-        let (left, top, zone) = (TILE * x, TILE * y, zone((x, y)));
+        let (left, top, zone) = (TILE * x, TILE * y, layout.scheme.zone((x, y)));
         let colour = ZONE_COLOURS[usize::from(zone)];
         writeln!(
             out,

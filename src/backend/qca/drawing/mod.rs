@@ -7,8 +7,8 @@ mod waveform;
 use std::fmt::{self, Write};
 
 use super::Placed;
-use super::tile::Spot;
 use crate::base::text::shown;
+use crate::layout::Spot;
 
 pub(crate) use waveform::waveforms;
 

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::{INK, TILE, ZONE_COLOURS};
-use crate::backend::qca::tile::{EAST, Kind, Layout, NORTH, SOUTH, Spot, Tile, WEST};
+use crate::backend::qca::tile::{Kind, Tile, TileLayout};
+use crate::layout::Side::{East, North, South, West};
+use crate::layout::Spot;
 
 const KEYS: &[(&str, &str)] = &[
     ("input", "input"),
@@ -37,23 +39,23 @@ const MARKS: [(&str, &str, &str); 7] = [
 ];
 
 fn is_plain(tile: Tile) -> bool {
-    tile.kind == Kind::Wire && [NORTH | SOUTH, WEST | EAST, NORTH | SOUTH | WEST | EAST].contains(&tile.ports)
+    tile.kind == Kind::Wire && [North | South, West | East, North | South | West | East].contains(&tile.ports)
 }
 
-fn is_shaded(layout: &Layout) -> bool {
+fn is_shaded(layout: &TileLayout) -> bool {
     layout.width.max(layout.height) > MAX_UNSHADED_SIDE || marks(layout).count() > MAX_MARKS
 }
 
 /// The tiles that wires do not just pass straight through.
-fn marks(layout: &Layout) -> impl Iterator<Item = (Spot, Tile)> {
+fn marks(layout: &TileLayout) -> impl Iterator<Item = (Spot, Tile)> {
     layout.used().filter(|&(_, tile)| !is_plain(tile))
 }
 
-pub(super) fn keys(layout: &Layout) -> &'static [(&'static str, &'static str)] {
+pub(super) fn keys(layout: &TileLayout) -> &'static [(&'static str, &'static str)] {
     &KEYS[..KEYS.len() - usize::from(!is_shaded(layout))]
 }
 
-pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
+pub(super) fn draw(out: &mut String, layout: &TileLayout) -> fmt::Result {
     writeln!(out, r#"<defs><pattern id="clock" width="400" height="400" patternUnits="userSpaceOnUse">"#)?;
     for (x, y) in (0..16).map(|index| (index % 4, index / 4)) {
         let colour = ZONE_COLOURS[(x + y) % 4];
@@ -94,14 +96,14 @@ pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
     for ((x, y), tile) in marks(layout) {
         let (centre, path) = (format!("M{} {}", 20 * x + 10, 20 * y + 10), wires.entry(y).or_default());
         for (exit, (right, down), stroke) in
-            [(EAST, (1, 0), 'h'), (SOUTH, (0, 1), 'v')].into_iter().filter(|way| tile.has(way.0))
+            [(East, (1, 0), 'h'), (South, (0, 1), 'v')].into_iter().filter(|way| tile.has(way.0))
         {
             let at = |step: usize| layout[(x + right * step, y + down * step)];
             let steps = (1..).find(|&step| !is_plain(at(step))).unwrap_or(1);
             // Two bends in one tile cut their corners, so that they do not look like a crossing.
             let length = 20 * steps - 10 * usize::from(at(steps).kind == Kind::Bends);
             match (tile.kind, exit) {
-                (Kind::Bends, EAST) => write!(path, "{centre}m0-10l10 10h{}", length - 10)?,
+                (Kind::Bends, East) => write!(path, "{centre}m0-10l10 10h{}", length - 10)?,
                 (Kind::Bends, _) => write!(path, "{centre}m-10 0l10 10v{}", length - 10)?,
                 _ => write!(path, "{centre}{stroke}{length}")?,
             }
@@ -113,7 +115,7 @@ pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
             Kind::Or => 3,
             Kind::MajorityHead | Kind::MajorityTail => 4,
             Kind::Inverter => 5,
-            Kind::Wire if tile.has(EAST | SOUTH) => 6,
+            Kind::Wire if tile.has(East | South) => 6,
             Kind::Wire | Kind::Bends => continue,
         };
         write!(outlines.entry(mark).or_default(), "{centre}{}", MARKS[mark].2)?;
@@ -125,7 +127,7 @@ pub(super) fn draw(out: &mut String, layout: &Layout) -> fmt::Result {
 }
 
 /// Blocks of tiles, each as dark as it is full.
-fn density(out: &mut String, layout: &Layout) -> fmt::Result {
+fn density(out: &mut String, layout: &TileLayout) -> fmt::Result {
     let (wide, high) = (layout.width.div_ceil(DENSITY_BLOCKS), layout.height.div_ceil(DENSITY_BLOCKS));
     let mut counts = BTreeMap::<_, usize>::new();
     layout.used().for_each(|((x, y), _)| *counts.entry((x / wide * wide, y / high * high)).or_default() += 1);

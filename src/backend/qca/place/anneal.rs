@@ -1,13 +1,28 @@
-//! Repairs a board: it moves the nodes and wires that clash, and raises the price of clashes that last.
+//! Repairs a floorplan: it moves the nodes and wires that clash, and raises the price of clashes that last.
 
 use fastrand::Rng;
 
-use super::board::{Board, CLASH_PRICE, Link, Path, Place};
+use super::floorplan::{CLASH_PRICE, Floorplan, Link, Path, Place};
 use super::route::Router;
 
-/// Both are in the units of the board's prices.
+/// In the units of the floorplan's prices: one more step of wire is often taken, a new clash hardly ever.
 const TEMPERATURE: f32 = 2.0;
+/// What a lasting clash gains at each survey, and the most that it can cost: quick escapes against thrashing.
 const CLASH_RISE: i32 = 3;
+const MAX_CLASH_PRICE: i32 = 100 * CLASH_PRICE;
+/// At one in this many surveys, a clash that has gone loses one such part of its rise: memory against freedom.
+const FADING: i32 = 8;
+/// The moves between two surveys, and more for each faulty link: a survey's time against stale lists.
+const MOVES_A_SURVEY: usize = 10;
+const MOVES_A_FAULT: usize = 4;
+/// Of the moves at a faulty link, those that only route it anew, which is cheap and seldom enough.
+const REROUTE_PERCENT: u8 = 20;
+/// The chance that a move passes on to a neighbour of the node, which often is what has to make room.
+const NEIGHBOUR_PERCENT: u8 = 45;
+/// One move in four may go this many tiles; the others go one, and are kept more often.
+const LONG_REACH: isize = 3;
+/// Dragging stops at this many nodes: larger moves keep more links in order, and cost more routes.
+const MAX_DRAGGED: usize = 6;
 
 pub(super) struct Annealer {
     pub rng: Rng,
@@ -34,39 +49,39 @@ impl Annealer {
         }
     }
 
-    /// Whether the board lost its last fault before the router's work reached `limit`.
-    pub fn repair(&mut self, board: &mut Board, limit: u64) -> bool {
-        while board.faults > 0 && self.router.work < limit {
-            self.survey(board);
-            for _ in 0..10 + 4 * self.faulty_links.len() {
-                self.propose(board);
-                self.attempt(board, TEMPERATURE);
-                if board.faults == 0 || self.router.work >= limit {
+    /// Whether the floorplan lost its last fault before the router's work reached `limit`.
+    pub fn repair(&mut self, floorplan: &mut Floorplan, limit: u64) -> bool {
+        while floorplan.faults > 0 && self.router.work < limit {
+            self.survey(floorplan);
+            for _ in 0..MOVES_A_SURVEY + MOVES_A_FAULT * self.faulty_links.len() {
+                self.propose(floorplan);
+                self.attempt(floorplan, TEMPERATURE);
+                if floorplan.faults == 0 || self.router.work >= limit {
                     break;
                 }
             }
         }
-        board.faults == 0
+        floorplan.faults == 0
     }
 
-    /// Shortens the wires of a board with no faults, and leaves it with none.
-    pub fn relax(&mut self, board: &mut Board, limit: u64) {
+    /// Shortens the wires of a floorplan with no faults, and leaves it with none.
+    pub fn relax(&mut self, floorplan: &mut Floorplan, limit: u64) {
         while self.router.work < limit {
             self.moved.clear();
             self.links.clear();
-            let node = self.rng.usize(..board.places.len());
-            self.shift(board, node);
-            self.attempt(board, 0.0);
+            let node = self.rng.usize(..floorplan.places.len());
+            self.shift(floorplan, node);
+            self.attempt(floorplan, 0.0);
         }
     }
 
-    fn survey(&mut self, board: &mut Board) {
-        let edges = &board.edges;
+    fn survey(&mut self, floorplan: &mut Floorplan) {
+        let edges = &floorplan.edges;
         let clashes = |edge: u32| edges[edge as usize].distinct > 1;
         self.faulty_nodes.clear();
-        self.faulty_nodes.extend((0..board.places.len()).filter(|&node| board.footprint(node).any(clashes)));
+        self.faulty_nodes.extend((0..floorplan.places.len()).filter(|&node| floorplan.footprint(node).any(clashes)));
         self.faulty_links.clear();
-        for (link, path) in board.paths.iter().enumerate() {
+        for (link, path) in floorplan.paths.iter().enumerate() {
             let mut before = None;
             let mut is_hit = |&(edge, inverted): &(u32, bool)| {
                 clashes(edge) | (before.replace(inverted) != Some(inverted) && clashes(edge ^ 1))
@@ -76,30 +91,33 @@ impl Annealer {
             }
             self.router.work += path.len() as u64 / 8;
         }
-        let fades = self.rng.u32(..8) == 0;
+        let fades = self.rng.u32(..FADING as u32) == 0;
         let reprice = |weight: &mut i32, is_faulty: bool| match is_faulty {
-            true => *weight = (*weight + CLASH_RISE).min(100 * CLASH_PRICE),
-            false if fades => *weight -= (*weight - CLASH_PRICE + 7) / 8,
+            true => *weight = (*weight + CLASH_RISE).min(MAX_CLASH_PRICE),
+            false if fades => *weight -= (*weight - CLASH_PRICE + FADING - 1) / FADING,
             false => {}
         };
-        board.edges.iter_mut().for_each(|claims| reprice(&mut claims.weight, claims.distinct > 1));
-        board.urgencies.iter_mut().zip(&board.paths).for_each(|(weight, path)| reprice(weight, path.is_empty()));
-        self.router.work += board.edges.len() as u64 / 8;
+        floorplan.edges.iter_mut().for_each(|claims| reprice(&mut claims.weight, claims.distinct > 1));
+        floorplan
+            .urgencies
+            .iter_mut()
+            .zip(&floorplan.paths)
+            .for_each(|(weight, path)| reprice(weight, path.is_empty()));
+        self.router.work += floorplan.edges.len() as u64 / 8;
     }
 
-    fn propose(&mut self, board: &Board) {
+    fn propose(&mut self, floorplan: &Floorplan) {
         self.moved.clear();
         self.links.clear();
-        let netlist = board.netlist;
+        let netlist = floorplan.netlist;
         let pick = self.rng.usize(..self.faulty_links.len() + self.faulty_nodes.len());
         let mut node = match self.faulty_links.get(pick) {
-            Some(&link) if self.rng.u8(..100) < 20 => return self.links.push(link),
+            Some(&link) if self.rng.u8(..100) < REROUTE_PERCENT => return self.links.push(link),
             Some(&link) if self.rng.bool() => netlist.links[link].source,
             Some(&link) => netlist.links[link].sink,
             None => self.faulty_nodes[pick - self.faulty_links.len()],
         };
-        // Often it is a neighbour that has to make room.
-        while self.rng.u8(..100) < 45 {
+        while self.rng.u8(..100) < NEIGHBOUR_PERCENT {
             let (feeds, drives) = (&netlist.feeds[node], &netlist.drives[node]);
             let Some(&link) = feeds.iter().chain(drives).nth(self.rng.usize(..(feeds.len() + drives.len()).max(1)))
             else {
@@ -107,18 +125,18 @@ impl Annealer {
             };
             node = netlist.links[link].source + netlist.links[link].sink - node;
         }
-        self.shift(board, node);
+        self.shift(floorplan, node);
     }
 
     /// The nearest place at which `node` fits the box, and lies on the border if it is a pin.
-    pub fn settle(&mut self, board: &Board, node: usize, mut place: Place) -> Place {
-        place.vertical = (place.vertical || board.width == 1) && board.height > 1;
-        let wide = board.is_wide(node);
-        let right = board.width - 1 - usize::from(wide && !place.vertical);
-        let bottom = board.height - 1 - usize::from(wide && place.vertical);
+    pub fn settle(&mut self, floorplan: &Floorplan, node: usize, mut place: Place) -> Place {
+        place.vertical = (place.vertical || floorplan.width == 1) && floorplan.height > 1;
+        let wide = floorplan.is_wide(node);
+        let right = floorplan.width - 1 - usize::from(wide && !place.vertical);
+        let bottom = floorplan.height - 1 - usize::from(wide && place.vertical);
         let (x, y) = (place.spot.0.min(right), place.spot.1.min(bottom));
         place.spot = (x, y);
-        if board.is_pin(node) {
+        if floorplan.is_pin(node) {
             let sides = [(0, y), (x, 0), (right, y), (x, bottom)].into_iter();
             let distance = |spot: &(usize, usize)| (spot.0.abs_diff(x) + spot.1.abs_diff(y), self.rng.u8(..));
             place.spot = sides.min_by_key(distance).unwrap_or_default();
@@ -127,23 +145,23 @@ impl Annealer {
     }
 
     /// A pin's place in line with the node that it is linked to.
-    fn in_line(&mut self, board: &Board, pin: usize, other: Place) -> Place {
+    fn in_line(&mut self, floorplan: &Floorplan, pin: usize, other: Place) -> Place {
         let (x, y) = other.spot;
-        let end = if pin < board.netlist.input_count { 0 } else { usize::MAX };
+        let end = if pin < floorplan.netlist.input_count { 0 } else { usize::MAX };
         let mut near = |at: usize| if self.rng.bool() { at } else { at.saturating_add_signed(self.rng.isize(-2..=2)) };
         let spots = [(end, near(y)), (near(x), end)];
         let spot = spots[self.rng.usize(..2)];
-        self.settle(board, pin, Place { spot, ..board.places[pin] })
+        self.settle(floorplan, pin, Place { spot, ..floorplan.places[pin] })
     }
 
     /// Proposes a new place for `node`, and for the nodes that have to give way to it.
-    fn shift(&mut self, board: &Board, node: usize) {
-        let (netlist, old) = (board.netlist, board.places[node]);
+    fn shift(&mut self, floorplan: &Floorplan, node: usize) {
+        let (netlist, old) = (floorplan.netlist, floorplan.places[node]);
         let mut place = old;
-        let reach = if self.rng.u8(..4) == 0 { 3 } else { 1 };
+        let reach = if self.rng.u8(..4) == 0 { LONG_REACH } else { 1 };
         let mut step = |at: usize| at.saturating_add_signed(self.rng.isize(-reach..=reach));
         place.spot = (step(old.spot.0), step(old.spot.1));
-        if !board.is_pin(node) {
+        if !floorplan.is_pin(node) {
             match self.rng.u8(..8) {
                 0 => place = Place { dual: !old.dual, ..old },
                 1 => place.dual = !old.dual,
@@ -152,34 +170,35 @@ impl Annealer {
             }
         } else if self.rng.u8(..3) == 0 {
             let links = netlist.feeds[node].iter().chain(&netlist.drives[node]);
-            let others = links.map(|&link| board.places[netlist.links[link].source + netlist.links[link].sink - node]);
+            let others =
+                links.map(|&link| floorplan.places[netlist.links[link].source + netlist.links[link].sink - node]);
             place.spot = match others.map(|other| other.spot).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1))) {
-                Some(spot) => self.in_line(board, node, Place { spot, ..old }).spot,
-                None => (self.rng.usize(..board.width), self.rng.usize(..board.height)),
+                Some(spot) => self.in_line(floorplan, node, Place { spot, ..old }).spot,
+                None => (self.rng.usize(..floorplan.width), self.rng.usize(..floorplan.height)),
             };
         }
-        let place = self.settle(board, node, place);
+        let place = self.settle(floorplan, node, place);
         self.moved.push((node, place));
         if place.spot == old.spot {
             return;
         }
-        if let Some(other) = board.places.iter().position(|other| other.spot == place.spot) {
+        if let Some(other) = floorplan.places.iter().position(|other| other.spot == place.spot) {
             let vacated = (2 * place.spot.0).saturating_sub(old.spot.0);
             let pushed = (vacated, (2 * place.spot.1).saturating_sub(old.spot.1));
             let spot = if self.rng.bool() { old.spot } else { pushed };
-            let swapped = self.settle(board, other, Place { spot, ..board.places[other] });
+            let swapped = self.settle(floorplan, other, Place { spot, ..floorplan.places[other] });
             self.moved.push((other, swapped));
         }
-        self.router.work += board.places.len() as u64 / 16;
+        self.router.work += floorplan.places.len() as u64 / 16;
         // Nodes that would be left upstream of their sources are dragged along.
         let mut next = 0;
-        while next < self.moved.len() && self.moved.len() < 6 {
+        while next < self.moved.len() && self.moved.len() < MAX_DRAGGED {
             let (leader, Place { spot: to, .. }) = self.moved[next];
-            let from = board.places[leader].spot;
+            let from = floorplan.places[leader].spot;
             for &link in netlist.feeds[leader].iter().chain(&netlist.drives[leader]) {
                 let Link { source, sink, .. } = netlist.links[link];
                 let other = source + sink - leader;
-                let at = board.places[other].spot;
+                let at = floorplan.places[other].spot;
                 let (first, last) = if other == source { (at, to) } else { (to, at) };
                 if (first.0 > last.0 || first.1 > last.1 || first == last)
                     && self.moved.iter().all(|moved| moved.0 != other)
@@ -189,7 +208,7 @@ impl Annealer {
                     };
                     let spot =
                         (along(at.0, from.0, to.0, first.0 > last.0), along(at.1, from.1, to.1, first.1 > last.1));
-                    let dragged = self.settle(board, other, Place { spot, ..board.places[other] });
+                    let dragged = self.settle(floorplan, other, Place { spot, ..floorplan.places[other] });
                     self.moved.push((other, dragged));
                 }
             }
@@ -197,27 +216,27 @@ impl Annealer {
         }
     }
 
-    fn exchange_places(&mut self, board: &mut Board) {
+    fn exchange_places(&mut self, floorplan: &mut Floorplan) {
         for (node, place) in &mut self.moved {
-            std::mem::swap(&mut board.places[*node], place);
+            std::mem::swap(&mut floorplan.places[*node], place);
         }
     }
 
-    fn exchange_paths(&mut self, board: &mut Board) {
+    fn exchange_paths(&mut self, floorplan: &mut Floorplan) {
         for (&link, saved) in self.links.iter().zip(&mut self.saved_paths) {
-            std::mem::swap(&mut board.paths[link], saved);
+            std::mem::swap(&mut floorplan.paths[link], saved);
         }
     }
 
-    fn stake(&self, board: &mut Board, nodes: usize, links: usize, add: bool) {
-        self.moved[..nodes].iter().for_each(|moved| board.stake_node(moved.0, add));
-        self.links[..links].iter().for_each(|&link| board.stake_link(link, add));
+    fn claim(&self, floorplan: &mut Floorplan, nodes: usize, links: usize, add: bool) {
+        self.moved[..nodes].iter().for_each(|moved| floorplan.claim_node(moved.0, add));
+        self.links[..links].iter().for_each(|&link| floorplan.claim_link(link, add));
     }
 
     /// Makes the proposed move, and keeps it by the Metropolis rule. At no temperature, no fault may be added.
-    fn attempt(&mut self, board: &mut Board, temperature: f32) {
+    fn attempt(&mut self, floorplan: &mut Floorplan, temperature: f32) {
         for &(node, _) in &self.moved {
-            self.links.extend(board.netlist.feeds[node].iter().chain(&board.netlist.drives[node]));
+            self.links.extend(floorplan.netlist.feeds[node].iter().chain(&floorplan.netlist.drives[node]));
         }
         self.links.sort_unstable();
         self.links.dedup();
@@ -225,31 +244,32 @@ impl Annealer {
         if self.saved_paths.len() < self.links.len() {
             self.saved_paths.resize(self.links.len(), Path::new());
         }
-        let ceiling = board.cost + crate::search::anneal::allowance(temperature, &mut self.rng) as i64;
-        let max_faults = if temperature > 0.0 { i32::MAX } else { board.faults };
-        self.stake(board, self.moved.len(), self.links.len(), false);
-        self.exchange_places(board);
+        let ceiling = floorplan.cost + crate::search::anneal::allowance(temperature, &mut self.rng) as i64;
+        let max_faults = if temperature > 0.0 { i32::MAX } else { floorplan.faults };
+        self.claim(floorplan, self.moved.len(), self.links.len(), false);
+        self.exchange_places(floorplan);
         self.saved_paths[..self.links.len()].iter_mut().for_each(Path::clear);
-        self.exchange_paths(board);
+        self.exchange_paths(floorplan);
         self.router.work += 8 + 4 * self.links.len() as u64;
 
         let (mut nodes, mut links) = (0, 0);
-        while nodes < self.moved.len() && board.has_room(self.moved[nodes].0) {
-            board.stake_node(self.moved[nodes].0, true);
+        while nodes < self.moved.len() && floorplan.has_room(self.moved[nodes].0) {
+            floorplan.claim_node(self.moved[nodes].0, true);
             nodes += 1;
         }
-        let is_viable =
-            |board: &Board| nodes == self.moved.len() && board.cost <= ceiling && board.faults <= max_faults;
-        while links < self.links.len() && is_viable(board) {
-            self.router.route(board, self.links[links], self.rng.u64(..));
-            board.stake_link(self.links[links], true);
+        let is_viable = |floorplan: &Floorplan| {
+            nodes == self.moved.len() && floorplan.cost <= ceiling && floorplan.faults <= max_faults
+        };
+        while links < self.links.len() && is_viable(floorplan) {
+            self.router.route(floorplan, self.links[links], self.rng.u64(..));
+            floorplan.claim_link(self.links[links], true);
             links += 1;
         }
-        if !is_viable(board) {
-            self.stake(board, nodes, links, false);
-            self.exchange_places(board);
-            self.exchange_paths(board);
-            self.stake(board, self.moved.len(), self.links.len(), true);
+        if !is_viable(floorplan) {
+            self.claim(floorplan, nodes, links, false);
+            self.exchange_places(floorplan);
+            self.exchange_paths(floorplan);
+            self.claim(floorplan, self.moved.len(), self.links.len(), true);
         }
     }
 }

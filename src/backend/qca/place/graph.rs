@@ -1,11 +1,11 @@
-//! The netlist that the loom works on.
+//! The netlist that the row placer works on.
 
 use fastrand::Rng;
 
 use crate::network::{Mig, Node, Signal};
 
 /// A graph with the indexes that placement needs; the vectors go by node.
-pub(super) struct Graph {
+pub(super) struct IndexedMig {
     pub input_count: usize,
     /// Two for an AND gate, three for a majority, none for an input.
     pub operands: Vec<Vec<Signal>>,
@@ -21,7 +21,7 @@ pub(super) struct Graph {
     pub heights: Vec<u32>,
 }
 
-impl Graph {
+impl IndexedMig {
     /// `mig` must have no unused gates.
     pub fn new(mig: &Mig) -> Self {
         let nodes = mig.node_count();

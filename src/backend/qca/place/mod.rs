@@ -1,29 +1,69 @@
-//! Place and route: weave each candidate netlist, squeeze the layouts, and give the best ones more work.
+//! Place and route on the 2DDWave clock: place each candidate netlist in rows, compact the layouts, and give the
+//! best ones more work.
+//!
+//! The tuning constants of this folder are judged together, on the 20 small and 17 large netlists of the QCA
+//! benchmark in `docs/benchmarks.md`. No sweep of any single one is on record.
 
 mod anneal;
-mod board;
+mod compaction;
 mod convert;
+mod floorplan;
 mod graph;
-mod loom;
-mod plan;
 mod route;
+mod rows;
 mod seam;
 mod sketch;
-mod squeeze;
+mod strategy;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
 use super::cost::standing_cycles;
-use super::tile::Layout;
+use super::tile::TileLayout;
 use crate::base::{Effort, Error, Result};
 use crate::network::Mig;
 use crate::search::Context;
 use crate::tech::MapGoal;
-use plan::PlanSearch;
+use compaction::Compactor;
 use sketch::Sketch;
-use squeeze::Squeezer;
+use strategy::StrategySearch;
+
+/// Up to this many gates, luck in compaction matters more than a good start, so there are many finalists.
+const SMALL_GATES: u64 = 80;
+/// The layouts that share the last round of compaction: one for each of two cores.
+const LAST_ROUND: usize = 2;
+
+/// Work that grows with the gates, up to a ceiling. More trades time for area.
+#[derive(Clone, Copy)]
+struct Work {
+    a_gate: u64,
+    most: u64,
+}
+
+struct Budget {
+    /// In steps of the row placer.
+    placing: Work,
+    /// In tiles swept by the router.
+    compacting: Work,
+    /// The layouts that are compacted: more give variety, fewer give each more work.
+    finalists: usize,
+}
+
+impl Budget {
+    fn of(effort: Effort, gates: u64) -> Self {
+        let work = |a_gate, most| Work { a_gate, most };
+        let fixed = |most| work(u64::MAX, most);
+        let (placing, compacting, finalists) = match (effort, gates <= SMALL_GATES) {
+            (Effort::Fast, _) => (work(5_000, 1_000_000), work(100_000, 2_000_000), 1),
+            (Effort::Default, true) => (work(100_000, 1_500_000), work(2_500_000, 20_000_000), 16),
+            (Effort::Default, false) => (work(150_000, 40_000_000), fixed(60_000_000), 2),
+            (Effort::High, true) => (work(1_000_000, 30_000_000), work(30_000_000, 400_000_000), 64),
+            (Effort::High, false) => (work(1_500_000, 600_000_000), fixed(2_000_000_000), 4),
+        };
+        Self { placing, compacting, finalists }
+    }
+}
 
 /// A goal in terms of what is known of a layout while it is searched. Smaller is better.
 #[derive(Clone, Copy)]
@@ -52,14 +92,14 @@ impl Objective {
         self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).sqrt().sqrt()
     }
 
-    fn of_layout(self, layout: &Layout) -> f64 {
-        let wires = layout.tiles.iter().map(|tile| tile.ports.count_ones() as usize).sum::<usize>() / 2;
+    fn of_layout(self, layout: &TileLayout) -> f64 {
+        let wires = layout.tiles.iter().map(|tile| tile.ports.count()).sum::<usize>() / 2;
         // Tiles switch in every cycle until the next vector may come.
         let cycles = if self.0 == MapGoal::Energy { standing_cycles(layout) } else { 1 };
         self.score(layout.width, layout.height, wires) * cycles as f64
     }
 
-    /// How many times the best area so far a better sketch may have.
+    /// How many times the best area so far a better sketch may have. Less gives up on bad ones sooner.
     fn slack(self) -> u64 {
         if self.0 == MapGoal::Area { 2 } else { 4 }
     }
@@ -70,16 +110,18 @@ fn tournament<T: Send>(
     entrants: &mut Vec<T>,
     finalists: usize,
     work: u64,
+    context: &Context,
     score: impl Fn(&T) -> f64,
     train: impl Fn(&mut T, u64) + Sync,
 ) {
     let rounds = u64::from(entrants.len().div_ceil(finalists).next_power_of_two().ilog2()) + 1;
-    for _ in 0..rounds {
+    for _ in context.rounds(rounds as usize) {
         let share = work / rounds / entrants.len() as u64;
         entrants.par_iter_mut().with_max_len(1).for_each(|entrant| train(entrant, share));
         entrants.sort_by(|a, b| score(a).total_cmp(&score(b)));
         entrants.truncate(entrants.len().div_ceil(2).max(finalists));
     }
+    entrants.sort_by(|a, b| score(a).total_cmp(&score(b)));
 }
 
 pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
@@ -91,7 +133,7 @@ pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
 
 /// Roughly the tiles that `mig` needs, if that is more than `max_tiles`.
 pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
-    PlanSearch::new(mig, Objective(MapGoal::Area), 0, max_tiles).err()
+    StrategySearch::new(mig, Objective(MapGoal::Area), 0, max_tiles).err()
 }
 
 /// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
@@ -102,45 +144,40 @@ pub(super) fn place(
     regroup: bool,
     context: &Context,
     max_tiles: u64,
-) -> Result<Layout> {
+) -> Result<TileLayout> {
     let (objective, context) = (Objective(goal), &context);
     let seed = |index: usize| context.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(index as u64);
     let gates = netlists.iter().map(Mig::size).min().unwrap_or(0) as u64;
-    let is_small = gates <= 80;
-    // In steps of the loom, and in tiles swept by the router.
-    let (weaving, squeezing, finalists) = match (context.effort, is_small) {
-        (Effort::Fast, _) => ((5_000 * gates).min(1_000_000), (100_000 * gates).min(2_000_000), 1),
-        (Effort::Default, true) => ((100_000 * gates).min(1_500_000), (2_500_000 * gates).min(20_000_000), 16),
-        (Effort::Default, false) => ((150_000 * gates).min(40_000_000), 60_000_000, 2),
-        (Effort::High, true) => ((1_000_000 * gates).min(30_000_000), (30_000_000 * gates).min(400_000_000), 64),
-        (Effort::High, false) => ((1_500_000 * gates).min(600_000_000), 2_000_000_000, 4),
-    };
+    let Budget { placing, compacting, finalists } = Budget::of(context.effort, gates);
+    let [placing, compacting] = [placing, compacting].map(|work| work.a_gate.saturating_mul(gates).min(work.most));
+    context.monitor.stage("placing rows");
     // With no time left, the first netlist that fits is the only entrant.
     let has_entrant = AtomicBool::new(false);
     let start = |index: usize| {
         let is_needless = has_entrant.load(Ordering::Relaxed) && context.should_stop();
         let netlist = (!is_needless).then(|| &netlists[index % netlists.len()])?;
-        let search = PlanSearch::new(netlist, objective, seed(index), max_tiles);
+        let search = StrategySearch::new(netlist, objective, seed(index), max_tiles);
         has_entrant.fetch_or(search.is_ok(), Ordering::Relaxed);
         Some(search)
     };
     let starts: Vec<_> = (0..netlists.len().max(finalists)).into_par_iter().filter_map(start).collect();
     let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
-    let mut searches: Vec<PlanSearch> = starts.into_iter().flatten().collect();
+    let mut searches: Vec<StrategySearch> = starts.into_iter().flatten().collect();
     if searches.is_empty() {
         return Err(too_large(estimate.unwrap_or(0), max_tiles));
     }
-    let climb = |search: &mut PlanSearch, work| search.climb(work, regroup, objective, context);
-    tournament(&mut searches, finalists, weaving, |search| search.score, climb);
+    let climb = |search: &mut StrategySearch, work| search.climb(work, regroup, objective, context);
+    tournament(&mut searches, finalists, placing, context, |search| search.score, climb);
     searches.truncate(if context.should_stop() { 1 } else { finalists });
 
-    let start = |(index, search): (usize, &PlanSearch)| {
-        Squeezer::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
+    context.monitor.stage("compacting");
+    let start = |(index, search): (usize, &StrategySearch)| {
+        Compactor::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
     };
-    let mut squeezers: Vec<Squeezer> = searches.iter().enumerate().map(start).collect();
-    let squeeze = |squeezer: &mut Squeezer, work| squeezer.squeeze(work, objective, context);
-    tournament(&mut squeezers, finalists.min(2), squeezing, |squeezer| squeezer.score, squeeze);
-    let layout = squeezers.swap_remove(0).layout;
+    let mut compactors: Vec<Compactor> = searches.iter().enumerate().map(start).collect();
+    let compact = |compactor: &mut Compactor, work| compactor.compact(work, objective, context);
+    tournament(&mut compactors, finalists.min(LAST_ROUND), compacting, context, |compactor| compactor.score, compact);
+    let layout = compactors.swap_remove(0).layout;
     match layout.tiles.len() as u64 {
         tiles if tiles > max_tiles => Err(too_large(tiles, max_tiles)),
         _ => Ok(layout),

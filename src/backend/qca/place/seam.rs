@@ -1,9 +1,20 @@
-//! A line through a board from border to border, along which it loses or gains one tile.
+//! A line through a floorplan from border to border, along which it loses or gains one tile.
 
 use fastrand::Rng;
 
-use super::board::{Board, Path};
-use crate::backend::qca::tile::Spot;
+use super::floorplan::{Floorplan, Path};
+use crate::layout::Spot;
+
+/// What a seam pays for crossing a wire: the wire needs a jog if the seam then lies later, and has to go back if
+/// earlier. Higher prices give straighter seams.
+const JOG_PRICE: u32 = 10;
+const SETBACK_PRICE: u32 = 60;
+/// The price of pushing two tiles together, times the load of each.
+const LOAD_PRICE: u32 = 8;
+/// Random prices trade cheap seams for different ones. Small layouts have few seams, and time to try bad ones.
+const SMALL_NODES: usize = 60;
+const SMALL_NOISE: u32 = 60;
+const LARGE_NOISE: std::ops::Range<u32> = 2..12;
 
 pub(super) struct Seam {
     /// It runs from west to east, and changes the height.
@@ -20,20 +31,20 @@ fn turned(is_row: bool, (x, y): Spot) -> Spot {
 
 impl Seam {
     /// A new, straight row or column anywhere.
-    pub fn gap(board: &Board, is_row: bool, rng: &mut Rng) -> Self {
-        let (length, breadth) = turned(is_row, (board.width, board.height));
+    pub fn gap(floorplan: &Floorplan, is_row: bool, rng: &mut Rng) -> Self {
+        let (length, breadth) = turned(is_row, (floorplan.width, floorplan.height));
         Self { is_row, grows: true, lines: vec![rng.usize(..=breadth); length] }
     }
 
     /// A seam that winds so as to disturb little, with some noise so that no two are alike.
-    pub fn cheapest(board: &Board, is_row: bool, rng: &mut Rng) -> Self {
-        let (length, breadth) = turned(is_row, (board.width, board.height));
+    pub fn cheapest(floorplan: &Floorplan, is_row: bool, rng: &mut Rng) -> Self {
+        let (length, breadth) = turned(is_row, (floorplan.width, floorplan.height));
         let index = |spot: Spot| turned(is_row, spot).0 * breadth + turned(is_row, spot).1;
         // How much each tile holds besides a wire across the seam, and whether a wire leaves it along the seam.
         let (mut load, mut runs_on) = (vec![0u32; (length + 1) * breadth], vec![false; length * breadth]);
-        for path in &board.paths {
+        for path in &floorplan.paths {
             for (step, &(edge, inverted)) in path.iter().enumerate() {
-                let tile = index(board.spot_of(edge));
+                let tile = index(floorplan.spot_of(edge));
                 if (edge % 2 == 0) == is_row {
                     runs_on[tile] = true;
                     load[tile] |= 1;
@@ -42,21 +53,19 @@ impl Seam {
                 load[tile] |= 2 * u32::from(step > 0 && path[step - 1].1 != inverted);
             }
         }
-        for node in 0..board.places.len() {
-            load[index(board.places[node].spot)] |= 4;
-            load[index(board.tail(node))] |= 4;
+        for node in 0..floorplan.places.len() {
+            load[index(floorplan.places[node].spot)] |= 4;
+            load[index(floorplan.tail(node))] |= 4;
         }
-        // A wire that the seam crosses needs a jog if the seam then lies later, and has to go back if earlier.
-        let (jog, setback) = (10, 60);
-        let noise = if board.places.len() < 60 { 60 } else { rng.u32(2..12) };
+        let noise = if floorplan.places.len() < SMALL_NODES { SMALL_NOISE } else { rng.u32(LARGE_NOISE) };
         let (mut costs, mut origins) = (vec![0; breadth], vec![0; length * breadth]);
         for along in 0..length {
             let (load, origins) = (&load[along * breadth..], &mut origins[along * breadth..][..breadth]);
             origins.iter_mut().zip(0..).for_each(|(origin, line)| *origin = line);
             if along > 0 {
                 let runs_on = &runs_on[(along - 1) * breadth..];
-                let later = (2..breadth).map(|line| (line - 1, line, jog));
-                for (from, to, price) in later.chain((2..breadth).rev().map(|line| (line, line - 1, setback))) {
+                let later = (2..breadth).map(|line| (line - 1, line, JOG_PRICE));
+                for (from, to, price) in later.chain((2..breadth).rev().map(|line| (line, line - 1, SETBACK_PRICE))) {
                     let cost = costs[from] + price * u32::from(runs_on[from.min(to)]);
                     if cost < costs[to] {
                         (costs[to], origins[to]) = (cost, origins[from]);
@@ -64,7 +73,7 @@ impl Seam {
                 }
             }
             for line in 1..breadth {
-                costs[line] += 8 * load[line] * load[line - 1] + rng.u32(..noise);
+                costs[line] += LOAD_PRICE * load[line] * load[line - 1] + rng.u32(..noise);
             }
         }
         let mut lines = vec![(1..breadth).min_by_key(|&line| costs[line]).unwrap_or(1); length];
@@ -88,8 +97,8 @@ impl Seam {
         turned(self.is_row, (along, if across >= self.lines[along] { self.shifted(across) } else { across }))
     }
 
-    /// A path of the `old` board on the `new` one, unless the seam tears it.
-    pub fn carry(&self, path: &Path, old: &Board, new: &Board) -> Option<Path> {
+    /// A path of the `old` floorplan on the `new` one, unless the seam tears it.
+    pub fn carry(&self, path: &Path, old: &Floorplan, new: &Floorplan) -> Option<Path> {
         let mut carried = Path::with_capacity(path.len() + 1);
         for &(edge, inverted) in path {
             let ((x, y), south) = (old.spot_of(edge), edge % 2 == 1);

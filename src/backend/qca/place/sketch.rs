@@ -1,6 +1,8 @@
 //! A layout as a list of strokes: its size is known before any tile is stored.
 
-use crate::backend::qca::tile::{EAST, Kind, Layout, SOUTH, Spot};
+use crate::backend::qca::tile::{Kind, TileLayout};
+use crate::layout::Side::{East, South};
+use crate::layout::Spot;
 use crate::network::Signal;
 
 #[derive(Clone, Debug, Default)]
@@ -50,13 +52,13 @@ impl Sketch {
     }
 
     /// `outputs` gives the value of the constant ones.
-    pub fn draw(&self, outputs: &[Signal]) -> Layout {
-        let mut layout = Layout::new(self.width, self.height);
+    pub fn draw(&self, outputs: &[Signal]) -> TileLayout {
+        let mut layout = TileLayout::new(self.width, self.height);
         for &(x, from, to) in &self.verticals {
-            (from..to).for_each(|y| layout.connect((x, y), SOUTH));
+            (from..to).for_each(|y| layout.connect((x, y), South));
         }
         for &(y, from, to) in &self.horizontals {
-            (from..to).for_each(|x| layout.connect((x, y), EAST));
+            (from..to).for_each(|x| layout.connect((x, y), East));
         }
         for &(spot, kind) in &self.devices {
             layout[spot].kind = kind;
@@ -75,6 +77,6 @@ impl Sketch {
         };
         let inputs = self.inputs.iter().map(|&spot| pin(spot, Kind::Input)).collect();
         let outputs = self.outputs.iter().zip(outputs).map(|(&spot, &signal)| pin(spot, kind_of(signal))).collect();
-        Layout { inputs, outputs, ..layout }.tightened()
+        TileLayout { inputs, outputs, ..layout }.tightened()
     }
 }

@@ -1,4 +1,4 @@
-//! The scalable placer: it weaves a layout row by row, and never fails.
+//! The row placer: it builds a layout row by row, and never fails.
 //!
 //! Each live signal runs south in a column. A gate stands in the column of its easternmost operand,
 //! the host, and the other operands travel to it along a row. A row takes as many such stretches as
@@ -6,11 +6,24 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::Graph;
-use super::plan::Plan;
+use super::graph::IndexedMig;
 use super::sketch::Sketch;
+use super::strategy::Strategy;
 use crate::backend::qca::tile::Kind;
 use crate::network::{Node, Signal};
+
+/// Rows without progress on the most urgent gate, before it gets one to itself: fuller rows against starvation.
+const MAX_STALLS: usize = 3;
+/// The least number of waiting outputs that a row tries to lead out: time against columns held open.
+const OUTPUT_TRIES: usize = 8;
+/// The other readers that are asked before a gate takes its host's column: time against width.
+const RIVALS_ASKED: usize = 8;
+/// What an operand of the wrong polarity costs when a gate is weighed against its dual: 1 if it can be inverted on
+/// its way, more for a host that needs a row for it, and most for a traveller whose column others read.
+const HOST_INVERSION: u32 = 4;
+const SHARED_INVERSION: u32 = 8;
+/// The area of a layout grows with about this power of the gates placed. It only serves an estimate.
+const AREA_GROWTH: f64 = 1.5;
 
 /// A node's value, or its complement, running south.
 #[derive(Clone, Copy)]
@@ -21,7 +34,7 @@ struct Track {
 
 /// A value at the east end of a stretch of the current row, from where it can travel on.
 #[derive(Clone, Copy)]
-struct Run {
+struct Stretch {
     row: usize,
     end: Track,
     /// It leaves a gate or an inverter, which can't also feed a column.
@@ -54,13 +67,13 @@ struct Operand {
 #[derive(Clone, Copy)]
 enum Start {
     Pin,
-    Run(usize),
+    Stretch(usize),
     Tap { invert: bool },
 }
 
-struct Loom<'a> {
-    graph: &'a Graph,
-    plan: &'a Plan,
+struct RowPlacer<'a> {
+    graph: &'a IndexedMig,
+    strategy: &'a Strategy,
     sketch: Sketch,
     row: usize,
     /// The stretches taken in this row and the next.
@@ -68,7 +81,7 @@ struct Loom<'a> {
     columns: Vec<Column>,
     free: BTreeSet<usize>,
     tracks: Vec<Option<Track>>,
-    runs: Vec<Option<Run>>,
+    runs: Vec<Option<Stretch>>,
     /// The copies made for one operand of one gate.
     copies: Vec<[Option<Track>; 3]>,
     uses_left: Vec<u32>,
@@ -77,12 +90,17 @@ struct Loom<'a> {
 
 /// Lays out `graph`. Past `max_tiles` it stops, and estimates the size that the layout would reach.
 /// It adds its work to `steps`.
-pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64, steps: &mut u64) -> Result<Sketch, u64> {
+pub(super) fn place_rows(
+    graph: &IndexedMig,
+    strategy: &Strategy,
+    max_tiles: u64,
+    steps: &mut u64,
+) -> Result<Sketch, u64> {
     let nodes = graph.operands.len();
     *steps += 2 * nodes as u64 + 20;
-    let mut loom = Loom {
+    let mut placer = RowPlacer {
         graph,
-        plan,
+        strategy,
         sketch: Sketch::new(graph.input_count, graph.outputs.len()),
         row: 0,
         taken: [Vec::new(), Vec::new()],
@@ -94,9 +112,9 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64, steps: &mut u64)
         uses_left: graph.uses.clone(),
         placed: vec![false; nodes],
     };
-    let (order, north_inputs) = plan.orders(graph);
+    let (order, north_inputs) = strategy.orders(graph);
     for input in north_inputs {
-        loom.enter_north(input as usize);
+        placer.enter_north(input as usize);
     }
     let mut ranks = vec![0; nodes];
     for (rank, &gate) in order.iter().enumerate() {
@@ -107,29 +125,29 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64, steps: &mut u64)
     let mut leaving: Vec<usize> = (1..=graph.input_count).flat_map(|input| &graph.exits[input]).copied().collect();
     let mut stalls = 0;
     loop {
-        loom.row += 1;
-        *steps += 1 + leaving.len().min(plan.window.max(8)) as u64 / 4;
-        loom.taken.swap(0, 1);
-        loom.taken[1].clear();
-        let tiles = (loom.row * loom.columns.len()) as u64;
+        placer.row += 1;
+        *steps += 1 + leaving.len().min(strategy.window.max(OUTPUT_TRIES)) as u64 / 4;
+        placer.taken.swap(0, 1);
+        placer.taken[1].clear();
+        let tiles = (placer.row * placer.columns.len()) as u64;
         if tiles > max_tiles {
             let done = (ready.first().map_or(order.len(), |&rank| rank) + 1) as f64 / (order.len() + 1) as f64;
-            return Err((tiles as f64 / done.powf(1.5)) as u64);
+            return Err((tiles as f64 / done.powf(AREA_GROWTH)) as u64);
         }
         let Some(&first) = ready.first() else {
-            if leaving.iter().all(|&output| loom.can_leave_south(output)) {
+            if leaving.iter().all(|&output| placer.can_leave_south(output)) {
                 break;
             }
-            leaving.retain(|&output| !loom.leave_east(output, false));
+            leaving.retain(|&output| !placer.leave_east(output, false));
             continue;
         };
         let mut next = first;
-        while let Some(&rank) = ready.range(next..first + plan.window).next() {
+        while let Some(&rank) = ready.range(next..first + strategy.window).next() {
             let gate = order[rank];
-            let before = loom.sketch.events();
+            let before = placer.sketch.events();
             *steps += 1;
-            loom.advance(gate);
-            if loom.placed[gate as usize] {
+            placer.advance(gate);
+            if placer.placed[gate as usize] {
                 ready.remove(&rank);
                 leaving.extend(&graph.exits[gate as usize]);
                 for &reader in &graph.readers[gate as usize] {
@@ -141,33 +159,33 @@ pub(super) fn weave(graph: &Graph, plan: &Plan, max_tiles: u64, steps: &mut u64)
             }
             if rank == first {
                 // The most urgent gate gets a row to itself before others can starve it.
-                stalls = if loom.sketch.events() == before { stalls + 1 } else { 0 };
-                if stalls >= 3 {
+                stalls = if placer.sketch.events() == before { stalls + 1 } else { 0 };
+                if stalls >= MAX_STALLS {
                     break;
                 }
             }
             next = rank + 1;
         }
-        if stalls < 3 {
+        if stalls < MAX_STALLS {
             // Later outputs lie further east, where they block the least.
-            let mut tries = 0..plan.window.max(8);
+            let mut tries = 0..strategy.window.max(OUTPUT_TRIES);
             for index in (0..leaving.len()).rev().take_while(|_| tries.next().is_some()) {
-                if loom.leave_east(leaving[index], true) {
+                if placer.leave_east(leaving[index], true) {
                     leaving.swap_remove(index);
                 }
             }
         }
     }
     for output in leaving {
-        let column = loom.output_operand(output).track.column;
-        loom.descend(column, loom.row);
-        loom.sketch.outputs[output] = Some((column, loom.row));
+        let column = placer.output_operand(output).track.column;
+        placer.descend(column, placer.row);
+        placer.sketch.outputs[output] = Some((column, placer.row));
     }
-    loom.sketch.finish(loom.columns.len(), loom.row + 1);
-    Ok(loom.sketch)
+    placer.sketch.finish(placer.columns.len(), placer.row + 1);
+    Ok(placer.sketch)
 }
 
-impl Loom<'_> {
+impl RowPlacer<'_> {
     fn is_clear(&self, ahead: usize, from: usize, to: usize) -> bool {
         self.taken[ahead].iter().all(|&(start, end)| end < from || start > to)
     }
@@ -224,7 +242,7 @@ impl Loom<'_> {
             && run.end.column < to
             && self.is_clear(ahead, run.end.column + 1, to)
         {
-            return Some(Start::Run(run.end.column));
+            return Some(Start::Stretch(run.end.column));
         }
         let invert = held != inverted;
         let is_open = self.is_ready(column, self.row + ahead) && self.is_clear(ahead, column, to);
@@ -238,7 +256,7 @@ impl Loom<'_> {
                 self.sketch.inputs[operand.signal.index() - 1] = Some((0, row));
                 0
             }
-            Start::Run(from) => from,
+            Start::Stretch(from) => from,
             Start::Tap { invert } => {
                 self.descend(column, row);
                 if invert {
@@ -274,7 +292,7 @@ impl Loom<'_> {
         self.occupy(column);
         let end = Track { column, inverted };
         if held == inverted {
-            self.runs[node] = Some(Run { row: self.row, end, exclusive: false });
+            self.runs[node] = Some(Stretch { row: self.row, end, exclusive: false });
         } else {
             self.sketch.devices.push(((column, self.row), Kind::Inverter));
         }
@@ -309,19 +327,20 @@ impl Loom<'_> {
         let is_wrong =
             |operand: &Operand, dual: bool| operand.track.inverted != (operand.signal.is_complemented() ^ dual);
         let trouble = |dual: bool| -> u32 {
-            let of = |traveller: &Operand| if traveller.dying && traveller.track.column > 0 { 1 } else { 8 };
-            let host_trouble = if host.dying && host.track.column > 0 { 4 } else { 1 };
+            let of =
+                |traveller: &Operand| if traveller.dying && traveller.track.column > 0 { 1 } else { SHARED_INVERSION };
+            let host_trouble = if host.dying && host.track.column > 0 { HOST_INVERSION } else { 1 };
             travellers.iter().filter(|&traveller| is_wrong(traveller, dual)).map(of).sum::<u32>()
                 + host_trouble * u32::from(is_wrong(&host, dual))
         };
-        let dual = trouble(true) < trouble(false) + u32::from(self.plan.prefers_dual(gate));
+        let dual = trouble(true) < trouble(false) + u32::from(self.strategy.prefers_dual(gate));
         let wanted = |operand: &Operand| operand.signal.is_complemented() ^ dual;
 
         let must_enter = |operand: &&Operand| {
             operand.track.column == 0 && (!operand.dying || wanted(operand) || operand.slot == host.slot)
         };
         if let Some(&input) = operands[..count].iter().rfind(must_enter) {
-            if self.free.is_empty() && self.plan.late_north {
+            if self.free.is_empty() && self.strategy.late_north {
                 self.enter_north(input.signal.index());
                 return self.advance(gate);
             }
@@ -330,7 +349,7 @@ impl Loom<'_> {
             let node = host.signal.index();
             let others =
                 self.graph.readers[node].iter().filter(|&&reader| reader != gate && !self.placed[reader as usize]);
-            let stays = self.plan.takes_column(self.graph, gate, others.take(8).copied());
+            let stays = self.strategy.takes_column(self.graph, gate, others.take(RIVALS_ASKED).copied());
             if let Some(copy) = self.branch(host, if stays { host.track.inverted } else { wanted(&host) }) {
                 self.uses_left[node] -= 1;
                 self.copies[gate as usize][host.slot] = Some(if stays { host.track } else { copy });
@@ -377,7 +396,7 @@ impl Loom<'_> {
             self.sketch.devices.push(((column, self.row + 1), Kind::MajorityTail));
         } else {
             self.sketch.devices.push(((column, self.row), if dual { Kind::Or } else { Kind::And }));
-            self.runs[gate as usize] = Some(Run { row: self.row, end, exclusive: true });
+            self.runs[gate as usize] = Some(Stretch { row: self.row, end, exclusive: true });
         }
         self.uses_left[host.signal.index()] -= u32::from(!host.private);
         self.tracks[gate as usize] = Some(end);
@@ -393,7 +412,7 @@ impl Loom<'_> {
     fn leave_east(&mut self, output: usize, gates_remain: bool) -> bool {
         let operand = self.output_operand(output);
         let (node, inverted) = (operand.signal.index(), operand.signal.is_complemented());
-        if self.can_leave_south(output) && (!gates_remain || self.plan.outputs_south) {
+        if self.can_leave_south(output) && (!gates_remain || self.strategy.outputs_south) {
             return false;
         }
         if operand.track.column == 0 && (inverted || !operand.dying) {

@@ -1,19 +1,36 @@
-//! The choices that steer the loom, and the search for good ones.
+//! The choices that steer the row placer, and the search for good ones.
 
 use fastrand::Rng;
 
 use super::Objective;
-use super::graph::Graph;
-use super::loom::weave;
+use super::graph::IndexedMig;
+use super::rows::place_rows;
 use super::sketch::Sketch;
 use crate::network::{Mig, Node};
 use crate::search::Context;
 
-/// A search starts with this many random plans, and then changes the best.
-const FRESH_PLANS: usize = 24;
+/// A search starts with this many random strategies, and then changes the best: breadth against depth.
+const FRESH_STRATEGIES: usize = 24;
+/// The windows of the first tries, which decide whether a netlist fits at all: a middling, a narrow and a wide one.
+const FIRST_WINDOWS: [usize; 4] = [32, 8, 128, 32];
+/// A wider window makes fuller rows, but costs time in each.
+const MAX_WINDOW: usize = 2000;
+/// The levels by which a fresh order may stray from the deepest-first one.
+const ORDER_NOISE: [f32; 3] = [0.0, 1.0, 4.0];
+/// What a fresh strategy may take for `north_uses`: from all inputs to none.
+const NORTH_USES: [u32; 6] = [1, 2, 3, 4, 8, u32::MAX];
+/// A change touches up to one in this many nodes, and a regrouping one in that many: longer steps are kept less often.
+const NODES_A_CHANGE: usize = 30;
+const NODES_AN_EXCHANGE: usize = 200;
+/// How far a change moves a key or a bias, in levels.
+const CHANGE_REACH: i16 = 8;
+/// The random gates tried for each wanted exchange, as most have none.
+const TRIES_AN_EXCHANGE: usize = 20;
+/// Fifths of the trials that regroup gates rather than change the strategy.
+const REGROUPING_FIFTHS: u8 = 2;
 
 #[derive(Clone)]
-pub(super) struct Plan {
+pub(super) struct Strategy {
     /// How far past the most urgent gate, in the order, others may be placed: width against height.
     pub window: usize,
     /// Outputs keep their column down to the south border.
@@ -30,9 +47,9 @@ pub(super) struct Plan {
     biases: Vec<i16>,
 }
 
-impl Plan {
-    fn random(graph: &Graph, rng: &mut Rng) -> Self {
-        let noise = [0.0, 1.0, 4.0][rng.usize(..3)];
+impl Strategy {
+    fn random(graph: &IndexedMig, rng: &mut Rng) -> Self {
+        let noise = ORDER_NOISE[rng.usize(..ORDER_NOISE.len())];
         let mut keys: Vec<f32> = graph.levels.iter().map(|&level| level as f32 + noise * rng.f32()).collect();
         let root_order = rng.u8(..4);
         for (position, output) in graph.outputs.iter().enumerate() {
@@ -42,9 +59,9 @@ impl Plan {
             }
         }
         Self {
-            window: (2.0 * (keys.len().min(1000) as f32).powf(rng.f32())) as usize,
+            window: (2.0 * (keys.len().min(MAX_WINDOW / 2) as f32).powf(rng.f32())) as usize,
             outputs_south: rng.u8(..4) == 0,
-            north_uses: [1, 2, 3, 4, 8, u32::MAX][rng.usize(..6)],
+            north_uses: NORTH_USES[rng.usize(..NORTH_USES.len())],
             late_north: rng.u8(..4) > 0,
             eager: rng.u8(..4) > 0,
             biases: vec![0; keys.len()],
@@ -52,26 +69,30 @@ impl Plan {
         }
     }
 
-    fn mutated(&self, graph: &Graph, rng: &mut Rng) -> Self {
-        let mut plan = self.clone();
-        let nodes = plan.keys.len();
-        let changes = 1 + rng.usize(..=nodes / 30);
+    fn mutated(&self, graph: &IndexedMig, rng: &mut Rng) -> Self {
+        let mut strategy = self.clone();
+        let nodes = strategy.keys.len();
+        let changes = 1 + rng.usize(..=nodes / NODES_A_CHANGE);
+        // Most changes go to the order and the biases, which have the most to vary.
         match rng.u8(..20) {
             0 | 1 => {
-                plan.window = ((plan.window as f32 * (0.6 + 0.9 * rng.f32())) as usize + rng.usize(..2)).clamp(1, 2000)
+                strategy.window =
+                    ((strategy.window as f32 * (0.6 + 0.9 * rng.f32())) as usize + rng.usize(..2)).clamp(1, MAX_WINDOW)
             }
-            2 => plan.north_uses = rng.u32(1..12),
+            2 => strategy.north_uses = rng.u32(1..12),
             3..7 if !graph.outputs.is_empty() => {
                 let [a, b] = [(); 2].map(|()| graph.outputs[rng.usize(..graph.outputs.len())].index());
-                plan.keys[a] = plan.keys[b] + rng.f32() - 0.5;
+                strategy.keys[a] = strategy.keys[b] + rng.f32() - 0.5;
             }
-            7..14 => (0..changes).for_each(|_| plan.keys[rng.usize(..nodes)] += 8.0 * (rng.f32() - 0.5)),
-            _ => (0..2 * changes).for_each(|_| plan.biases[rng.usize(..nodes)] = rng.i16(-8..=8)),
+            7..14 => (0..changes)
+                .for_each(|_| strategy.keys[rng.usize(..nodes)] += f32::from(CHANGE_REACH) * (rng.f32() - 0.5)),
+            _ => (0..2 * changes)
+                .for_each(|_| strategy.biases[rng.usize(..nodes)] = rng.i16(-CHANGE_REACH..=CHANGE_REACH)),
         }
-        plan
+        strategy
     }
 
-    fn height(&self, graph: &Graph, node: Node) -> i64 {
+    fn height(&self, graph: &IndexedMig, node: Node) -> i64 {
         i64::from(graph.heights[node as usize]) + i64::from(self.biases[node as usize])
     }
 
@@ -82,12 +103,12 @@ impl Plan {
 
     /// Whether `gate` gets its host's column, which the `others` also read, while the host moves east.
     /// The longer chain of gates stays west, or every link would widen the layout.
-    pub fn takes_column(&self, graph: &Graph, gate: Node, others: impl Iterator<Item = Node>) -> bool {
+    pub fn takes_column(&self, graph: &IndexedMig, gate: Node, others: impl Iterator<Item = Node>) -> bool {
         others.map(|other| self.height(graph, other)).all(|height| height < self.height(graph, gate))
     }
 
     /// The gates in topological order, and the inputs on the north border from west to east.
-    pub fn orders(&self, graph: &Graph) -> (Vec<Node>, Vec<Node>) {
+    pub fn orders(&self, graph: &IndexedMig) -> (Vec<Node>, Vec<Node>) {
         let by_key = |a: &Node, b: &Node| self.keys[*a as usize].total_cmp(&self.keys[*b as usize]);
         let is_gate = |node: &Node| *node as usize > graph.input_count;
         let is_root = |node: &Node| is_gate(node) && graph.readers[*node as usize].is_empty();
@@ -132,26 +153,26 @@ impl Plan {
     }
 }
 
-/// A hill climb over plans, which can be taken up again.
-pub(super) struct PlanSearch {
-    pub graph: Graph,
+/// A hill climb over strategies, which can be taken up again.
+pub(super) struct StrategySearch {
+    pub graph: IndexedMig,
     pub sketch: Sketch,
     pub score: f64,
-    plan: Plan,
+    strategy: Strategy,
     rng: Rng,
     trials: usize,
 }
 
-impl PlanSearch {
-    /// Fails with the estimated size if the first few plans all pass `max_tiles`.
+impl StrategySearch {
+    /// Fails with the estimated size if the first few strategies all pass `max_tiles`.
     pub fn new(mig: &Mig, objective: Objective, seed: u64, max_tiles: u64) -> Result<Self, u64> {
-        let (graph, mut rng) = (Graph::new(mig), Rng::with_seed(seed));
+        let (graph, mut rng) = (IndexedMig::new(mig), Rng::with_seed(seed));
         let mut least = u64::MAX;
-        for window in [32, 8, 128, 32] {
-            let plan = Plan { window, ..Plan::random(&graph, &mut rng) };
-            match weave(&graph, &plan, max_tiles, &mut 0) {
+        for window in FIRST_WINDOWS {
+            let strategy = Strategy { window, ..Strategy::random(&graph, &mut rng) };
+            match place_rows(&graph, &strategy, max_tiles, &mut 0) {
                 Ok(sketch) => {
-                    return Ok(Self { score: objective.of_sketch(&sketch), graph, sketch, plan, rng, trials: 0 });
+                    return Ok(Self { score: objective.of_sketch(&sketch), graph, sketch, strategy, rng, trials: 0 });
                 }
                 Err(estimate) => least = least.min(estimate),
             }
@@ -159,15 +180,15 @@ impl PlanSearch {
         Err(least)
     }
 
-    /// Tries plans, and other groupings of gates if it may `regroup`, until the loom has taken `work` more steps.
+    /// Tries strategies, and other groupings of gates if it may `regroup`, until the row placer has taken `work` more steps.
     pub fn climb(&mut self, work: u64, regroup: bool, objective: Objective, context: &Context) {
         let (mut steps, nodes) = (0, self.graph.operands.len());
         while steps < work && !context.should_stop() {
             self.trials += 1;
             let mut exchanges = Vec::new();
-            if regroup && self.trials > FRESH_PLANS && self.rng.u8(..5) < 2 {
-                let wanted = 1 + self.rng.usize(..=nodes / 200 + 1);
-                for _ in 0..20 * wanted {
+            if regroup && self.trials > FRESH_STRATEGIES && self.rng.u8(..5) < REGROUPING_FIFTHS {
+                let wanted = 1 + self.rng.usize(..=nodes / NODES_AN_EXCHANGE + 1);
+                for _ in 0..TRIES_AN_EXCHANGE * wanted {
                     if let Some(exchange) = self
                         .graph
                         .find_exchange(self.rng.usize(..nodes), &mut self.rng)
@@ -178,18 +199,18 @@ impl PlanSearch {
                     }
                 }
             }
-            let plan = if self.trials <= FRESH_PLANS {
-                Plan::random(&self.graph, &mut self.rng)
+            let strategy = if self.trials <= FRESH_STRATEGIES {
+                Strategy::random(&self.graph, &mut self.rng)
             } else if exchanges.is_empty() {
-                self.plan.mutated(&self.graph, &mut self.rng)
+                self.strategy.mutated(&self.graph, &mut self.rng)
             } else {
-                self.plan.clone()
+                self.strategy.clone()
             };
             let limit = objective.slack() * (self.sketch.width * self.sketch.height) as u64;
-            let woven =
-                weave(&self.graph, &plan, limit, &mut steps).map(|sketch| (objective.of_sketch(&sketch), sketch));
-            match woven.ok().filter(|(score, _)| *score <= self.score) {
-                Some((score, sketch)) => (self.plan, self.sketch, self.score) = (plan, sketch, score),
+            let placed = place_rows(&self.graph, &strategy, limit, &mut steps)
+                .map(|sketch| (objective.of_sketch(&sketch), sketch));
+            match placed.ok().filter(|(score, _)| *score <= self.score) {
+                Some((score, sketch)) => (self.strategy, self.sketch, self.score) = (strategy, sketch, score),
                 None => exchanges.into_iter().rev().for_each(|exchange| self.graph.exchange(exchange)),
             }
         }

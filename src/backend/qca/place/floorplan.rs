@@ -4,7 +4,8 @@
 //! runs on; a gate, pin or inverter also claims those that it leaves unused. A layout is legal
 //! exactly when no edge has two different claims.
 
-use crate::backend::qca::tile::{Kind, Spot};
+use crate::backend::qca::tile::Kind;
+use crate::layout::Spot;
 
 /// Twice the tile's index, plus 0 for east or 1 for south.
 pub(super) type Edge = u32;
@@ -15,14 +16,17 @@ pub(super) const BLOCK: Token = 2;
 pub(super) const MAX_NODES: usize = Token::MAX as usize / 4 - 1;
 /// The price of an edge that can take no further claim.
 pub(super) const IMPOSSIBLE: i32 = 1 << 24;
+/// The price of a step of wire, and the first price of a clash: a detour of up to seven steps is the cheaper.
 pub(super) const EDGE_PRICE: i32 = 2;
 pub(super) const CLASH_PRICE: i32 = 14;
+/// The different claims that an edge can hold: freedom to pass through bad states, against memory.
+pub(super) const MAX_CLAIMS: i32 = 4;
 const NO_TOKEN: Token = Token::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Claims {
-    tokens: [Token; 4],
-    counts: [u16; 4],
+    tokens: [Token; MAX_CLAIMS as usize],
+    counts: [u16; MAX_CLAIMS as usize],
     pub distinct: i32,
     /// The price of a clash here; it rises while one lasts.
     pub weight: i32,
@@ -30,7 +34,12 @@ pub(super) struct Claims {
 
 impl Default for Claims {
     fn default() -> Self {
-        Self { tokens: [NO_TOKEN; 4], counts: [0; 4], distinct: 0, weight: CLASH_PRICE }
+        Self {
+            tokens: [NO_TOKEN; MAX_CLAIMS as usize],
+            counts: [0; MAX_CLAIMS as usize],
+            distinct: 0,
+            weight: CLASH_PRICE,
+        }
     }
 }
 
@@ -42,7 +51,7 @@ impl Claims {
 
     #[inline]
     pub fn price(&self, token: Token) -> i32 {
-        let full = if self.distinct == 4 { IMPOSSIBLE } else { EDGE_PRICE + self.weight * self.distinct };
+        let full = if self.distinct == MAX_CLAIMS { IMPOSSIBLE } else { EDGE_PRICE + self.weight * self.distinct };
         if self.holds(token) { 0 } else { full }
     }
 
@@ -74,7 +83,7 @@ pub(super) struct Link {
 
 /// What stays the same while a layout is searched. The inputs are the first nodes, then come the outputs.
 #[derive(Default)]
-pub(super) struct Netlist {
+pub(super) struct Connections {
     pub input_count: usize,
     pub output_count: usize,
     /// A gate is `And` or `MajorityHead`.
@@ -90,8 +99,8 @@ pub(super) struct Netlist {
 pub(super) type Path = Vec<(Edge, bool)>;
 
 #[derive(Clone)]
-pub(super) struct Board<'a> {
-    pub netlist: &'a Netlist,
+pub(super) struct Floorplan<'a> {
+    pub netlist: &'a Connections,
     pub width: usize,
     pub height: usize,
     pub places: Vec<Place>,
@@ -104,9 +113,9 @@ pub(super) struct Board<'a> {
     pub faults: i32,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Floorplan<'a> {
     /// With no node or link claimed yet.
-    pub fn new(netlist: &'a Netlist, width: usize, height: usize, places: Vec<Place>) -> Self {
+    pub fn new(netlist: &'a Connections, width: usize, height: usize, places: Vec<Place>) -> Self {
         let (paths, urgencies) = (vec![Path::new(); netlist.links.len()], vec![CLASH_PRICE; netlist.links.len()]);
         let edges = vec![Claims::default(); 2 * width * height];
         Self { netlist, width, height, places, paths, edges, urgencies, cost: 0, faults: 0 }
@@ -145,7 +154,7 @@ impl<'a> Board<'a> {
     }
 
     #[inline]
-    fn stake(&mut self, edge: Edge, token: Token, add: bool) {
+    fn claim(&mut self, edge: Edge, token: Token, add: bool) {
         let claims = &mut self.edges[edge as usize];
         let slot = claims.slot(token).or_else(|| claims.slot(NO_TOKEN)).expect("no claim is made on a full edge");
         if add {
@@ -174,18 +183,18 @@ impl<'a> Board<'a> {
 
     /// Whether the node's own claims all find a slot.
     pub fn has_room(&self, node: usize) -> bool {
-        self.footprint(node).all(|edge| self.edges[edge as usize].distinct < 4)
+        self.footprint(node).all(|edge| self.edges[edge as usize].distinct < MAX_CLAIMS)
     }
 
     /// Adds or takes back the claims of a node.
-    pub fn stake_node(&mut self, node: usize, add: bool) {
+    pub fn claim_node(&mut self, node: usize, add: bool) {
         for edge in self.footprint(node) {
-            self.stake(edge, 4 * node as Token + BLOCK, add);
+            self.claim(edge, 4 * node as Token + BLOCK, add);
         }
     }
 
     /// Adds or takes back the claims of a link's path, or the price of its having none.
-    pub fn stake_link(&mut self, link: usize, add: bool) {
+    pub fn claim_link(&mut self, link: usize, add: bool) {
         let Link { source, sink, .. } = self.netlist.links[link];
         let path = std::mem::take(&mut self.paths[link]);
         if path.is_empty() {
@@ -198,9 +207,9 @@ impl<'a> Board<'a> {
         }
         let mut before = None;
         for &(edge, inverted) in &path {
-            self.stake(edge, 4 * source as Token + Token::from(inverted), add);
+            self.claim(edge, 4 * source as Token + Token::from(inverted), add);
             if before != Some(inverted) {
-                self.stake(edge ^ 1, 4 * source as Token + BLOCK, add);
+                self.claim(edge ^ 1, 4 * source as Token + BLOCK, add);
             }
             before = Some(inverted);
         }
