@@ -71,3 +71,19 @@ pub fn swap(table: u64, low: usize, high: usize) -> u64 {
     let moved = (table ^ table >> shift) & VARIABLES[low] & !VARIABLES[high];
     table ^ moved ^ moved << shift
 }
+
+/// The majority, bit by bit, of up to seven words.
+#[inline]
+pub fn majority_of(words: impl ExactSizeIterator<Item = u64>) -> u64 {
+    let needed = words.len() / 2 + 1;
+    words.fold(NO_VOTES, with_vote)[needed]
+}
+
+/// The rows with at least 0, 1… 4 votes.
+pub type Votes = [u64; 5];
+pub const NO_VOTES: Votes = [!0, 0, 0, 0, 0];
+
+#[inline]
+pub fn with_vote([all, one, two, three, four]: Votes, word: u64) -> Votes {
+    [all, one | word, two | one & word, three | two & word, four | three & word]
+}

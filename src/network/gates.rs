@@ -1,6 +1,6 @@
 //! Ordinary logic in terms of the one majority constructor.
 
-use super::Signal;
+use super::{PostOrder, Signal, unmoved};
 
 /// Anything in which majority gates can be built.
 pub trait Gates {
@@ -47,20 +47,12 @@ pub trait Gates {
     /// Nodes up to `input_count` stand for themselves.
     fn build_cones(&mut self, fanins: &[[Signal; 3]], input_count: usize, roots: &[Signal]) -> Vec<Signal> {
         const UNBUILT: Signal = Signal::from_code(u32::MAX);
-        let mut images: Vec<Signal> = (0..=input_count as u32).map(|node| Signal::new(node, false)).collect();
+        let (mut images, mut walk) = (unmoved(1 + input_count), PostOrder::default());
         images.resize(fanins.len(), UNBUILT);
-        let mut stack = Vec::new();
-        for root in roots {
-            stack.extend((images[root.index()] == UNBUILT).then_some(root.index()));
-            while let Some(&node) = stack.last() {
-                if let Some(missing) = fanins[node].iter().find(|fanin| images[fanin.index()] == UNBUILT) {
-                    stack.push(missing.index());
-                } else {
-                    let [a, b, c] = fanins[node].map(|fanin| fanin.through(&images));
-                    images[node] = self.maj(a, b, c);
-                    stack.pop();
-                }
-            }
+        walk.start(roots.iter().rev().map(|root| root.index()));
+        while let Some(node) = walk.next(|node| fanins[node].map(Signal::index), |node| images[node] != UNBUILT) {
+            let [a, b, c] = fanins[node].map(|fanin| fanin.through(&images));
+            images[node] = self.maj(a, b, c);
         }
         roots.iter().map(|root| root.through(&images)).collect()
     }

@@ -5,6 +5,8 @@ mod gates;
 mod majn;
 mod mig;
 mod signal;
+mod traversal;
+pub(crate) mod window;
 
 pub use circuit::{Circuit, Stats};
 pub(crate) use circuit::{Control, Latch, Trigger, bus_bit, numbered};
@@ -16,4 +18,5 @@ pub(crate) use majn::{Network, Reach, expression, hasten, simplify};
 #[cfg(test)]
 pub(crate) use mig::random;
 pub(crate) use mig::{Bdd, Cut, Editor, MAX_LEAVES, Mig, Offer, activity, insert_minimal, merge_cuts};
-pub(crate) use signal::{Node, Signal};
+pub(crate) use signal::{Node, Signal, unmoved};
+pub(crate) use traversal::PostOrder;

@@ -65,6 +65,11 @@ impl Signal {
     }
 }
 
+/// Images for [`Signal::through`] under which the first `count` nodes stay where they are.
+pub fn unmoved(count: usize) -> Vec<Signal> {
+    (0..count as Node).map(|node| Signal::new(node, false)).collect()
+}
+
 impl Not for Signal {
     type Output = Self;
     #[inline]

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Run;
-use crate::network::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal, unmoved};
 
 /// A stretch of gates as a graph of its own.
 struct Part {
@@ -34,8 +34,7 @@ pub(super) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mi
         Part { logic: work(&part.logic, run), ..part }
     });
     let mut joined = Mig::with_capacity(mig.input_count(), mig.size());
-    let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
-    images.resize(mig.node_count(), Signal::FALSE);
+    let mut images = unmoved(mig.node_count());
     for part in parts {
         let inputs: Vec<Signal> = part.inputs.iter().map(|&node| images[node as usize]).collect();
         for (&node, image) in part.outputs.iter().zip(part.logic.copy_into(&mut joined, &inputs)) {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::logic::word::{majority, mask};
-use crate::network::{Mig, Node, Signal};
+use crate::network::{Mig, Node, PostOrder, Signal};
 
 const WORDS: usize = 4;
 type Block = [u64; WORDS];
@@ -33,7 +33,7 @@ pub struct Classes<'a> {
     /// Word 0 of a gate is up to date if its stamp is the current one.
     stamps: Vec<u32>,
     stamp: u32,
-    stack: Vec<Node>,
+    walk: PostOrder,
 }
 
 impl<'a> Classes<'a> {
@@ -53,7 +53,7 @@ impl<'a> Classes<'a> {
             waiting: 0,
             stamps: vec![0; count],
             stamp: 1,
-            stack: Vec::new(),
+            walk: PostOrder::default(),
         };
         for block in 0..RANDOM_BLOCKS {
             classes.randomise_inputs(block % 4);
@@ -146,19 +146,13 @@ impl<'a> Classes<'a> {
 
     /// The node's value on the waiting counterexamples, simulating only its cone.
     fn recent_word(&mut self, root: Node) -> u64 {
-        self.stack.push(root);
-        while let Some(&node) = self.stack.last() {
-            let is_stale = |node: Node| self.mig.is_gate(node) && self.stamps[node as usize] != self.stamp;
-            let fanins = self.mig.fanins(node);
-            if let Some(stale) = fanins.iter().find(|fanin| is_stale(fanin.node())) {
-                self.stack.push(stale.node());
-                continue;
-            }
-            if is_stale(node) {
-                let [a, b, c] = fanins.map(|fanin| self.values[fanin.index()][0] ^ fanin.mask());
-                (self.values[node as usize][0], self.stamps[node as usize]) = (majority(a, b, c), self.stamp);
-            }
-            self.stack.pop();
+        self.walk.start([root]);
+        let (mig, operands) = (self.mig, |gate| self.mig.fanins(gate).map(Signal::node));
+        while let Some(gate) =
+            self.walk.next(operands, |node| !mig.is_gate(node) || self.stamps[node as usize] == self.stamp)
+        {
+            let [a, b, c] = mig.fanins(gate).map(|fanin| self.values[fanin.index()][0] ^ fanin.mask());
+            (self.values[gate as usize][0], self.stamps[gate as usize]) = (majority(a, b, c), self.stamp);
         }
         self.values[root as usize][0]
     }

@@ -1,7 +1,7 @@
 //! Hard queries about a graph, put to CaDiCaL.
 
 use super::Answer;
-use crate::network::{Mig, Signal};
+use crate::network::{Mig, PostOrder, Signal};
 use crate::search::Context;
 
 /// Stops the solver at the deadline, and counts its conflicts by the clauses that it learns.
@@ -46,17 +46,10 @@ impl HardSolver {
 
     fn load(&mut self, mig: &Mig, root: Signal) {
         self.variables.resize(mig.node_count(), 0);
-        let mut stack = vec![root.node()];
-        while let Some(&node) = stack.last() {
+        let (mut walk, operands) = (PostOrder::default(), |node| mig.fanins(node).map(Signal::node));
+        walk.start([root.node()]);
+        while let Some(node) = walk.next(operands, |node| self.variables[node as usize] != 0) {
             let fanins = mig.fanins(node);
-            if let Some(missing) = fanins.iter().find(|fanin| self.variables[fanin.index()] == 0) {
-                stack.push(missing.node());
-                continue;
-            }
-            stack.pop();
-            if self.variables[node as usize] != 0 {
-                continue;
-            }
             self.variable_count += 1;
             self.variables[node as usize] = self.variable_count;
             let (gate, [a, b, c]) = (self.variable_count, fanins.map(|fanin| self.literal(fanin)));

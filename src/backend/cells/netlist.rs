@@ -1,7 +1,7 @@
 //! Cells and the nets between them.
 
 use crate::logic::word::{cofactor, mask};
-use crate::network::{Gates, MAX_LEAVES, Mig, Signal};
+use crate::network::{Gates, MAX_LEAVES, Mig, PostOrder, Signal};
 use crate::tech::CellModel;
 
 /// Numbered as the nodes of a graph: 0 is unused, then come the inputs, then one net for each gate.
@@ -118,16 +118,11 @@ impl Netlist {
         let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), ..*self };
         let mut images: Vec<Net> = (0..=self.input_count).collect();
         images.resize(self.net_count(), 0);
-        let mut stack: Vec<Net> = self.outputs.iter().rev().copied().collect();
-        while let Some(net) = stack.pop() {
-            let Some(gate) = self.driver(net).filter(|_| images[net] == 0) else { continue };
-            match gate.inputs.iter().find(|&&input| images[input] == 0) {
-                Some(&input) => stack.extend([net, input]),
-                None => {
-                    let inputs = gate.inputs.iter().map(|&input| images[input]).collect();
-                    images[net] = sorted.add(Gate { inputs, ..*gate });
-                }
-            }
+        let (mut walk, gate) = (PostOrder::default(), |net: Net| &self.gates[net - 1 - self.input_count]);
+        walk.start(self.outputs.iter().rev().copied());
+        while let Some(net) = walk.next(|net| gate(net).inputs.iter().copied(), |net| net == 0 || images[net] != 0) {
+            let inputs = gate(net).inputs.iter().map(|&input| images[input]).collect();
+            images[net] = sorted.add(Gate { inputs, ..*gate(net) });
         }
         sorted.outputs = self.outputs.iter().map(|&net| images[net]).collect();
         sorted

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mig;
 use super::graph::{Normal, normalise};
-use crate::network::{Gates, Node, Signal};
+use crate::network::{Gates, Node, PostOrder, Signal};
 
 /// A node decides on the variable at its level; level 0 is on top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -114,20 +114,18 @@ impl Mig {
     /// its last inputs on top, so that each link adds a few nodes above the diagram of the one before.
     pub fn depth_first_inputs(&self) -> Vec<usize> {
         let levels = self.levels();
-        let mut stack: Vec<usize> = self.outputs().iter().map(|output| output.index()).collect();
-        stack.sort_by_key(|&node| levels[node]);
-        stack.splice(..0, 1..=self.input_count());
-        let (mut is_seen, mut order) = (vec![false; self.node_count()], Vec::new());
-        while let Some(node) = stack.pop() {
-            if node == 0 || std::mem::replace(&mut is_seen[node], true) {
-                continue;
-            } else if self.is_gate(node as Node) {
-                let mut fanins = self.fanins(node as Node).map(Signal::index);
-                fanins.sort_by_key(|&fanin| std::cmp::Reverse(levels[fanin]));
-                stack.extend(fanins);
-            } else {
-                order.push(node - 1);
-            }
+        let mut roots: Vec<usize> = self.outputs().iter().map(|output| output.index()).collect();
+        roots.sort_by_key(|&node| levels[node]);
+        let (mut walk, mut is_seen, mut order) = (PostOrder::default(), vec![false; self.node_count()], Vec::new());
+        walk.start((1..=self.input_count()).chain(roots));
+        let operands = |node: usize| {
+            let mut fanins = self.fanins(node as Node).map(Signal::index);
+            fanins.sort_by_key(|&fanin| (levels[fanin], std::cmp::Reverse(fanin)));
+            fanins
+        };
+        while let Some(node) = walk.next(operands, |node| node == 0 || is_seen[node]) {
+            is_seen[node] = true;
+            order.extend((!self.is_gate(node as Node)).then(|| node - 1));
         }
         order
     }

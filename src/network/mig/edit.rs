@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mig;
 use super::graph::{Normal, normalise};
+use crate::network::window::View;
 use crate::network::{Gates, Node, Signal};
 
 /// An edge is `3 * reader + position`. The constant reads nothing, so 0 ends a list.
@@ -60,6 +61,13 @@ impl Gates for Editor {
         });
         self.target.take_if(|target| *target == signal.node());
         signal
+    }
+}
+
+impl View for Editor {
+    #[inline]
+    fn operands_of(&self, node: Node) -> &[Signal] {
+        if self.is_gate(node) { &self.slots[node as usize].fanins } else { &[] }
     }
 }
 

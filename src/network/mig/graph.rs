@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::network::window::View;
 use crate::network::{Gates, Node, Signal};
 
 /// A majority-inverter graph in normal form.
@@ -53,6 +54,13 @@ impl Gates for Mig {
                 Signal::new(node, flip)
             }
         }
+    }
+}
+
+impl View for Mig {
+    #[inline]
+    fn operands_of(&self, node: Node) -> &[Signal] {
+        if self.is_gate(node) { &self.fanins[node as usize] } else { &[] }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Cut resubstitution by the five rules of Riener et al.: constant, divisor, relevance, one gate, two gates.
 
-use super::cone::Cone;
+use super::cone;
 use crate::base::Basis;
+use crate::network::window::Window;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
@@ -26,13 +27,14 @@ fn share_an_error(a: &Divisor, b: &Divisor, care: &Table) -> bool {
 }
 
 pub(crate) fn resub(mig: &Mig, run: &mut Run) -> Mig {
+    let window = &mut Window::default();
     Editor::sweep(mig, run.arrivals, |editor, gate| {
         if run.should_stop() {
             return;
         }
-        let cone = Cone::new(editor, gate, LEAVES, |_| true);
-        let dying = editor.dying_cone(gate, &cone.leaves, usize::MAX);
-        let divisors = divisors(editor, &cone, &dying);
+        cone::open(window, editor, gate, LEAVES, |_| true);
+        let dying = editor.dying_cone(gate, &window.leaves().collect::<Vec<_>>(), usize::MAX);
+        let divisors = divisors(editor, window, &dying);
         // With AND and OR alone, the first operand of a gate is one of the two constants.
         let firsts = if run.context.basis == Basis::And { 2 } else { divisors.len() };
         let found = wire(&divisors)
@@ -49,24 +51,17 @@ pub(crate) fn resub(mig: &Mig, run: &mut Run) -> Mig {
 }
 
 /// The constants, the nodes of the cone that outlive its root, and the gates that read only those.
-fn divisors(editor: &Editor, cone: &Cone, dying: &[Node]) -> Vec<Divisor> {
-    let mut tables = cone.tables::<4>(editor);
-    let inside = [0].iter().chain(&cone.leaves).chain(&cone.gates);
-    let mut nodes: Vec<Node> = inside.copied().filter(|node| !dying.contains(node)).collect();
-    let mut next = 1;
-    while let Some(&node) = nodes.get(next).filter(|_| nodes.len() < MAX_DIVISORS) {
-        next += 1;
-        for reader in editor.fanout(node).take(READERS_TRIED) {
-            if !tables.has(reader) && editor.fanins(reader).iter().all(|fanin| nodes.contains(&fanin.node())) {
-                tables.add(reader, editor.fanins(reader));
-                nodes.push(reader);
-            }
-        }
-    }
-    let target = tables.of(Signal::new(dying[0], false));
-    let signals = nodes.iter().flat_map(|&node| [false, true].map(|flip| Signal::new(node, flip)));
-    let errors = |own: Table| std::array::from_fn(|word| own[word] ^ target[word]);
-    signals.map(|signal| Divisor { signal, errors: errors(tables.of(signal)) }).collect()
+fn divisors(editor: &Editor, window: &mut Window, dying: &[Node]) -> Vec<Divisor> {
+    let survives = |&gate: &Node| editor.fanins(gate).iter().all(|fanin| !dying.contains(&fanin.node()));
+    let readers = |node| editor.fanout(node).take(READERS_TRIED).filter(survives);
+    window.add_side_gates(editor, MAX_DIVISORS + dying.len(), readers);
+    window.simulate(editor, 4);
+    let nodes = window.members.iter().map(|member| member.node).filter(|node| !dying.contains(node));
+    let divisor = |signal: Signal| {
+        let (own, target) = (window.table(signal.node()), window.table(dying[0]));
+        Divisor { signal, errors: std::array::from_fn(|word| own[word] ^ signal.mask() ^ target[word]) }
+    };
+    nodes.flat_map(|node| [false, true].map(|flip| divisor(Signal::new(node, flip)))).collect()
 }
 
 /// The constant rule and the divisor rule.

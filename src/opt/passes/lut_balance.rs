@@ -5,7 +5,8 @@
 
 use super::sop_balance::Covers;
 use super::speedup::Speedup;
-use crate::logic::word::{VARIABLES, fill, majority, mask, variable_word};
+use crate::logic::word::{VARIABLES, fill, mask};
+use crate::network::window::Window;
 use crate::network::{Cut, Gates, MAX_LEAVES, Mig, Node, Signal, merge_cuts};
 use crate::opt::Run;
 
@@ -80,8 +81,8 @@ fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
             due[fanin] = (due[fanin].0.min(due[gate].0.saturating_sub(step)), due[fanin].1.min(due[gate].1 - 1));
         }
     }
-    let mut splitter =
-        Splitter { graph: Speedup::new(mig, run), clock: Clock::default(), covers: Covers::new(run.context.basis) };
+    let (graph, covers) = (Speedup::new(mig, run), Covers::new(run.context.basis));
+    let mut splitter = Splitter { graph, covers, clock: Clock::default(), window: Window::default() };
     let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
     for gate in mig.gates() {
         let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
@@ -98,6 +99,7 @@ struct Splitter {
     graph: Speedup,
     clock: Clock,
     covers: Covers,
+    window: Window,
 }
 
 impl Splitter {
@@ -129,7 +131,10 @@ impl Splitter {
             gates.sort_unstable();
             let mut ordered = leaves.clone();
             ordered.sort_by_key(|&leaf| self.clock.times[leaf as usize]);
-            let table = self.table(&gates, &ordered);
+            self.window.start(ordered.iter().copied());
+            gates.iter().for_each(|&gate| self.window.add(gate, false));
+            self.window.simulate(&self.graph.mig, 1 << ordered.len().saturating_sub(6));
+            let table = self.window.table(root.node()).to_vec();
             for late in 1..MAX_LEAVES.min(ordered.len() - 1) {
                 let Some(rival) = self.split(&gates, &ordered, &table, late) else { continue };
                 if self.graph.level(rival) <= level_due && self.time(rival) < self.time(best) {
@@ -138,24 +143,6 @@ impl Splitter {
             }
         }
         best
-    }
-
-    /// The last gate's value on each pattern of `leaves`.
-    fn table(&self, gates: &[Node], leaves: &[Node]) -> Vec<u64> {
-        let position = |node: Node| [0].iter().chain(leaves).chain(gates).position(|&other| other == node).unwrap_or(0);
-        let wiring: Vec<_> =
-            gates.iter().map(|&gate| self.graph.mig.fanins(gate).map(|s| (position(s.node()), s.mask()))).collect();
-        let mut values = Vec::new();
-        let word = |index: usize| {
-            values.clear();
-            values.push(0);
-            values.extend((0..leaves.len()).map(|variable| variable_word(variable, index)));
-            for [a, b, c] in &wiring {
-                values.push(majority(values[a.0] ^ a.1, values[b.0] ^ b.1, values[c.0] ^ c.1));
-            }
-            values[values.len() - 1]
-        };
-        (0..1 << leaves.len().saturating_sub(6)).map(word).collect()
     }
 
     /// The cone as a function of its last `late` leaves and of its cofactors, if those fit one LUT.

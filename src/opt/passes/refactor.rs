@@ -1,7 +1,8 @@
 //! Refactoring: collapse a large cone into a sum of products, and factor that.
 
-use super::cone::Cone;
+use super::cone;
 use super::decompose::by_factoring;
+use crate::network::window::Window;
 use crate::network::{Editor, Mig, Signal};
 use crate::opt::Run;
 
@@ -12,15 +13,16 @@ const MAX_CUBES: usize = 40;
 const LEAST_FREED: usize = 4;
 
 pub(crate) fn refactor(mig: &Mig, run: &mut Run) -> Mig {
+    let window = &mut Window::default();
     Editor::sweep(mig, run.arrivals, |editor, gate| {
         let dying = editor.dying_cone(gate, &[], 64);
         if dying.len() < LEAST_FREED || run.should_stop() {
             return;
         }
-        let cone = Cone::new(editor, gate, LEAVES, |node| dying.contains(&node));
-        let table = cone.tables::<16>(editor).of(Signal::new(gate, false));
-        let table = &table[..1 << cone.leaves.len().saturating_sub(6)];
-        let leaves: Vec<Signal> = cone.leaves.iter().map(|&leaf| Signal::new(leaf, false)).collect();
+        cone::open(window, editor, gate, LEAVES, |node| dying.contains(&node));
+        let leaves: Vec<Signal> = window.leaves().map(|leaf| Signal::new(leaf, false)).collect();
+        window.simulate(editor, 1 << leaves.len().saturating_sub(6));
+        let table = window.table(gate);
         let build =
             |host: &mut Editor| by_factoring(host, table, &leaves, MAX_CUBES).unwrap_or(Signal::new(gate, false));
         editor.attempt(gate, build, |offer| offer.gain() > 0 && run.keeps_depth(offer, gate));

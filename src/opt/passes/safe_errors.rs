@@ -2,7 +2,8 @@
 //! an error that never meets another's, and one gate that outvotes them.
 
 use super::algebraic::critical_nodes;
-use super::cone::Cone;
+use super::cone;
+use crate::network::window::Window;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
@@ -26,16 +27,16 @@ fn pushed_up(host: &mut Editor, mut operands: [Signal; 3]) -> Signal {
 }
 
 /// A gate of the cone and two of its fanins, those with the most weight in the root's vote.
-fn find_voters(editor: &Editor, cone: &Cone) -> Option<(Node, [Signal; 2])> {
-    let nodes = [&cone.leaves[..], &cone.gates].concat();
-    let position = |node: Node| nodes.iter().position(|&other| other == node);
-    let mut criticality = vec![0.0_f32; nodes.len()];
-    for (index, &gate) in nodes.iter().enumerate().skip(cone.leaves.len()).rev() {
+fn find_voters(editor: &Editor, window: &Window) -> Option<(Node, [Signal; 2])> {
+    let gates: Vec<Node> = window.gates().collect();
+    let position = |node: Node| window.position(node).filter(|_| node != 0);
+    let mut criticality = vec![0.0_f32; window.members.len()];
+    for &gate in gates.iter().rev() {
         for fanin in editor.fanins(gate).iter().filter_map(|fanin| position(fanin.node())) {
-            criticality[fanin] += (1.0 + criticality[index]) / 3.0;
+            criticality[fanin] += (1.0 + criticality[position(gate)?]) / 3.0;
         }
     }
-    let pairs = cone.gates[..cone.gates.len() - 1].iter().flat_map(|&gate| {
+    let pairs = gates[..gates.len() - 1].iter().flat_map(|&gate| {
         let [a, b, c] = editor.fanins(gate);
         [[a, b], [a, c], [b, c]].map(|pair| (gate, pair))
     });
@@ -48,16 +49,17 @@ fn find_voters(editor: &Editor, cone: &Cone) -> Option<(Node, [Signal; 2])> {
 /// With several such gates, as the paper allows, the last two errors could meet.
 pub(crate) fn critical_voters(mig: &Mig, run: &mut Run) -> Mig {
     let critical = critical_nodes(mig, run);
+    let window = &mut Window::default();
     Editor::sweep(mig, run.arrivals, |editor, root| {
         if !critical[root as usize] || run.should_stop() {
             return;
         }
-        let cone = Cone::new(editor, root, VOTER_LEAVES, |_| true);
-        let Some((common, mut voters)) = find_voters(editor, &cone) else { return };
+        cone::open(window, editor, root, VOTER_LEAVES, |_| true);
+        let Some((common, mut voters)) = find_voters(editor, window) else { return };
         voters.sort_by_key(|voter| editor.level(voter.node()));
         let ([a, b], c) = (voters, Signal::new(common, false));
         let outvoted = |host: &mut Editor| {
-            let copy = |error| cone.copy(host, Some(error), |host, _, operands| pushed_up(host, operands));
+            let copy = |error| cone::copy(window, host, Some(error), |host, _, operands| pushed_up(host, operands));
             let copies = [(b, !a), (c, a), (c, b)].map(copy);
             pushed_up(host, copies)
         };
@@ -66,10 +68,10 @@ pub(crate) fn critical_voters(mig: &Mig, run: &mut Run) -> Mig {
 }
 
 /// The three leaves with which the root agrees most often, each in that polarity.
-fn dictators(editor: &Editor, cone: &Cone, root: Node) -> Option<[Signal; 3]> {
-    let tables = cone.tables::<1>(editor);
-    let disagreement = |leaf: Signal| (tables.of(leaf)[0] ^ tables.of(Signal::new(root, false))[0]).count_ones();
-    let plain = cone.leaves.iter().map(|&leaf| Signal::new(leaf, false));
+fn dictators(editor: &Editor, window: &mut Window, root: Node) -> Option<[Signal; 3]> {
+    window.simulate(editor, 1);
+    let disagreement = |leaf: Signal| (window.table(leaf.node())[0] ^ leaf.mask() ^ window.table(root)[0]).count_ones();
+    let plain = window.leaves().map(|leaf| Signal::new(leaf, false));
     let mut leaves: Vec<Signal> = plain.map(|leaf| leaf ^ (disagreement(leaf) > 32)).collect();
     leaves.sort_by_key(|&leaf| disagreement(leaf));
     leaves.first_chunk().copied()
@@ -78,14 +80,15 @@ fn dictators(editor: &Editor, cone: &Cone, root: Node) -> Option<[Signal; 3]> {
 /// The errors fall on `x != y`, `x = y = z` and `x = y = !z`. The last two replace `z` only in
 /// gates that read `x` against `y`, where it matters just when the two are equal.
 pub(crate) fn input_partitioning(mig: &Mig, run: &mut Run) -> Mig {
+    let window = &mut Window::default();
     Editor::sweep(mig, run.arrivals, |editor, root| {
-        let cone = Cone::new(editor, root, PARTITION_LEAVES, |node| editor.reader_count(node) == 1);
-        let Some([a, b, c]) = dictators(editor, &cone, root).filter(|_| cone.gates.len() > 2) else { return };
+        cone::open(window, editor, root, PARTITION_LEAVES, |node| editor.reader_count(node) == 1);
+        let Some([a, b, c]) = dictators(editor, window, root).filter(|_| window.gates().count() > 2) else { return };
         for [x, y, z] in [[a, b, c], [a, c, b], [b, c, a], [a, !b, c], [a, !c, b], [b, !c, a]] {
             let outvoted = |host: &mut Editor| {
-                let first = cone.copy(host, Some((x, y)), |host, _, operands| host.wide_maj(&operands));
+                let first = cone::copy(window, host, Some((x, y)), |host, _, operands| host.wide_maj(&operands));
                 let [second, third] = [!y, y].map(|forced| {
-                    cone.copy(host, None, |host, _, operands| {
+                    cone::copy(window, host, None, |host, _, operands| {
                         let opposed = [[x, !y], [!x, y]].iter().any(|pair| pair.iter().all(|s| operands.contains(s)));
                         let error = |s: Signal| if opposed && s.node() == z.node() { forced ^ (s != z) } else { s };
                         host.wide_maj(&operands.map(error))

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::Palette;
-use super::vote::majority_of;
 use crate::cover::{self, Inverter, Match, Matcher, Options, Timing};
 use crate::exact::chain::Chain;
 use crate::exact::optima;
 use crate::logic::word::VARIABLES;
-use crate::network::{Gates, MAX_LEAVES, Mig, Network, Signal};
+use crate::logic::word::majority_of;
+use crate::network::{Gates, MAX_LEAVES, Mig, Network, Signal, unmoved};
 
 /// For each function that one gate of `width` inputs computes, its operands; leaf `i` is node `i + 1`.
 fn single_gates(width: usize) -> &'static FxHashMap<u64, Vec<Signal>> {
@@ -91,8 +91,7 @@ pub(super) fn map(mig: &Mig, palette: &Palette, arrivals: &[u32], bound: Option<
     let options = Options { timing, arrivals: &arrivals, cuts_per_node: 16, ..Options::default() };
     let mut templates = Templates { palette, all: Vec::new() };
     let mut network = Network::with_capacity(mig.input_count(), mig.size());
-    let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
-    images.resize(mig.node_count(), Signal::FALSE);
+    let mut images = unmoved(mig.node_count());
     for instance in cover::cover(mig, &mut templates, &options) {
         let Some((cut, found)) = instance.gate else { continue };
         let leaves = cut.signals().map(|leaf| leaf.through(&images));

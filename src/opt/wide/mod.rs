@@ -6,7 +6,6 @@ mod resub;
 #[cfg(test)]
 mod tests;
 mod vote;
-mod window;
 
 pub(crate) use palette::{Palette, Price};
 

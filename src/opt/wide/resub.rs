@@ -5,13 +5,22 @@
 
 use super::Palette;
 use super::vote::{Ballot, Divisor, area_of};
-use super::window::{Window, Wiring};
-use crate::network::{Gates, Network, Node, Signal};
+use crate::network::window::{Member, View, Window, some_of};
+use crate::network::{Gates, Network, Node, Signal, unmoved};
 use crate::opt::Run;
 
 /// The most that reading a signal costs, and what it costs to read one that comes too late, in gates.
 const TOLL: f32 = 0.05;
 const LATENESS: f32 = 0.2;
+/// The share of the toll that even a signal with many readers pays, so that equals still take turns.
+const LEAST_TOLL: f32 = 0.3;
+
+/// Don't cares are taken from no more readers than this, and divisors from no more readers of one node.
+const MAX_WATCHERS: usize = 3;
+const MAX_SIDE_READERS: usize = 40;
+
+/// Stands among the readers of an output.
+const PORT: Node = Node::MAX;
 
 /// The leaves and the nodes of a window, and the steps that the search for one gate may take.
 #[derive(Clone, Copy)]
@@ -35,8 +44,7 @@ fn shuffled(network: &Network, rng: &mut fastrand::Rng) -> Network {
 /// The ports of `network` around the given gates.
 fn built<'a>(network: &Network, gates: impl Iterator<Item = (Node, &'a [Signal])>) -> Network {
     let mut new = Network::with_capacity(network.input_count(), network.size());
-    let (mut images, mut operands) = ([vec![Signal::FALSE], network.inputs()].concat(), Vec::new());
-    images.resize(network.node_count(), Signal::FALSE);
+    let (mut images, mut operands) = (unmoved(network.node_count()), Vec::new());
     for (gate, fanins) in gates {
         operands.clear();
         operands.extend(fanins.iter().map(|fanin| fanin.through(&images)));
@@ -46,12 +54,25 @@ fn built<'a>(network: &Network, gates: impl Iterator<Item = (Node, &'a [Signal])
     new.cleaned()
 }
 
+/// A network whose gates can be given other operands.
+struct Wiring {
+    /// Empty for the constant, the inputs and the gates that have gone.
+    fanins: Vec<Vec<Signal>>,
+    /// Once for each operand, after [`PORT`] if the node is an output.
+    readers: Vec<Vec<Node>>,
+}
+
+impl View for Wiring {
+    fn operands_of(&self, node: Node) -> &[Signal] {
+        &self.fanins[node as usize]
+    }
+}
+
 impl Wiring {
     fn of(network: &Network) -> Self {
         let count = network.node_count();
-        let mut wiring =
-            Self { fanins: vec![Vec::new(); count], readers: vec![Vec::new(); count], is_output: vec![false; count] };
-        network.outputs().iter().for_each(|output| wiring.is_output[output.index()] = true);
+        let mut wiring = Self { fanins: vec![Vec::new(); count], readers: vec![Vec::new(); count] };
+        network.outputs().iter().for_each(|output| wiring.readers[output.index()] = vec![PORT]);
         network.gates().for_each(|gate| wiring.rewire(gate, network.fanins(gate).to_vec()));
         wiring
     }
@@ -69,7 +90,7 @@ impl Wiring {
                 if let Some(at) = self.readers[node].iter().position(|&other| other == reader) {
                     self.readers[node].swap_remove(at);
                 }
-                if self.readers[node].is_empty() && !self.is_output[node] {
+                if self.readers[node].is_empty() {
                     released.push((node as Node, std::mem::take(&mut self.fanins[node])));
                 }
             }
@@ -82,6 +103,8 @@ struct Sweep<'a> {
     scale: Scale,
     wiring: Wiring,
     window: Window,
+    /// The rows on which the gate in hand matters.
+    care: Vec<u64>,
     /// Of the nodes visited so far.
     times: Vec<u32>,
     due: Vec<u32>,
@@ -101,15 +124,39 @@ impl Sweep<'_> {
             + self.wiring.fanins[gate as usize].iter().map(|fanin| self.times[fanin.index()]).max().unwrap_or(0)
     }
 
+    /// Moves the window to `root`, and mostly takes in its readers too, for their don't cares.
+    fn open(&mut self, root: Node, rng: &mut fastrand::Rng) {
+        let (window, wiring, [max_leaves, max_nodes]) = (&mut self.window, &self.wiring, self.scale.window);
+        let readers = &wiring.readers[root as usize];
+        let is_watched = readers.first() != Some(&PORT) && readers.len() <= MAX_WATCHERS && rng.u8(..3) > 0;
+        window.start([]);
+        readers.iter().filter(|_| is_watched).chain([&root]).for_each(|&gate| window.expand(wiring, gate));
+        if window.leaves().count() > max_leaves {
+            window.start([]);
+            window.expand(wiring, root);
+        }
+        window.grow(wiring, max_leaves, max_nodes, |leaf, added| {
+            // Gates that would go with the root are the ones worth seeing through.
+            let stays = wiring.readers[leaf as usize].len() > 2 || leaf > root;
+            Some(4 * added + rng.usize(..6) + 6 * usize::from(stays))
+        });
+        window.sort(wiring);
+        window.add_side_gates(wiring, max_nodes + max_nodes / 2, |node| {
+            some_of(&wiring.readers[node as usize], MAX_SIDE_READERS, rng).iter().copied().filter(|&gate| gate < root)
+        });
+        self.care.resize(1 << window.leaves().count().saturating_sub(6), 0);
+        window.simulate(wiring, self.care.len());
+        window.find_care(wiring, root, &wiring.readers, &mut self.care);
+    }
+
     /// The areas of the window's gates that only `root` needs, and by position, the ones that each node keeps.
     fn dependants(&self, root: Node) -> (Vec<f32>, Vec<u64>) {
-        let (nodes, wiring) = (&self.window.nodes, &self.wiring);
+        let (nodes, wiring) = (&self.window.members, &self.wiring);
         let (mut doomed, mut areas, mut keeps) = (vec![root], Vec::new(), vec![0; nodes.len()]);
-        let mut earlier: Vec<Node> = nodes.iter().copied().filter(|&node| node < root).collect();
+        let mut earlier: Vec<Node> = nodes.iter().map(|member| member.node).filter(|&node| node < root).collect();
         earlier.sort_unstable();
         for &node in earlier.iter().rev().filter(|&&node| !wiring.fanins[node as usize].is_empty()) {
-            let is_needed =
-                wiring.is_output[node as usize] || wiring.readers[node as usize].iter().any(|r| !doomed.contains(r));
+            let is_needed = wiring.readers[node as usize].iter().any(|r| !doomed.contains(r));
             if !is_needed && doomed.len() <= 64 {
                 doomed.push(node);
             }
@@ -126,21 +173,22 @@ impl Sweep<'_> {
     fn better_operands(&self, root: Node, rng: &mut fastrand::Rng) -> Option<Vec<Signal>> {
         let (areas, keeps) = self.dependants(root);
         let (due, window) = (self.due[root as usize], &self.window);
-        let divisor = |(&node, keeps): (&Node, u64)| {
+        let divisor = |(&Member { node, .. }, keeps): (&Member, u64)| {
             let time = *self.times.get(node as usize)?;
             // A signal with many readers will stay whatever happens, so it is the better one to lean on.
-            let is_lasting = self.wiring.fanins[node as usize].is_empty() || self.wiring.is_output[node as usize];
-            let weight = if is_lasting { 0.3 } else { 0.3 + 0.7 / self.wiring.readers[node as usize].len() as f32 };
+            let readers = &self.wiring.readers[node as usize];
+            let is_lasting = self.wiring.fanins[node as usize].is_empty() || readers.first() == Some(&PORT);
+            let weight = LEAST_TOLL + if is_lasting { 0.0 } else { (1.0 - LEAST_TOLL) / readers.len() as f32 };
             let lateness = if node > 0 && time + self.palette.level() > due { LATENESS } else { 0.0 };
             let toll = if node == 0 { 0.0 } else { TOLL * weight * rng.f32() + lateness };
             Some(Divisor { signal: Signal::new(node, false), table: window.table(node), keeps, toll, time })
         };
-        let divisors: Vec<Divisor> = window.nodes.iter().zip(keeps).filter_map(divisor).collect();
+        let divisors: Vec<Divisor> = window.members.iter().zip(keeps).filter_map(divisor).collect();
         let is_read = |node: Node| self.wiring.fanins[root as usize].iter().any(|fanin| fanin.node() == node);
         let read = divisors.iter().filter(|divisor| is_read(divisor.signal.node()));
         let (kept, tolls) = read.fold((0, 0.0), |(kept, tolls), divisor| (kept | divisor.keeps, tolls + divisor.toll));
         let present = self.area(root) + area_of(kept, &areas) + tolls - 1e-4;
-        let mut ballot = Ballot::new([window.table(root), &window.care], &divisors, &areas, present, rng);
+        let mut ballot = Ballot::new([window.table(root), &self.care], &divisors, &areas, present, rng);
         for (width, price) in self.palette.offers() {
             if let Some(latest) = due.max(self.time(root)).checked_sub(price.delay) {
                 ballot.search(width, price.area, latest, self.scale.steps);
@@ -153,9 +201,9 @@ impl Sweep<'_> {
 /// One visit to each gate. No output comes later than `bound`, in the palette's units, or than it did.
 pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: Option<u32>, run: &mut Run) -> Network {
     let network = palette.fit(shuffled(network, &mut run.rng));
-    let (wiring, window) = (Wiring::of(&network), Window::new(network.node_count()));
+    let (wiring, window) = (Wiring::of(&network), Window::default());
     let (times, due) = (palette.input_times(&network, run.arrivals), vec![u32::MAX; network.node_count()]);
-    let mut sweep = Sweep { palette, scale, wiring, window, times, due };
+    let mut sweep = Sweep { palette, scale, wiring, window, care: Vec::new(), times, due };
     if let Some(bound) = bound {
         network.outputs().iter().for_each(|output| sweep.due[output.index()] = bound);
         for gate in network.gates().rev() {
@@ -164,7 +212,7 @@ pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: O
         }
     }
     for gate in network.gates().take_while(|_| !run.context.should_stop()) {
-        sweep.window.open(&sweep.wiring, gate, scale.window, &mut run.rng);
+        sweep.open(gate, &mut run.rng);
         if let Some(operands) = sweep.better_operands(gate, &mut run.rng) {
             sweep.wiring.rewire(gate, operands);
         }

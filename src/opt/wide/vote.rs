@@ -2,26 +2,11 @@
 //!
 //! The search runs on a sample of up to 64 rows, which grows by each row that refutes a guess.
 
+use crate::logic::word::{NO_VOTES, Votes, majority_of, with_vote};
 use crate::network::Signal;
 
 /// The rows sampled at the start, half of them ones.
 const FIRST_ROWS: u32 = 36;
-
-/// The majority, bit by bit, of up to seven words.
-#[inline]
-pub(super) fn majority_of(words: impl ExactSizeIterator<Item = u64>) -> u64 {
-    let needed = words.len() / 2 + 1;
-    words.fold(NO_VOTES, with_vote)[needed]
-}
-
-/// The rows with at least 0, 1… 4 votes.
-type Votes = [u64; 5];
-const NO_VOTES: Votes = [!0, 0, 0, 0, 0];
-
-#[inline]
-fn with_vote([all, one, two, three, four]: Votes, word: u64) -> Votes {
-    [all, one | word, two | one & word, three | two & word, four | three & word]
-}
 
 /// A signal that the gate may read.
 #[derive(Clone, Copy)]

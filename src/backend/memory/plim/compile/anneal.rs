@@ -34,7 +34,7 @@ pub(super) fn anneal(editor: ScheduleEditor, cooling: Cooling, context: &Context
             walk.shift(gate);
             walk.reroute(gate);
             if cooling.restructures && walk.rng.u8(..8) == 0 && walk.editor.is_gate(gate) {
-                rebuilder.window.surround(&walk.editor, gate, &mut walk.rng);
+                rebuilder.surround(&walk.editor, gate, &mut walk.rng);
                 rebuilder.stir(&mut walk, 2 * rebuilder.window.members.len(), |_| ());
             }
         }

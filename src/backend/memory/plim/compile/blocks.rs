@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::schedule::operands;
+use crate::network::window::Window;
 use crate::network::{Cut, MAX_LEAVES, Mig, Node, merge_cuts};
 use crate::search::Context;
 
@@ -29,15 +30,15 @@ pub(super) struct Block {
 pub(super) fn find_blocks(mig: &Mig, context: &Context) -> Vec<Block> {
     let mut readers = vec![Vec::new(); mig.node_count()];
     mig.gates().for_each(|gate| operands(mig.fanins(gate)).for_each(|fanin| readers[fanin as usize].push(gate)));
-    let mut is_inside = vec![false; mig.node_count()];
+    let mut window = Window::default();
     let mut candidates: Vec<(Vec<Node>, Vec<Node>)> =
         (shared_cuts(mig, context).into_iter().take_while(|_| !context.should_stop()))
-            .filter_map(|leaves| closure(mig, &readers, &leaves, &mut is_inside).map(|gates| (leaves, gates)))
+            .filter_map(|leaves| closure(mig, &readers, &leaves, &mut window).map(|gates| (leaves, gates)))
             .filter(|(leaves, gates)| gates.len() >= MIN_GATES_A_LEAF * leaves.len())
             .collect();
     candidates.sort_by_key(|(leaves, gates)| Reverse(60 * gates.len() / (leaves.len() - 1)));
     let reads = mig.reader_counts();
-    let (mut is_taken, mut blocks) = (is_inside, Vec::new());
+    let (mut is_taken, mut blocks) = (vec![false; mig.node_count()], Vec::new());
     for (leaves, gates) in candidates {
         if gates.iter().any(|&gate| is_taken[gate as usize]) {
             continue;
@@ -86,23 +87,15 @@ fn shared_cuts(mig: &Mig, context: &Context) -> Vec<Vec<Node>> {
     sets
 }
 
-/// The gates that depend on `leaves` alone, unless they or their readers are too many. Leaves `is_inside` clear.
-fn closure(mig: &Mig, readers: &[Vec<Node>], leaves: &[Node], is_inside: &mut [bool]) -> Option<Vec<Node>> {
-    let (mut nodes, mut next) = (leaves.to_vec(), 0);
-    leaves.iter().for_each(|&leaf| is_inside[leaf as usize] = true);
-    while next < nodes.len() && nodes.len() <= MAX_GATES && readers[nodes[next] as usize].len() <= MAX_GATES {
-        for &reader in &readers[nodes[next] as usize] {
-            if !is_inside[reader as usize] && operands(mig.fanins(reader)).all(|fanin| is_inside[fanin as usize]) {
-                is_inside[reader as usize] = true;
-                nodes.push(reader);
-            }
-        }
-        next += 1;
-    }
-    nodes.iter().for_each(|&node| is_inside[node as usize] = false);
-    (next == nodes.len()).then(|| {
-        let mut gates = nodes.split_off(leaves.len());
-        gates.sort_unstable();
-        gates
-    })
+/// The gates that depend on `leaves` alone, unless they or their readers are too many.
+fn closure(mig: &Mig, readers: &[Vec<Node>], leaves: &[Node], window: &mut Window) -> Option<Vec<Node>> {
+    let mut is_crowded = false;
+    window.start(leaves.iter().copied());
+    window.add_side_gates(mig, MAX_GATES + 2, |node| {
+        is_crowded |= readers[node as usize].len() > MAX_GATES;
+        readers[node as usize].iter().copied().take(if is_crowded { 0 } else { MAX_GATES })
+    });
+    let mut gates: Vec<Node> = window.gates().collect();
+    gates.sort_unstable();
+    (!is_crowded && leaves.len() + gates.len() <= MAX_GATES).then_some(gates)
 }

@@ -3,6 +3,7 @@
 use super::pressure::PressurePrice;
 use super::roles::{Kind, Roles};
 use super::schedule::{Schedule, copy_of, operands, simplified};
+use crate::network::window::View;
 use crate::network::{Node, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +70,13 @@ pub(super) struct ScheduleEditor {
     /// The value, the reader, and whether the open edit added or removed it.
     links: Vec<(Node, Node, bool)>,
     orphans: Vec<Node>,
+}
+
+impl View for ScheduleEditor {
+    #[inline]
+    fn operands_of(&self, node: Node) -> &[Signal] {
+        if self.is_gate(node) { &self.slot(node).fanins } else { &[] }
+    }
 }
 
 impl ScheduleEditor {

@@ -16,7 +16,6 @@ mod roles;
 mod schedule;
 mod search;
 mod tile;
-mod window;
 
 use crate::backend::Job;
 use crate::base::Result;

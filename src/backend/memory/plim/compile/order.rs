@@ -8,8 +8,11 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::schedule::{FOREVER, Schedule, operands};
-use crate::network::Node;
+use crate::network::{Node, PostOrder};
 use crate::search::Context;
+
+/// The search for a group may take this many steps for each gate that the group may have.
+const STEPS_A_GATE: usize = 8;
 
 /// Who must wait for whom.
 struct Precedence<'a> {
@@ -38,8 +41,9 @@ pub(super) fn best_order(
     let lists = precedence.target_lists();
     let tries: Vec<(&Vec<Node>, usize)> =
         lists.iter().flat_map(|list| reaches.iter().map(move |&reach| (list, reach))).collect();
-    let runs =
-        tries.into_par_iter().filter_map(|(targets, reach)| Run::new(&precedence, reach).finish(targets, context));
+    let runs = tries
+        .into_par_iter()
+        .filter_map(|(targets, reach)| ListScheduler::new(&precedence, reach).finish(targets, context));
     let runs: Vec<_> = runs.collect();
     runs.into_iter().min_by_key(|run| run.0).map_or_else(|| schedule.gates().collect(), |run| run.1)
 }
@@ -68,6 +72,10 @@ impl<'a> Precedence<'a> {
         }
         let reads = readers.iter().zip(&last).map(|(readers, &last)| readers.len() as u32 + u32::from(last == FOREVER));
         Self { schedule, reads: reads.collect(), before, after, readers, levels }
+    }
+
+    fn awaited(&self, gate: Node) -> impl Iterator<Item = Node> {
+        self.before[gate as usize].iter().copied()
     }
 
     /// Orders to work in: as given, output by output from either end, and level by level, early or late.
@@ -110,7 +118,7 @@ impl<'a> Precedence<'a> {
 }
 
 /// One pass of list scheduling.
-struct Run<'a> {
+struct ListScheduler<'a> {
     graph: &'a Precedence<'a>,
     reach: usize,
     order: Vec<Node>,
@@ -121,13 +129,13 @@ struct Run<'a> {
     eager: Vec<Node>,
     /// Values that were lately made or read.
     recent: Vec<Node>,
-    stack: Vec<(Node, usize)>,
+    group_walk: PostOrder,
     live: i64,
     /// The most values alive at once, and their sum over time.
     load: (i64, i64),
 }
 
-impl<'a> Run<'a> {
+impl<'a> ListScheduler<'a> {
     fn new(graph: &'a Precedence, reach: usize) -> Self {
         let first_gate = graph.schedule.gates().start as usize;
         Self {
@@ -139,17 +147,17 @@ impl<'a> Run<'a> {
             unread: graph.reads.clone(),
             eager: graph.schedule.gates().rev().filter(|&gate| graph.before[gate as usize].is_empty()).collect(),
             recent: Vec::new(),
-            stack: Vec::new(),
+            group_walk: PostOrder::default(),
             live: graph.reads[1..first_gate].iter().filter(|&&reads| reads > 0).count() as i64,
             load: (0, 0),
         }
     }
 
     fn finish(mut self, targets: &[Node], context: &Context) -> Option<((i64, i64), Vec<Node>)> {
-        let mut group = Vec::new();
+        let (graph, mut group, mut walk) = (self.graph, Vec::new(), PostOrder::default());
         for target in targets.iter().copied().chain(self.graph.schedule.gates().rev()) {
-            self.stack.push((target, 0));
-            while let Some(gate) = self.next_missing() {
+            walk.start([target]);
+            while let Some(gate) = walk.next(|gate| graph.awaited(gate), |gate| self.is_done[gate as usize]) {
                 self.run(gate);
                 while let Some(value) = self.recent.pop() {
                     if value % 256 == 0 && context.should_stop() {
@@ -162,17 +170,6 @@ impl<'a> Run<'a> {
             }
         }
         Some((self.load, self.order))
-    }
-
-    /// The next gate of the depth-first search on the stack that waits for no other.
-    fn next_missing(&mut self) -> Option<Node> {
-        while let Some((gate, next)) = self.stack.pop() {
-            if !self.is_done[gate as usize] {
-                let Some(&earlier) = self.graph.before[gate as usize].get(next) else { return Some(gate) };
-                self.stack.extend([(gate, next + 1), (earlier, 0)]);
-            }
-        }
-        None
     }
 
     /// Runs a gate that waits for no other, and then all that free a cell.
@@ -220,36 +217,27 @@ impl<'a> Run<'a> {
     fn find_group(&mut self, value: Node, group: &mut Vec<Node>) -> bool {
         let graph = self.graph;
         group.clear();
-        let outer = self.stack.len();
-        let (mut change, mut next, mut retiring, mut steps) = (0, 0, value, 8 * self.reach);
+        let (mut change, mut next, mut retiring) = (0, 0, value);
+        let (mut steps, mut is_spent) = (STEPS_A_GATE * self.reach, false);
         let is_found = 'search: loop {
-            let readers = &graph.readers[retiring as usize];
-            if (1..=self.reach).contains(&(self.unread[retiring as usize] as usize)) {
-                self.stack.extend(
-                    readers.iter().filter(|&&reader| !self.is_done[reader as usize]).map(|&reader| (reader, 0)),
-                );
-            }
-            while self.stack.len() > outer {
-                let Some((gate, position)) = self.stack.pop().filter(|_| steps > 0 && group.len() < self.reach) else {
-                    break 'search false;
+            let is_near = (1..=self.reach).contains(&(self.unread[retiring as usize] as usize));
+            let readers = if is_near { &graph.readers[retiring as usize][..] } else { &[] };
+            self.group_walk.start(readers.iter().copied().filter(|&reader| !self.is_done[reader as usize]));
+            loop {
+                let is_skipped = |gate: Node| {
+                    (is_spent, steps) = (steps == 0 || group.len() >= self.reach, steps.saturating_sub(1));
+                    is_spent || self.is_done[gate as usize]
                 };
-                steps -= 1;
-                match graph.before[gate as usize].get(position) {
-                    _ if self.is_done[gate as usize] => {}
-                    Some(&earlier) => self.stack.extend([(gate, position + 1), (earlier, 0)]),
-                    None => {
-                        change += self.mark(gate);
-                        group.push(gate);
-                        if change <= 0 {
-                            break 'search true;
-                        }
-                    }
+                let Some(gate) = self.group_walk.next(|gate| graph.awaited(gate), is_skipped) else { break };
+                change += self.mark(gate);
+                group.push(gate);
+                if change <= 0 {
+                    break 'search true;
                 }
             }
-            let Some(&made) = group.get(next) else { break false };
+            let Some(&made) = group.get(next).filter(|_| !is_spent) else { break false };
             (retiring, next) = (made, next + 1);
         };
-        self.stack.truncate(outer);
         for &gate in group.iter() {
             self.is_done[gate as usize] = false;
             operands(graph.schedule.fanins[gate as usize]).for_each(|value| self.unread[value as usize] += 1);

@@ -3,21 +3,29 @@
 //! A literal *misses* on the patterns that matter and on which it differs from the gate. Three
 //! literals can replace the gate if no two of them miss together.
 
-use super::editor::Role;
+use super::editor::{Role, ScheduleEditor};
 use super::moves::Walk;
 use super::schedule::simplified;
-use super::window::{Table, Window};
 use crate::base::Basis;
+use crate::network::window::{Window, some_of};
 use crate::network::{Node, Signal};
 
 /// How many of the partners of a literal are paired with each other.
 const MAX_PARTNERS: usize = 12;
 
+/// The gates of a window's cone, all its nodes, and the readers of one node that are asked whether they belong.
+/// More find more moves, and make each slower.
+const MAX_CONE: usize = 24;
+const MAX_NODES: usize = 48;
+const READERS_TRIED: usize = 24;
+
+type Table<const WORDS: usize> = [u64; WORDS];
+
 /// Twice the position in the window, plus one if complemented.
 type Literal = usize;
 
 pub(super) struct Rebuilder<const WORDS: usize> {
-    pub window: Window<WORDS>,
+    pub window: Window,
     basis: Basis,
     misses: Vec<Table<WORDS>>,
     partners: Vec<Literal>,
@@ -29,8 +37,32 @@ fn are_disjoint<const WORDS: usize>(a: &Table<WORDS>, b: &Table<WORDS>) -> bool 
 }
 
 impl<const WORDS: usize> Rebuilder<WORDS> {
+    pub const LEAVES: usize = 6 + WORDS.ilog2() as usize;
+
     pub fn new(basis: Basis) -> Self {
         Self { window: Window::default(), basis, misses: Vec::new(), partners: Vec::new() }
+    }
+
+    /// Moves the window to a cone of `root` that reconverges, and the gates that read only what is in it.
+    pub fn surround(&mut self, editor: &ScheduleEditor, root: Node, rng: &mut fastrand::Rng) {
+        self.window.start([root]);
+        self.window.grow(editor, Self::LEAVES, MAX_CONE + Self::LEAVES, |_, added| Some(8 * added + rng.usize(..12)));
+        let readers = |node| some_of(&editor.readers[node as usize], READERS_TRIED, rng).iter().copied();
+        self.window.add_side_gates(editor, MAX_NODES, readers);
+    }
+
+    /// Puts the window in order of time, by insertion as few members have moved, and brings its tables up to date.
+    fn simulate(&mut self, editor: &ScheduleEditor) {
+        let members = &mut self.window.members;
+        for end in 2..members.len() {
+            let (member, mut place) = (members[end], end);
+            while editor.time(members[place - 1].node) > editor.time(member.node) {
+                members[place] = members[place - 1];
+                place -= 1;
+            }
+            members[place] = member;
+        }
+        self.window.simulate(editor, WORDS);
     }
 
     /// Makes `count` random moves in the window, and calls `on_change` after each that is kept.
@@ -43,12 +75,13 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
             let is_kept = match walk.rng.u8(..8) {
                 0 => walk.flip(member.node),
                 1 | 2 => is_gate && walk.shift(member.node),
-                _ if is_gate && member.variable.is_none() => {
+                _ if is_gate && !member.is_leaf => {
                     if std::mem::take(&mut is_stale) {
-                        self.window.simulate(&walk.editor);
+                        self.simulate(&walk.editor);
                     }
                     self.rebuild(walk, member.node) && {
-                        self.window.prune(&walk.editor);
+                        // Before the editor uses their slots again.
+                        self.window.retain(|node| node == 0 || walk.editor.slot(node).role != Role::Vacant);
                         true
                     }
                 }
@@ -67,12 +100,14 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
 
     fn rebuild(&mut self, walk: &mut Walk, gate: Node) -> bool {
         let Some(position) = self.window.position(gate) else { return false };
-        let (care, due) = (self.window.care(&walk.editor, position), walk.editor.due_time(gate));
-        let target = self.window.tables[position];
+        let (mut care, due) = ([0; WORDS], walk.editor.due_time(gate));
+        self.window.find_care(&walk.editor, gate, &walk.editor.readers, &mut care);
+        let tables = self.window.tables.as_chunks::<WORDS>().0;
+        let target = tables[position];
         let usable =
             position + self.window.members[position..].partition_point(|other| walk.editor.time(other.node) < due);
         self.misses.clear();
-        for table in &self.window.tables[..usable] {
+        for table in &tables[..usable] {
             let miss: Table<WORDS> = std::array::from_fn(|i| (table[i] ^ target[i]) & care[i]);
             self.misses.extend([miss, std::array::from_fn(|i| miss[i] ^ care[i])]);
         }
@@ -170,7 +205,7 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
         let new = walk.editor.add_gate(inner.map(|fanin| fanin ^ flip), time);
         let is_kept = install(walk, gate, [self.signal(first), self.signal(second), new ^ flip], due);
         if is_kept {
-            self.window.add(new.node(), None);
+            self.window.add(new.node(), false);
         }
         is_kept
     }

@@ -1,7 +1,7 @@
 //! A majority graph whose order and polarities are those of the program.
 
 use super::roles::{Kind, Roles};
-use crate::network::{Mig, Node, Signal};
+use crate::network::{Mig, Node, Signal, unmoved};
 
 /// Gates in the order in which they run. A gate's cell holds the majority of its fanins as they
 /// stand, so no normal form applies, and M(x, 0, 1) is a copy. Nodes are numbered as in a [`Mig`].
@@ -71,14 +71,9 @@ impl Schedule {
         self.kept.len() as Node + 1..self.fanins.len() as Node
     }
 
-    /// Where each node goes in a schedule with the same inputs, before any gate has gone anywhere.
-    pub fn first_images(&self) -> Vec<Signal> {
-        (0..self.fanins.len() as Node).map(|node| Signal::new(node, false)).collect()
-    }
-
     /// The schedule that runs just these gates, in this order.
     pub fn reordered(&self, order: impl IntoIterator<Item = Node>) -> Self {
-        let (mut schedule, mut images) = (Self::empty(self.kept.clone()), self.first_images());
+        let (mut schedule, mut images) = (Self::empty(self.kept.clone()), unmoved(self.fanins.len()));
         for gate in order {
             images[gate as usize] = schedule.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
         }

@@ -6,7 +6,7 @@ use super::editor::{Prices, ScheduleEditor};
 use super::moves::Walk;
 use super::resub::Rebuilder;
 use super::schedule::Schedule;
-use super::window::Window;
+use crate::network::Node;
 use crate::search::Context;
 
 const MAX_GATES: usize = 100;
@@ -17,7 +17,7 @@ const LAST_HEAT: f32 = 0.36;
 const MOVES_A_SWEEP: usize = 400;
 
 pub(super) fn is_searchable(schedule: &Schedule) -> bool {
-    schedule.kept.len() <= Window::<4>::LEAVES && schedule.gates().len() <= MAX_GATES
+    schedule.kept.len() <= Rebuilder::<4>::LEAVES && schedule.gates().len() <= MAX_GATES
 }
 
 pub(super) struct Population<'a> {
@@ -33,7 +33,7 @@ type Rank = (usize, usize);
 impl Population<'_> {
     /// The shortest program that was found for the function of `schedule`, which has few inputs.
     pub fn run(&self, schedule: &Schedule) -> Schedule {
-        let cool = if schedule.kept.len() <= Window::<1>::LEAVES { Self::cool::<1> } else { Self::cool::<4> };
+        let cool = if schedule.kept.len() <= Rebuilder::<1>::LEAVES { Self::cool::<1> } else { Self::cool::<4> };
         let editor = ScheduleEditor::new(schedule, self.prices);
         let mut best = (self.rank(&editor), editor);
         let mut lanes = vec![best.clone(); LANES];
@@ -68,7 +68,8 @@ impl Population<'_> {
             // Left hot, a program would grow without end.
             walk.temperature = if walk.editor.instructions > ceiling { cooled / 2.0 } else { cooled };
             let gates = walk.editor.respace(false);
-            rebuilder.window.cover(&walk.editor, &gates);
+            rebuilder.window.start(1..=walk.editor.input_count() as Node);
+            gates.into_iter().for_each(|gate| rebuilder.window.add(gate, false));
             let mut changes = 0;
             rebuilder.stir(&mut walk, MOVES_A_SWEEP, |Walk { editor, .. }| {
                 changes += 1;

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::classes::{Class, Instance};
 use super::schedule::{Schedule, operands};
-use crate::network::{Mig, Node, Signal};
+use crate::network::{Mig, Node, Signal, unmoved};
 
 /// A schedule, and for each node whether it belongs to a searched program.
 pub(super) struct Tiled {
@@ -38,7 +38,7 @@ pub(super) fn tile(mig: &Mig, kept: Vec<bool>, classes: &[Class], programs: &[Sc
         .zip(programs)
         .flat_map(|(class, schedule)| class.instances.iter().map(move |instance| (instance, schedule)));
     let schedule = Schedule::empty(kept);
-    let mut images: Vec<_> = schedule.first_images().into_iter().map(Some).collect();
+    let mut images: Vec<_> = unmoved(schedule.fanins.len()).into_iter().map(Some).collect();
     images.resize(mig.node_count(), None);
     let mut tiler = Tiler {
         mig,
