@@ -159,16 +159,19 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
 fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
     let built = |mig: Mig, run: &mut Run| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), run);
     if let Some(text) = &options.script {
-        let passes = script::parse(text)?;
-        return Ok(built(run.apply(&opt::in_basis(&circuit.network.to_mig(), options.basis), &passes), run));
+        let (passes, mut mig) = (script::parse(text)?, opt::in_basis(&circuit.network.to_mig(), options.basis));
+        for step in run.context.rounds(passes.len()) {
+            mig = passes[step](&mig, run);
+        }
+        return Ok(built(mig, run));
     }
     let mut mig = opt::starting_point(circuit, run);
     let is_as_given = run.bound.is_none_or(|bound| run.depth(&mig) <= bound);
     if let Some(bound) = run.bound.filter(|_| !is_as_given) {
         // Gates are given up only as far as the bound demands.
-        mig = recipes::flatten(&mig, run, opt::size_weight(run));
+        mig = recipes::flatten(&mig, run, run.by_effort(opt::SIZE_WEIGHTS));
         if run.depth(&mig) > bound {
-            mig = recipes::flatten(&mig, run, 0.01);
+            mig = recipes::flatten(&mig, run, opt::LAST_SIZE_WEIGHT);
         }
         within_bound(run.depth(&mig), bound)?;
     }
@@ -182,7 +185,9 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
         }
         (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, run),
         (Some((_, MapGoal::AreaDelay)), _) => recipes::flatten(&mig, &mut run.with_bound(None), 1.0),
-        (Some(_), _) | (None, Goal::Depth) => recipes::flatten(&mig, &mut run.with_bound(None), opt::size_weight(run)),
+        (Some(_), _) | (None, Goal::Depth) => {
+            recipes::flatten(&mig, &mut run.with_bound(None), run.by_effort(opt::SIZE_WEIGHTS))
+        }
         (None, Goal::Activity) => recipes::lower_activity(&mig, run),
         (None, Goal::Inverters) => {
             let keeps = is_as_given && options.basis == Basis::Maj && circuit.network.is_ternary();
@@ -205,7 +210,7 @@ fn search_wide(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result
     // Wide gates may meet a bound that three-input ones can't.
     let fastest = OptOptions { goal: Goal::Depth, ..options.clone() };
     let narrow = search(circuit, options, run).or_else(|_| search(circuit, &fastest, &mut run.with_bound(None)))?;
-    let size_weight = (options.goal == Goal::Depth).then(|| opt::size_weight(run));
+    let size_weight = (options.goal == Goal::Depth).then(|| run.by_effort(opt::SIZE_WEIGHTS));
     let wide = widen(&narrow.to_mig(), &circuit.network, &Palette::uniform(options.fanin.width()), size_weight, run);
     Ok(opt::with_few_inverters(&wide, run))
 }

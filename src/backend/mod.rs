@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 mod costs;
+mod emitted;
 mod job;
 pub(crate) mod majority;
 mod mapping;

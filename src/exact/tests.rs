@@ -7,6 +7,7 @@ use super::problem::Rank;
 use super::*;
 use crate::logic::npn;
 use crate::logic::word::fill;
+use crate::network::random::*;
 
 const PRIORITIES: [Priority; 2] = [Priority::Size, Priority::Depth];
 
@@ -123,27 +124,25 @@ fn all_four_measures_match_a_brute_force_on_three_inputs() {
 
 #[test]
 fn shared_gates_and_dont_cares_match_a_brute_force() {
-    let (best, mut rng) = (BruteForce::run(&[3], 3, true), fastrand::Rng::with_seed(1));
+    let best = BruteForce::run(&[3], 3, true);
     let reached: Vec<usize> = (0..1 << 16).filter(|&key| best[key][0][0] <= 3).collect();
-    for _ in 0..400 {
-        let (key, care) = (reached[rng.usize(..reached.len())], rng.usize(..1 << 16) | rng.usize(..1 << 16));
+    for_all(400, (any::<Index>(), any::<[u16; 2]>()), |(key, [some, more])| {
+        let (key, care) = (*key.get(&reached), usize::from(some | more));
         // The brute force takes the last gate for its first output, so both orders are looked up.
         let either = |other: usize| best[other][0].min(best[usize::from((other as u16).swap_bytes())][0]);
         let wanted = (0..1 << 16).filter(|other| (other ^ key) & care == 0).map(either).min();
         let targets = [0, 8].map(|shift| (key as u64 >> shift & 0xFF, care as u64 >> shift & 0xFF));
         let problem = problem(3, &targets, 3, Priority::Size);
         assert_eq!(Some(checked(&problem, solve(&problem), 4)), wanted, "{problem:x?}");
-    }
+    });
 }
 
 #[test]
 fn the_stored_optima_agree_with_a_fresh_search_under_dont_cares() {
-    let mut rng = fastrand::Rng::with_seed(2);
-    for round in 0..80 {
-        let target = (rng.u64(..), rng.u64(..) | rng.u64(..) & rng.u64(..));
-        let problem = problem(4, &[target], [3, 5][round % 2], PRIORITIES[round / 2 % 2]);
+    for_all(80, (any::<[u64; 4]>(), select(&[3, 5]), select(&PRIORITIES)), |([table, a, b, c], fanin, priority)| {
+        let problem = problem(4, &[(table, a | b & c)], fanin, priority);
         assert_eq!(checked(&problem, solve(&problem), 4), checked(&problem, search::search(&problem), 4));
-    }
+    });
 }
 
 /// The counts of Soeken, Amarù, Gaillardon and De Micheli, DATE 2016.

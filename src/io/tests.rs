@@ -1,6 +1,6 @@
 use super::*;
-use crate::network::random::random_mig;
-use crate::network::{Gates, Mig, Network, Node, Signal, numbered};
+use crate::network::random::*;
+use crate::network::{Gates, Mig, Network, Node, Signal};
 
 /// The same logic with a block for each inverter, shared by all readers of a signal.
 fn with_inverters(blocks: &Blocks) -> Blocks {
@@ -39,10 +39,8 @@ fn library_cells_are_known_in_blif_and_verilog() {
 
 #[test]
 fn mapped_files_have_a_block_for_each_inverter_and_buffer() {
-    for seed in 0..100 {
-        let mig = random_mig(seed, 6, 30);
-        let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
-        let circuit = Circuit::new("m", numbered("x", mig.input_count()), numbered("y", mig.outputs().len()), network);
+    for_all(100, migs(6, 30), |mig| {
+        let circuit = circuit_around(Network::from_mig(&mig, |gate| gate % 3 == 0));
         let mut blocks = with_inverters(&Blocks::plain(&circuit.network));
         blocks.outputs[0] = blocks.push(BlockKind::Buffer, &[blocks.outputs[0]]);
         for format in [Format::Blif, Format::Verilog] {
@@ -53,5 +51,5 @@ fn mapped_files_have_a_block_for_each_inverter_and_buffer() {
                 assert_eq!(text.matches('~').count(), circuit.network.inverter_count(), "{text}");
             }
         }
-    }
+    });
 }

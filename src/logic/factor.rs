@@ -180,6 +180,7 @@ fn divide<C: Cube>(cubes: &[C], divisor: &[C]) -> (Vec<C>, Vec<C>) {
 mod tests {
     use super::*;
     use crate::logic::word::{VARIABLES, mask};
+    use crate::network::random::*;
 
     struct Tables {
         literals: usize,
@@ -209,14 +210,12 @@ mod tests {
 
     #[test]
     fn factoring_keeps_the_function() {
-        let mut rng = fastrand::Rng::with_seed(1);
+        let cube = vec(select(&[0, 0, 1, 2]), 6).prop_map(|signs| signs.iter().fold(0, |cube, sign| cube << 2 | sign));
         let mut tables = Tables { literals: 0 };
-        for _ in 0..3000 {
-            let cubes: Vec<u64> =
-                (0..rng.usize(0..12)).map(|_| (0..6).map(|v| [0, 0, 1, 2][rng.usize(..4)] << (2 * v)).sum()).collect();
+        for_all(3000, vec(cube, 0..12), |cubes: Vec<u64>| {
             let flat =
                 cubes.iter().fold(0, |any, cube| any | cube.literals().fold(!0, |all, l| all & tables.literal(l)));
             assert_eq!(factor(cubes, &mut tables), flat);
-        }
+        });
     }
 }

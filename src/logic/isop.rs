@@ -59,18 +59,18 @@ mod tests {
     use super::*;
     use crate::logic::factor::Cube;
     use crate::logic::word::{mask, variable_word};
+    use crate::network::random::*;
 
     #[test]
     fn the_cover_is_the_function() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for words in [1, 2, 8].repeat(30) {
-            let table: Vec<u64> = (0..words).map(|_| rng.u64(..) & rng.u64(..)).collect();
+        let sparse = |words: usize| vec(any::<[u64; 2]>().prop_map(|[a, b]| a & b), words);
+        for_all(90, select(&[1, 2, 8]).prop_flat_map(sparse), |table| {
             let cubes = isop(&table, 1000).unwrap();
             for (index, &word) in table.iter().enumerate() {
                 let literal = |l: u32| variable_word(l as usize / 2, index) ^ mask(l & 1 == 1);
                 assert_eq!(cubes.iter().fold(0, |any, c| any | c.literals().fold(!0, |all, l| all & literal(l))), word);
             }
-        }
+        });
     }
 
     #[test]

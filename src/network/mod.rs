@@ -4,6 +4,8 @@ mod circuit;
 mod gates;
 mod majn;
 mod mig;
+#[cfg(test)]
+pub(crate) mod random;
 mod signal;
 mod traversal;
 pub(crate) mod window;
@@ -11,12 +13,8 @@ pub(crate) mod window;
 pub use circuit::{Circuit, Stats};
 pub(crate) use circuit::{Control, Latch, Trigger, bus_bit, numbered};
 pub(crate) use gates::Gates;
-#[cfg(test)]
-pub(crate) use majn::random_network;
 pub use majn::{Fanin, Term};
 pub(crate) use majn::{Network, Reach, expression, hasten, simplify};
-#[cfg(test)]
-pub(crate) use mig::random;
 pub(crate) use mig::{Bdd, Cut, Editor, MAX_LEAVES, Mig, Offer, activity, insert_minimal, merge_cuts};
 pub(crate) use signal::{Node, Signal, unmoved};
 pub(crate) use traversal::PostOrder;

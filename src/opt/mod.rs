@@ -27,17 +27,18 @@ pub(crate) enum Recipe {
     Depth,
 }
 
-/// Depth work stops where a level costs too many gates: it minimises depth × size to this power.
-pub(crate) fn size_weight(run: &Run) -> f64 {
-    run.by_effort([0.33, 0.33, 0.15])
-}
+/// Depth work stops where a level costs too many gates: by effort, it minimises depth × size to this power.
+/// Set on MCNC and EPFL.
+pub(crate) const SIZE_WEIGHTS: [f64; 3] = [0.33, 0.33, 0.15];
+/// The same where a bound on depth must be met, at almost any size.
+pub(crate) const LAST_SIZE_WEIGHT: f64 = 0.01;
 
 /// An equivalent graph in the basis of `context`, no worse in the recipe's measure than `mig` is in that basis.
 pub(crate) fn improve(mig: &Mig, recipe: Recipe, context: &Context) -> Mig {
     let (mig, run) = (&in_basis(mig, context.basis), &mut Run::new(context));
     match recipe {
         Recipe::Size => recipes::shrink(mig, run),
-        Recipe::Depth => recipes::flatten(mig, run, size_weight(run)),
+        Recipe::Depth => recipes::flatten(mig, run, run.by_effort(SIZE_WEIGHTS)),
     }
 }
 

@@ -7,6 +7,12 @@ use crate::network::{Mig, Network, Node, Offer};
 use crate::opt::resub::{Params, Prices, Shape, Timing, rewire};
 use crate::search::Context;
 
+// Tuning, set on MCNC and EPFL.
+
+/// [`Params::retries`] and [`Params::reach`]: more of either finds more moves, and makes each visit slower.
+const QUICK_PROOFS: (usize, u8) = (2, 4);
+pub(super) const THOROUGH_PROOFS: (usize, u8) = (6, 10);
+
 /// A pass keeps the function, and to the basis if its input does.
 pub(crate) type Pass = fn(&Mig, &mut Run) -> Mig;
 
@@ -69,7 +75,7 @@ impl<'a> Run<'a> {
 
     /// A round of rewiring for size, within the bound.
     pub fn params(&self, shape: Shape, sweeps: usize, heat: f32) -> Params<'a> {
-        let (retries, reach) = self.by_effort([(2, 4), (2, 4), (6, 10)]);
+        let (retries, reach) = self.by_effort([QUICK_PROOFS, QUICK_PROOFS, THOROUGH_PROOFS]);
         Params {
             shape,
             sweeps,

@@ -2,7 +2,7 @@ use super::passes::axioms::Rule;
 use super::passes::{algebraic, carry_save, remap};
 use super::*;
 use crate::base::{Basis, Effort};
-use crate::network::random::random_mig;
+use crate::network::random::*;
 use crate::network::{Circuit, Editor};
 
 fn read(source: &str) -> Mig {
@@ -19,16 +19,20 @@ fn after(passes: &str, source: &str) -> (usize, u32) {
 
 #[test]
 fn every_pass_keeps_the_function_and_the_basis() {
-    for (seed, pass) in (0..120).flat_map(|seed| script::PASSES.iter().map(move |pass| (seed, pass))) {
-        let context =
-            Context { basis: if seed % 3 == 0 { Basis::And } else { Basis::Maj }, seed, ..Default::default() };
-        let mig = in_basis(&random_mig(seed, 10, 120), context.basis);
-        let mut run = Run { bound: (seed % 2 == 0).then_some(5), arrivals: &[2], ..Run::new(&context) };
-        let result = (pass.run)(&mig, &mut run);
-        assert_eq!(result.truth_tables(), mig.truth_tables(), "{} on seed {seed}", pass.name);
-        let in_basis = result.gates().all(|gate| result.fanins(gate)[0].is_constant());
-        assert!(in_basis || context.basis == Basis::Maj, "{} on seed {seed}", pass.name);
-    }
+    for_all(
+        120,
+        (migs(10, 120), select(&[Basis::Maj, Basis::Maj, Basis::And]), select(&[None, Some(5)]), any::<u64>()),
+        |(mig, basis, bound, seed)| {
+            let (mig, context) = (in_basis(&mig, basis), Context { basis, seed, ..Default::default() });
+            for pass in script::PASSES {
+                let mut run = Run { bound, arrivals: &[2], ..Run::new(&context) };
+                let result = (pass.run)(&mig, &mut run);
+                assert_eq!(result.truth_tables(), mig.truth_tables(), "{}", pass.name);
+                let in_basis = result.gates().all(|gate| result.fanins(gate)[0].is_constant());
+                assert!(in_basis || context.basis == Basis::Maj, "{}", pass.name);
+            }
+        },
+    );
 }
 
 #[test]
@@ -36,26 +40,25 @@ fn every_match_of_every_rule_keeps_the_function() {
     use Rule::*;
     for rule in [Associativity, Distribute, Collect, Complementary, Relevance, Substitution] {
         let mut applied = 0;
-        for seed in 0..150 {
-            let (mig, mut rng) = (random_mig(seed, 5, 40), fastrand::Rng::with_seed(seed));
+        for_all(500, (migs(5, 40), any::<u64>()), |(mig, seed)| {
+            let mut rng = fastrand::Rng::with_seed(seed);
             let result = Editor::sweep(&mig, &[], |editor, gate| {
                 if let Some(rewrite) = rng.choice(rule.matches(editor, gate)) {
                     applied += usize::from(editor.attempt(gate, |host| rewrite.build(host), |_| true));
                 }
             });
-            assert_eq!(result.truth_tables(), mig.truth_tables(), "{rule:?} on seed {seed}");
-        }
+            assert_eq!(result.truth_tables(), mig.truth_tables(), "{rule:?}");
+        });
         assert!(applied > 20, "{rule:?}");
     }
 }
 
 #[test]
 fn parts_join_into_the_same_function() {
-    for seed in 0..50 {
-        let mig = random_mig(seed, 10, 400);
+    for_all(50, migs(10, 400), |mig| {
         let result = parts::in_parts(&mig, &mut Run::new(&Context::default()), 10, remap::remap);
         assert_eq!(result.truth_tables(), mig.truth_tables());
-    }
+    });
 }
 
 #[test]
@@ -118,11 +121,11 @@ fn chained_adders_become_one_tree() {
 
 #[test]
 fn no_recipe_is_worse_than_its_input() {
-    for seed in 0..40 {
-        let effort = if seed % 4 == 0 { Effort::Default } else { Effort::Fast };
-        let (mig, context) = (random_mig(seed, 14, 150), Context { effort, seed, ..Default::default() });
+    for_all(40, (migs(14, 150), 0..4, any::<u64>()), |(mig, grade, seed)| {
+        let effort = if grade == 3 { Effort::Default } else { Effort::Fast };
+        let context = Context { effort, seed, ..Default::default() };
         let [small, flat] = [Recipe::Size, Recipe::Depth].map(|recipe| improve(&mig, recipe, &context));
-        assert!(small.size() <= mig.size() && flat.depth() <= mig.depth(), "seed {seed}");
-        assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()), "seed {seed}");
-    }
+        assert!(small.size() <= mig.size() && flat.depth() <= mig.depth());
+        assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()));
+    });
 }

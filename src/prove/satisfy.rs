@@ -96,8 +96,7 @@ pub(crate) fn satisfy(circuit: &Circuit, budget: &Budget) -> Result<Satisfaction
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::numbered;
-    use crate::network::random_network;
+    use crate::network::random::*;
 
     #[test]
     fn the_sorting_network_gives_the_majority() {
@@ -114,17 +113,13 @@ mod tests {
     #[test]
     fn the_answer_is_that_of_the_truth_table() {
         let mut answers = [0; 2];
-        for seed in 0..300 {
-            let network = random_network(seed, 5, 12, 9);
+        for_all(300, networks(5, 12, 9), |network| {
             let is_met = network.to_mig().truth_tables().iter().fold(!0, |all, table| all & table[0]) != 0;
-            let circuit = Circuit::new("random", numbered("x", 5), numbered("y", network.outputs().len()), network);
+            let circuit = circuit_around(network);
             let answer = satisfy(&circuit, &Budget::default()).unwrap();
-            assert!(
-                matches!((&answer, is_met), (Satisfaction::By(_), true) | (Satisfaction::Impossible, false)),
-                "{seed}"
-            );
+            assert!(matches!((&answer, is_met), (Satisfaction::By(_), true) | (Satisfaction::Impossible, false)));
             answers[usize::from(is_met)] += 1;
-        }
+        });
         assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
     }
 }

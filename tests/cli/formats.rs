@@ -1,40 +1,38 @@
 //! Round trips through every format, and what each reader takes.
 
-use fastrand::Rng;
 use majmap::{Circuit, Format, Stats, Verdict};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, for_all};
 
-fn random_formula(rng: &mut Rng, depth: u32) -> String {
-    let sign = if rng.bool() { "!" } else { "" };
-    if depth == 0 || rng.u8(..5) == 0 {
-        return format!("{sign}{}", ["0", "a[0]", "a[1]", "a[2]", "b[1]", "wire", "n7", "c.d", "e"][rng.usize(..9)]);
-    }
-    let (kind, width) = (rng.usize(..5), [3, 3, 5, 7, 9][rng.usize(..5)]);
-    let operands: Vec<String> = (0..if kind < 3 { 2 } else { width }).map(|_| random_formula(rng, depth - 1)).collect();
-    format!("{sign}{}({})", if kind < 3 { "" } else { "M" }, operands.join(["&", "|", "^", ",", ","][kind]))
+fn formulas() -> impl Strategy<Value = String> {
+    let leaves = select(&["0", "a[0]", "a[1]", "a[2]", "b[1]", "wire", "n7", "c.d", "e"]).prop_map(String::from);
+    leaves.prop_recursive(3, 200, 5, |inner| {
+        let operand = (select(&["", "!"]), inner).prop_map(|(sign, formula)| format!("{sign}{formula}"));
+        let gates =
+            [("", "&", 2), ("", "|", 2), ("", "^", 2), ("M", ",", 3), ("M", ",", 5), ("M", ",", 7), ("M", ",", 9)];
+        (select(gates.to_vec()), vec(operand, 9))
+            .prop_map(|((name, joint, width), operands)| format!("{name}({})", operands[..width].join(joint)))
+    })
 }
 
 #[test]
 fn names_function_and_figures_survive_a_round_trip() {
-    for seed in 0..300 {
-        let mut rng = Rng::with_seed(seed);
-        let formulas: Vec<String> = (0..3).map(|bit| format!("y[{bit}]={}", random_formula(&mut rng, 3))).collect();
+    for_all(300, 0, vec(formulas(), 3), |formulas| {
+        let formulas: Vec<String> = (0..3).map(|bit| format!("y[{bit}]={}", formulas[bit])).collect();
         let circuit = Circuit::read(format!("expr:{}; copy=y[0]; not=!y[1]", formulas.join(";"))).unwrap();
         for format in [Format::Blif, Format::Verilog, Format::Aig, Format::Aag] {
             let back = Circuit::from_bytes(&circuit.to_bytes(format).unwrap(), format).unwrap();
-            assert_eq!(
-                (back.inputs(), back.outputs()),
-                (circuit.inputs(), circuit.outputs()),
-                "seed {seed}, {format:?}"
-            );
-            assert_eq!(circuit.check(&back), Ok(Verdict::Equivalent), "seed {seed}, {format:?}");
+            assert_eq!((back.inputs(), back.outputs()), (circuit.inputs(), circuit.outputs()), "{format:?}");
+            assert_eq!(circuit.check(&back), Ok(Verdict::Equivalent), "{format:?}");
             if matches!(format, Format::Blif | Format::Verilog) {
                 let [after, before]: [Stats; 2] = [back.stats(), circuit.stats()];
-                assert_eq!(after, before, "seed {seed}, {format:?}");
+                assert_eq!(after, before, "{format:?}");
             }
         }
-    }
+    });
 }
 
 #[test]

@@ -8,10 +8,18 @@ use crate::logic::word::VARIABLES;
 use crate::network::Circuit;
 use crate::tech::{Cell, CellModel, Pin};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
+/// Buffers are ranked at this many nominal loads: small ones against strong ones.
+const RANKING_LOADS: f64 = 4.0;
+/// The kinds of buffer, and the numbers side by side, that are tried on a net: time against delay.
+const KINDS_TRIED: usize = 4;
+const COUNTS_TRIED: [usize; 6] = [1, 2, 3, 4, 8, 16];
+
 /// The cells with that one-input function, the smallest first.
 fn repeaters(model: &CellModel, table: u64) -> Vec<(usize, &Cell)> {
     let mut cells: Vec<_> = model.cells.iter().enumerate().filter(|(_, cell)| cell.computes(1, table)).collect();
-    let bulk = |cell: &Cell| cell.area * cell.pins[0].delay(4.0 * model.conditions.nominal_load).sqrt();
+    let bulk = |cell: &Cell| cell.area * cell.pins[0].delay(RANKING_LOADS * model.conditions.nominal_load).sqrt();
     cells.sort_by(|a, b| bulk(a.1).total_cmp(&bulk(b.1)).then(a.1.area.total_cmp(&b.1.area)));
     cells
 }
@@ -122,9 +130,9 @@ pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> 
                     best = (gain, Some((kept, None, 1)));
                 }
             }
-            for &(index, cell) in buffers.iter().take(4) {
+            for &(index, cell) in buffers.iter().take(KINDS_TRIED) {
                 let pin = &cell.pins[0];
-                for count in [1, 2, 3, 4, 8, 16].into_iter().take_while(|&count| count <= sinks.len() - kept) {
+                for count in COUNTS_TRIED.into_iter().take_while(|&count| count <= sinks.len() - kept) {
                     let relief = drive * (moved_load - count as f64 * (pin.capacitance + model.conditions.wire_load));
                     let behind = sinks[kept].0 + pin.intrinsic + felt_slope(pin) * moved_load / count as f64;
                     let gain = relief - (behind - sinks[0].0).max(0.0) - price * cell.area * count as f64;

@@ -6,6 +6,8 @@ use crate::backend::DeviceCost;
 use crate::network::activity::{self, Block};
 use crate::tech::{CellModel, MapGoal};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
 /// Among equals on the goal, the other figures decide, with this weight.
 const TIE: f64 = 1e-3;
 /// The goal `delay` gives up 1% of it to save 5% of the area.

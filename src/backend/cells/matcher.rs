@@ -9,11 +9,15 @@ use crate::logic::word::{VARIABLES, cofactor, flip, majority};
 use crate::network::{MAX_LEAVES, Mig, Signal};
 use crate::tech::{Cell, CellModel, Pin};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
 /// The gate of a cut whose function is just one of its leaves.
 const WIRE: u32 = u32::MAX;
 
 /// A pin on a constant costs this share of its cell, as it needs a tie cell somewhere.
 const TIE_PRICE: f32 = 0.01;
+/// The readers that a cover reckons with: more of them favour strong cells over small ones.
+const TYPICAL_READERS: f64 = 2.0;
 
 /// A library as the covering engine sees it.
 pub struct Palette<'a> {
@@ -35,9 +39,9 @@ fn reader_load(model: &CellModel) -> f64 {
     quartile(model, |pin| pin.capacitance, 2) + model.conditions.wire_load
 }
 
-/// The delay of each pin with two readers, with what its own capacitance costs its driver.
+/// The delay of each pin with typical readers, with what its own capacitance costs its driver.
 fn typical_delays(model: &CellModel) -> impl Fn(&Cell, usize) -> f32 {
-    let (load, drive) = (2.0 * reader_load(model), quartile(model, |pin| pin.slope, 3));
+    let (load, drive) = (TYPICAL_READERS * reader_load(model), quartile(model, |pin| pin.slope, 3));
     move |cell, pin| (cell.pins[pin].delay(load) + drive * cell.pins[pin].capacitance) as f32
 }
 

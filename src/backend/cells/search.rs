@@ -21,6 +21,25 @@ use crate::opt;
 use crate::prove::Budget;
 use crate::tech::{Cell, CellModel, MapGoal};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
+/// Delay bounds as factors on the least, each with the most readers of a net that it reckons with (0 for all), the
+/// likeliest first. Where delay grows with load they are looser, since buffers win back much of what that gives away.
+const AREA_DELAY_LOADED: &[(f32, f32)] = &[(1.3, 0.0), (1.15, 5.0), (1.45, 5.0)];
+const DELAY_LOADED: &[(f32, f32)] = &[(1.1, 5.0), (1.0, 5.0), (1.05, 0.0)];
+const AREA_DELAY_FIXED: &[(f32, f32)] = &[(1.08, 0.0), (1.2, 0.0)];
+const DELAY_FIXED: &[(f32, f32)] = &[(1.02, 0.0), (1.0, 0.0)];
+/// Cuts a node, for ranking snapshots, for covering their mixture, and for a given structure: time against quality.
+const CUTS_TO_RANK: usize = 8;
+const CUTS_TO_MIX: usize = 10;
+const CUTS_AS_GIVEN: usize = 16;
+/// The snapshots in a mixture, and the conflicts for finding their equal nodes: time against choices.
+const SNAPSHOTS_MIXED: usize = 3;
+const CHOICE_CONFLICTS: u64 = 100_000;
+/// Rounds of covering again, where time is ample and where it is not.
+const MANY_ROUNDS: usize = 16;
+const FEW_ROUNDS: usize = 4;
+
 /// The goals of each of the two searches; the first of them leads it.
 const UNTIMED: [MapGoal; 3] = [MapGoal::Area, MapGoal::Energy, MapGoal::Adp];
 const TIMED: [MapGoal; 2] = [MapGoal::AreaDelay, MapGoal::Delay];
@@ -72,15 +91,15 @@ impl<'a> CoverSearch<'a> {
         Candidate { costs, netlist, constraints }
     }
 
-    /// Up to `count` constraint_sets for each goal, the likeliest first. Buffers win back much of what a loose bound gives away.
+    /// Up to `count` for each goal, the likeliest first.
     fn trials(&self, count: usize) -> Vec<Trial> {
         let constraint_sets = |goal: MapGoal| -> Vec<Constraints> {
             let constraint_sets: &[(f32, f32)] = match (goal, self.model.delay_grows_with_load()) {
-                (MapGoal::AreaDelay, true) => &[(1.3, 0.0), (1.15, 5.0), (1.45, 5.0)],
-                (MapGoal::Delay, true) => &[(1.1, 5.0), (1.0, 5.0), (1.05, 0.0)],
-                (MapGoal::AreaDelay, false) => &[(1.08, 0.0), (1.2, 0.0)],
+                (MapGoal::AreaDelay, true) => AREA_DELAY_LOADED,
+                (MapGoal::Delay, true) => DELAY_LOADED,
+                (MapGoal::AreaDelay, false) => AREA_DELAY_FIXED,
                 (MapGoal::Delay, false) if self.job.options.no_opt || self.model.is_lut => &[(1.0, 0.0)],
-                (MapGoal::Delay, false) => &[(1.02, 0.0), (1.0, 0.0)],
+                (MapGoal::Delay, false) => DELAY_FIXED,
                 _ => return vec![(Timing::Unbounded, 0.0)],
             };
             constraint_sets.iter().take(count).map(|&(factor, readers)| (Timing::Relaxed(factor), readers)).collect()
@@ -108,19 +127,23 @@ impl<'a> CoverSearch<'a> {
         let varied: Vec<Mig> =
             variations(main, self.job, self.is_timed, round).iter().map(|graph| self.coverable(graph)).collect();
         let parts: Vec<&Mig> = [main].into_iter().chain(others.iter().copied()).chain(&varied).collect();
-        let choices = Choices::of(&parts, &Budget { conflicts: 100_000, ..Budget::of(&context) });
-        trials.par_iter().filter(|_| self.has_time()).map(|&trial| self.candidate(&choices, trial, 10)).collect()
+        let choices = Choices::of(&parts, &Budget { conflicts: CHOICE_CONFLICTS, ..Budget::of(&context) });
+        trials
+            .par_iter()
+            .filter(|_| self.has_time())
+            .map(|&trial| self.candidate(&choices, trial, CUTS_TO_MIX))
+            .collect()
     }
 
     /// How often the best netlist is taken apart and covered again.
     fn rounds(&self, size: usize) -> usize {
         match self.job.context.effort {
             Effort::Fast => 0,
-            Effort::High if size > LARGE => 4,
-            Effort::High => 16,
+            Effort::High if size > LARGE => FEW_ROUNDS,
+            Effort::High => MANY_ROUNDS,
             Effort::Default if size > MEDIUM => usize::from(size <= LARGE || !self.is_timed),
             Effort::Default if size > SMALL && self.is_timed => 1,
-            Effort::Default => 4,
+            Effort::Default => FEW_ROUNDS,
         }
     }
 
@@ -144,7 +167,7 @@ impl<'a> CoverSearch<'a> {
         let Some(shrunk) = shrunk else {
             let (given, trials) = (Choices::none(source), self.trials(usize::MAX));
             let trials = trials.par_iter().enumerate().filter(|(index, _)| *index == 0 || self.has_time());
-            pool.extend(trials.map(|(_, &trial)| self.candidate(&given, trial, 16)).collect::<Vec<_>>());
+            pool.extend(trials.map(|(_, &trial)| self.candidate(&given, trial, CUTS_AS_GIVEN)).collect::<Vec<_>>());
             return pool;
         };
         let mut graphs = vec![source];
@@ -152,7 +175,7 @@ impl<'a> CoverSearch<'a> {
         let (first, alone) = (self.trials(1)[0], graphs.into_par_iter().enumerate());
         let mut ranked: Vec<(Candidate, Mig)> = (alone.filter(|(index, _)| *index == 0 || self.has_time()))
             .map(|(_, graph)| Choices::none(graph))
-            .map(|choices| (self.candidate(&choices, first, 8), choices.graph))
+            .map(|choices| (self.candidate(&choices, first, CUTS_TO_RANK), choices.graph))
             .collect();
         ranked.sort_by(|a, b| a.0.costs.measure(self.goals[0]).total_cmp(&b.0.costs.measure(self.goals[0])));
         // Where goals want different structures, the best one for the last goal is among the choices too.
@@ -161,11 +184,11 @@ impl<'a> CoverSearch<'a> {
         let rival = (0..ranked.len()).min_by(|a, b| measure(a).total_cmp(&measure(b)));
         let (candidates, graphs): (Vec<Candidate>, Vec<Mig>) = ranked.into_iter().unzip();
         pool.extend(candidates);
-        let others = (1..graphs.len().min(3)).chain(rival.filter(|&index| index >= 3));
+        let others = (1..graphs.len().min(SNAPSHOTS_MIXED)).chain(rival.filter(|&index| index >= SNAPSHOTS_MIXED));
         let (size, others) = (graphs[0].size(), others.map(|index| &graphs[index]).collect::<Vec<_>>());
         pool.extend(self.mixed(&graphs[0], &others, &self.trials(if size > LARGE { 1 } else { usize::MAX }), 0));
-        for round in (1..=self.rounds(size)).take_while(|_| self.has_time()) {
-            pool.extend(self.again(&pool, &graphs[(round - 1) % graphs.len()], round));
+        for round in self.job.context.rounds(self.rounds(size)) {
+            pool.extend(self.again(&pool, &graphs[round % graphs.len()], round + 1));
         }
         pool
     }

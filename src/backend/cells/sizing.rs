@@ -9,6 +9,17 @@ use super::timing::{Timing, drive, felt_slope};
 use crate::search::Context;
 use crate::tech::{CellModel, MapGoal};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
+/// The shares of the delay within which a net counts as critical, from many rough changes to a few exact ones.
+const WINDOWS: [f64; 5] = [0.2, 0.1, 0.05, 0.02, 0.01];
+/// Factors on the price of area, each for one pass through the windows: the cheapest gains are taken first.
+const PRICES: [f64; 3] = [2.0, 1.0, 0.5];
+/// A round that ends this much worse than the best is taken back; a smaller loss may lead on to a gain.
+const TOLERANCE: f64 = 1.03;
+/// A gate takes one such part of its slack, as others on its path will want theirs.
+const SLACK_SHARES: f64 = 4.0;
+
 /// The cells of each function, by their number of pins and their table.
 type Families = FxHashMap<(usize, u64), Vec<usize>>;
 
@@ -32,8 +43,7 @@ fn resize(netlist: &Netlist, model: &CellModel, families: &Families, window: f64
             });
             paths.fold(0.0, f64::max)
         };
-        // Other gates on the same path will want their share of the slack.
-        let allowed = delay(gate.cell) + (timing.slack(net) - window).max(0.0) / 4.0;
+        let allowed = delay(gate.cell) + (timing.slack(net) - window).max(0.0) / SLACK_SHARES;
         let floor = if timing.slack(net) > window { allowed } else { 0.0 };
         let cost = |index: usize| delay(index).max(floor) + price * model.cells[index].area;
         let cheaper = |best: usize, &rival: &usize| if cost(rival) < cost(best) { rival } else { best };
@@ -52,19 +62,19 @@ pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, context: &Co
     let families = families(model);
     let mut best = (CellCosts::new(&netlist, model, None), netlist.clone());
     let mut current = netlist;
-    for round in (0..15).take_while(|_| !context.should_stop()) {
+    for round in (0..PRICES.len() * WINDOWS.len()).take_while(|_| !context.should_stop()) {
         let CellCosts { area, delay, .. } = best.0;
-        let window = delay * [0.2, 0.1, 0.05, 0.02, 0.01][round % 5];
+        let window = delay * WINDOWS[round % WINDOWS.len()];
         // A gain counts only once it is made on every critical path, and a larger netlist has more of those.
         let paths = (current.gates.len() as f64 / f64::from(current.depth().max(1))).sqrt();
-        let price = area_weight(goal) * delay / area.max(f64::MIN_POSITIVE) * paths * [2.0, 1.0, 0.5][round / 5 % 3];
+        let price = area_weight(goal) * delay / area.max(f64::MIN_POSITIVE) * paths * PRICES[round / WINDOWS.len()];
         current = resize(&shield(&current, model, window, price), model, &families, window, price);
         // A copy of a gate is one more reader of its inputs.
         current = limit_fanout(current, model);
         let costs = CellCosts::new(&current, model, None);
         if costs.measure(goal) < best.0.measure(goal) {
             best = (costs, current.clone());
-        } else if round % 5 == 4 || costs.measure(goal) > 1.03 * best.0.measure(goal) {
+        } else if (round + 1) % WINDOWS.len() == 0 || costs.measure(goal) > TOLERANCE * best.0.measure(goal) {
             current = best.1.clone();
         }
     }

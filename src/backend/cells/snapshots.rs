@@ -9,6 +9,8 @@ use crate::opt::{self, recipes};
 use crate::search::Context;
 use crate::tech::Model;
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
 /// Past these sizes, less is tried for each gate.
 pub const SMALL: usize = 700;
 pub const MEDIUM: usize = 3000;

@@ -1,8 +1,7 @@
 use super::*;
 use crate::backend::{self, MapOptions, Mapping, verify};
 use crate::base::{Effort, ErrorKind};
-use crate::network::random::random_mig;
-use crate::network::{Network, numbered};
+use crate::network::random::*;
 use crate::prove::Verdict;
 use crate::tech::{MapGoal, Model, Tech};
 
@@ -28,16 +27,14 @@ fn random_graphs_pass_the_checker_under_every_goal() {
         lut("lut.inputs=2"),
     ];
     let goals = [MapGoal::Area, MapGoal::Delay, MapGoal::AreaDelay, MapGoal::Energy, MapGoal::Adp];
-    for seed in 0..150 {
-        let (mig, tech) = (random_mig(seed, 8, 60), &techs[seed as usize % 5]);
-        let network = Network::from_mig(&mig, |_| false);
-        let circuit = Circuit::new("t", numbered("x", mig.input_count()), numbered("y", mig.outputs().len()), network);
-        let goal = tech.goal(Some(goals[seed as usize / 5 % 5])).ok();
-        let effort = if seed < 75 { Effort::Fast } else { Effort::Default };
-        let options = MapOptions { goal, effort, no_opt: seed % 7 == 0, ..MapOptions::default() };
-        let mapping = backend::map(&circuit, tech, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    let options = (select(goals.to_vec()), select(&[Effort::Fast, Effort::Default]), proptest::bool::weighted(0.15));
+    for_all(150, (migs(8, 60), 0..techs.len(), options), |(mig, tech, (goal, effort, no_opt))| {
+        let (circuit, tech) = (circuit_of(&mig), &techs[tech]);
+        let goal = tech.goal(Some(goal)).ok();
+        let options = MapOptions { goal, effort, no_opt, ..MapOptions::default() };
+        let mapping = backend::map(&circuit, tech, &options).unwrap();
         assert_eq!(mapping.verdict, Verdict::Equivalent);
-    }
+    });
 }
 
 /// Its output toggles half of the time, and each toggle takes 1.44 fF × 0.7² V² / 2 + 0.0901 fJ.
@@ -116,9 +113,9 @@ fn the_checker_rejects_damage() {
     verify(&job, &Damaged(&mapping, "=a", "=a")).unwrap();
     for (from, to, complaint) in [
         (".inputs a b c", ".inputs a c b", "differs from the circuit"),
-        ("NAND2xp33", "AND2x2", "has the area"),
+        ("NAND2xp33", "AND2x2", "area is"),
         ("NAND2xp33", "NAND2x9", "unknown cell"),
-        ("=d", "=f", "has the delay"),
+        ("=d", "=f", "delay is"),
         ("=a", "=g", "before anything drives it"),
         ("Y=g", "Y=f", "twice"),
         (" A=", " Q=", "pin A"),

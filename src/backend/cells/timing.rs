@@ -3,6 +3,11 @@
 use super::netlist::{Net, Netlist, Sink};
 use crate::tech::{CellModel, Edges, Pin};
 
+// Tuning, set on MCNC and EPFL, under `cmos`.
+
+/// Where slews are tracked, a load also slows the next gate, by about half as much again.
+const SLEW_FACTOR: f64 = 1.5;
+
 pub struct Timing {
     pub loads: Vec<f64>,
     pub edges: Vec<Edges>,
@@ -68,7 +73,6 @@ pub fn drive(netlist: &Netlist, model: &CellModel, net: Net) -> f64 {
     model.cells[gate.cell].pins.iter().map(felt_slope).fold(0.0, f64::max)
 }
 
-/// Where slews are tracked, a load also slows the next gate, by about half as much again.
 pub fn felt_slope(pin: &Pin) -> f64 {
-    if pin.grids.is_some() { 1.5 * pin.slope } else { pin.slope }
+    if pin.grids.is_some() { SLEW_FACTOR * pin.slope } else { pin.slope }
 }

@@ -4,202 +4,186 @@ use rustc_hash::FxHashMap;
 
 use super::cost::NetlistCosts;
 use crate::backend::Checked;
+use crate::backend::emitted::{Cover, Emitted, Statement, confirm_figure};
 use crate::base::{Error, Result};
 use crate::io::{self, Format};
 use crate::tech::{Cost, MajorityModel};
 
-#[derive(Default)]
-struct Block<'a> {
-    line: usize,
-    /// The inputs, then the output.
-    nets: Vec<&'a str>,
-    rows: Vec<&'a str>,
-    /// The comment before it.
-    label: &'a str,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Gate,
+    Inverter,
+    Buffer,
+    Splitter,
 }
 
-#[derive(Clone, Copy, Default)]
+/// The library's device for a cover with inputs.
+fn device_of(cover: &Cover, model: &MajorityModel) -> Result<(Kind, Cost)> {
+    let width = cover.inputs.len();
+    let inverts_output = cover.rows.iter().any(|&(_, value)| value == "0");
+    let inverts_input = cover.rows.iter().any(|(columns, _)| columns.contains('0'));
+    if inverts_output || (width > 1 && inverts_input && !model.free_input_inversion) {
+        return Err(Error::rejected("this gate hides an inverter"));
+    }
+    let each_row_reads = |count: usize| cover.rows.iter().all(|(columns, _)| columns.replace('-', "").len() == count);
+    let (kind, cost) = match (width, cover.rows.len()) {
+        (1, 1) if inverts_input => (Kind::Inverter, Some(model.inverter)),
+        (1, 1) if cover.label == "splitter" => (Kind::Splitter, model.splitter),
+        (1, 1) if cover.label == "buffer" => (Kind::Buffer, model.buffer),
+        (2, 1) if each_row_reads(2) => (Kind::Gate, model.and2.or(Some(model.maj3))),
+        (2, 2) if each_row_reads(1) => (Kind::Gate, model.or2.or(Some(model.maj3))),
+        (3, 3) if each_row_reads(2) => (Kind::Gate, Some(model.maj3)),
+        (5, 10) if each_row_reads(3) => (Kind::Gate, model.maj5),
+        (7, 35) if each_row_reads(4) => (Kind::Gate, model.maj7),
+        _ => (Kind::Gate, None),
+    };
+    Ok((kind, cost.ok_or_else(|| Error::rejected("the library has no such device"))?))
+}
+
+/// A position in [`Audit::nets`].
+type NetId = usize;
+
+#[derive(Default)]
 struct Net {
-    time: f64,
+    arrival: f64,
     readers: u32,
-    max_readers: u32,
+    max_readers: Option<u32>,
     is_constant: bool,
-}
-
-#[derive(Default)]
-struct Text<'a> {
-    sources: Vec<&'a str>,
-    sinks: Vec<&'a str>,
-    blocks: Vec<Block<'a>>,
-}
-
-fn split(text: &str) -> Text<'_> {
-    let (mut found, mut label) = (Text::default(), "");
-    let mut clocks = std::collections::BTreeSet::new();
-    for (index, line) in text.lines().enumerate().take_while(|(_, line)| *line != ".exdc") {
-        let mut words = line.split_whitespace();
-        match words.next() {
-            Some(".inputs") => found.sources.extend(words),
-            Some(".outputs") => found.sinks.extend(words),
-            Some(".latch") => {
-                found.sinks.extend(words.next());
-                found.sources.extend(words.next());
-                clocks.extend(words.nth(1));
-            }
-            Some("#") => label = words.next().unwrap_or_default(),
-            Some(".names") => {
-                let (line, label) = (index + 1, std::mem::take(&mut label));
-                found.blocks.push(Block { line, nets: words.collect(), rows: Vec::new(), label });
-            }
-            Some(row) if !row.starts_with('.') => found.blocks.last_mut().into_iter().for_each(|b| b.rows.push(line)),
-            _ => {}
-        }
-    }
-    // A clock that logic drives is one more sink, however many latches it has.
-    found.sinks.extend(found.blocks.iter().filter_map(|block| block.nets.last()).filter(|net| clocks.contains(*net)));
-    found
-}
-
-impl Block<'_> {
-    /// The library's device for this cover; `None` for a constant or a wire that only renames an output.
-    fn device(&self, model: &MajorityModel) -> Result<Option<Cost>> {
-        let inputs = self.nets.len() - 1;
-        let has = |value: u8| self.rows.iter().any(|row| row.as_bytes()[..inputs].contains(&value));
-        if self.rows.iter().any(|row| row.ends_with('0')) || inputs > 1 && has(b'0') && !model.free_input_inversion {
-            return Err(Error::rejected("this gate hides an inverter"));
-        }
-        let votes = |row: &&str| row.bytes().take(inputs).filter(|&column| column != b'-').count();
-        let is_majority = self.rows.iter().all(|row| votes(row) == inputs / 2 + 1);
-        let cost = match (inputs, self.rows.len()) {
-            (0, _) => return Ok(None),
-            (1, 1) if has(b'0') => Some(model.inverter),
-            (1, 1) if self.label == "splitter" => model.splitter,
-            (1, 1) if self.label == "buffer" => model.buffer,
-            (1, 1) => return Ok(None),
-            (2, 1) => model.and2.or(Some(model.maj3)),
-            (2, 2) if votes(&self.rows[0]) == 1 && votes(&self.rows[1]) == 1 => model.or2.or(Some(model.maj3)),
-            (3, 3) if is_majority => Some(model.maj3),
-            (5, 10) if is_majority => model.maj5,
-            (7, 35) if is_majority => model.maj7,
-            _ => None,
-        };
-        cost.map(Some).ok_or_else(|| Error::rejected("the library has no such device"))
-    }
+    /// Other nets, each with the number of stages by which it must follow this one.
+    offsets: Vec<(NetId, i64)>,
 }
 
 struct Audit<'a> {
     model: &'a MajorityModel,
-    /// A renamed net is the net itself.
-    names: FxHashMap<&'a str, usize>,
+    /// Two names may be one net.
+    names: FxHashMap<&'a str, NetId>,
     nets: Vec<Net>,
-    total: Cost,
-    /// For each net, an earlier one to whose level its own is tied, and by how much it follows that.
-    ties: Vec<(usize, i64)>,
+    area: f64,
+    energy: f64,
 }
 
 impl<'a> Audit<'a> {
-    fn add(&mut self, name: &'a str, net: Net) -> usize {
-        self.names.insert(name, self.nets.len());
-        self.ties.push((self.nets.len(), 0));
+    fn drive(&mut self, name: &'a str, net: Net) -> NetId {
+        let id = self.nets.len();
+        self.names.insert(name, id);
         self.nets.push(net);
-        self.nets.len() - 1
+        id
     }
 
-    fn find(&self, name: &str) -> Result<usize> {
+    fn find(&self, name: &str) -> Result<NetId> {
         self.names.get(name).copied().ok_or_else(|| Error::rejected(format!("`{name}` is read before it is driven")))
     }
 
-    fn read(&mut self, name: &str) -> Result<usize> {
-        let index = self.find(name)?;
-        let net = &mut self.nets[index];
+    fn read(&mut self, name: &str) -> Result<NetId> {
+        let id = self.find(name)?;
+        let net = &mut self.nets[id];
         net.readers += 1;
-        if net.readers > net.max_readers {
-            return Err(Error::rejected(format!("`{name}` has more than {} reader(s)", net.max_readers)));
-        }
-        Ok(index)
-    }
-
-    /// The first net of the group, and how many levels after it `net` stands.
-    fn anchor(&mut self, net: usize) -> (usize, i64) {
-        let (mut root, mut offset) = (net, 0);
-        while self.ties[root].0 != root {
-            (root, offset) = (self.ties[root].0, offset + self.ties[root].1);
-        }
-        self.ties[net] = (root, offset);
-        (root, offset)
-    }
-
-    /// Demands that `late` stand `gap` levels after `early`.
-    fn tie(&mut self, early: usize, late: usize, gap: i64) -> Result<()> {
-        if !self.model.balance_paths || self.nets[early].is_constant || self.nets[late].is_constant {
-            return Ok(());
-        }
-        let ((first, first_offset), (second, second_offset)) = (self.anchor(early), self.anchor(late));
-        let shift = first_offset + gap - second_offset;
-        if first == second && shift != 0 {
-            return Err(Error::rejected("paths of different lengths meet here"));
-        }
-        self.ties[first.max(second)] = if first < second { (first, shift) } else { (second, -shift) };
-        Ok(())
-    }
-
-    fn block(&mut self, block: &Block<'a>) -> Result<()> {
-        let (&output, inputs) = block.nets.split_last().ok_or_else(|| Error::rejected("this block has no output"))?;
-        let Some(cost) = block.device(self.model)? else {
-            let constant = Net { is_constant: true, max_readers: u32::MAX, ..Net::default() };
-            let net = inputs.first().map_or_else(|| Ok(self.nets.len()), |source| self.find(source))?;
-            if net == self.nets.len() {
-                self.add(output, constant);
+        match net.max_readers {
+            Some(limit) if net.readers > limit => {
+                Err(Error::rejected(format!("`{name}` has more than {limit} reader(s)")))
             }
-            self.names.insert(output, net);
-            return Ok(());
-        };
-        let fanins: Vec<usize> = inputs.iter().map(|name| self.read(name)).collect::<Result<_>>()?;
-        let max_readers = self.model.max_fanout.map_or(u32::MAX, |limit| match block.label {
-            "splitter" => self.model.splitter_fanout,
-            "buffer" => 1,
-            _ => limit,
-        });
-        let time = fanins.iter().map(|&fanin| self.nets[fanin].time).fold(0.0, f64::max) + cost.delay;
-        let net = self.add(output, Net { time, max_readers, ..Net::default() });
-        (self.total.area, self.total.energy) = (self.total.area + cost.area, self.total.energy + cost.energy);
-        let is_instant_inverter = inputs.len() == 1 && block.label.is_empty() && cost.delay == 0.0;
-        fanins.into_iter().try_for_each(|fanin| self.tie(fanin, net, i64::from(!is_instant_inverter)))
+            _ => Ok(id),
+        }
     }
 
-    fn tie_together(&mut self, nets: &[usize]) -> Result<()> {
-        let live: Vec<usize> = nets.iter().copied().filter(|&net| !self.nets[net].is_constant).collect();
-        live.windows(2).try_for_each(|pair| self.tie(pair[0], pair[1], 0))
+    fn pay(&mut self, cost: Cost) {
+        self.area += cost.area;
+        self.energy += cost.energy;
+    }
+
+    /// Demands that `late` stand `stages` after `early`. A constant is there at all times.
+    fn demand(&mut self, early: NetId, late: NetId, stages: i64) {
+        if self.model.balance_paths && !self.nets[early].is_constant && !self.nets[late].is_constant {
+            self.nets[early].offsets.push((late, stages));
+            self.nets[late].offsets.push((early, -stages));
+        }
+    }
+
+    fn demand_one_stage(&mut self, nets: &[NetId]) {
+        if let Some(&first) = nets.iter().find(|&&net| !self.nets[net].is_constant) {
+            nets.iter().for_each(|&net| self.demand(first, net, 0));
+        }
+    }
+
+    /// Whether each net can be given a stage so that every demand is met.
+    fn is_balanced(&self) -> bool {
+        let mut stages: Vec<Option<i64>> = vec![None; self.nets.len()];
+        for start in 0..self.nets.len() {
+            let mut pending = vec![(start, stages[start].unwrap_or(0))];
+            while let Some((net, stage)) = pending.pop() {
+                match stages[net].replace(stage) {
+                    Some(known) if known != stage => return false,
+                    Some(_) => {}
+                    None => pending.extend(self.nets[net].offsets.iter().map(|&(other, by)| (other, stage + by))),
+                }
+            }
+        }
+        true
+    }
+
+    fn add(&mut self, statement: &Statement<'a>) -> Result<()> {
+        let Statement::Cover(cover) = statement else { return Err(Error::rejected("the library has no cells")) };
+        if cover.inputs.is_empty() {
+            self.drive(cover.output, Net { is_constant: true, ..Net::default() });
+            return Ok(());
+        }
+        if cover.is_alias() {
+            self.names.insert(cover.output, self.find(cover.inputs[0])?);
+            return Ok(());
+        }
+        let (kind, cost) = device_of(cover, self.model)?;
+        self.pay(cost);
+        let fanins: Vec<NetId> = cover.inputs.iter().map(|name| self.read(name)).collect::<Result<_>>()?;
+        let start = fanins.iter().map(|&fanin| self.nets[fanin].arrival).fold(0.0, f64::max);
+        let max_readers = self.model.max_fanout.map(|limit| match kind {
+            Kind::Splitter => self.model.splitter_fanout,
+            Kind::Buffer => 1,
+            Kind::Gate | Kind::Inverter => limit,
+        });
+        let output = self.drive(cover.output, Net { arrival: start + cost.delay, max_readers, ..Net::default() });
+        let stages = if kind == Kind::Inverter && cost.delay == 0.0 { 0 } else { 1 };
+        fanins.iter().for_each(|&fanin| self.demand(fanin, output, stages));
+        Ok(())
     }
 }
 
 pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) -> Result<Checked> {
-    let logic =
-        io::parse(blif, Format::Blif, None, &mut Vec::new()).map_err(|error| Error::rejected(error.to_string()))?;
+    let circuit = io::parse(blif, Format::Blif, None, &mut Vec::new());
+    let circuit = circuit.map_err(|error| Error::rejected(error.to_string()))?;
     let text = String::from_utf8_lossy(blif);
-    let text = split(&text);
-    let mut audit =
-        Audit { model, names: FxHashMap::default(), nets: Vec::new(), total: Cost::default(), ties: Vec::new() };
-    let input = Net { max_readers: model.max_fanout.unwrap_or(u32::MAX), ..Net::default() };
-    let sources: Vec<usize> = text.sources.iter().map(|name| audit.add(name, input)).collect();
-    audit.tie_together(if model.balance_inputs { &sources } else { &[] })?;
-    text.blocks.iter().try_for_each(|block| audit.block(block).map_err(|error| error.at_line(block.line)))?;
-    let sinks: Vec<usize> = text.sinks.iter().map(|name| audit.read(name)).collect::<Result<_>>()?;
-    audit.tie_together(if model.balance_outputs { &sinks } else { &[] })?;
+    let emitted = Emitted::split(&text);
+    let mut audit = Audit { model, names: FxHashMap::default(), nets: Vec::new(), area: 0.0, energy: 0.0 };
 
-    let (port, ports) = (model.output.unwrap_or_default(), sinks.len() as f64);
-    let delay = sinks.iter().map(|&sink| audit.nets[sink].time + port.delay).fold(0.0, f64::max);
-    for (name, found, claimed) in [
-        ("area", audit.total.area + ports * port.area, costs.total.area),
-        ("energy", audit.total.energy + ports * port.energy, costs.total.energy),
-        ("delay", delay, costs.total.delay),
-    ] {
-        if (found - claimed).abs() > 1e-9 * claimed {
-            return Err(Error::rejected(format!("the netlist's {name} is {found}, not {claimed}")));
-        }
+    let mut sources = Vec::new();
+    for name in emitted.sources() {
+        sources.push(audit.drive(name, Net { max_readers: model.max_fanout, ..Net::default() }));
     }
+    for (line, statement) in &emitted.statements {
+        audit.add(statement).map_err(|error| error.at_line(*line))?;
+    }
+    let (port, mut sinks, mut delay) = (model.output.unwrap_or_default(), Vec::new(), 0.0_f64);
+    for name in emitted.sinks() {
+        let net = audit.read(name)?;
+        audit.pay(port);
+        delay = delay.max(audit.nets[net].arrival + port.delay);
+        sinks.push(net);
+    }
+
+    if model.balance_inputs {
+        audit.demand_one_stage(&sources);
+    }
+    if model.balance_outputs {
+        audit.demand_one_stage(&sinks);
+    }
+    if !audit.is_balanced() {
+        return Err(Error::rejected("paths of different lengths meet"));
+    }
+    confirm_figure("area", audit.area, costs.total.area)?;
+    confirm_figure("energy", audit.energy, costs.total.energy)?;
+    confirm_figure("delay", delay, costs.total.delay)?;
+
     let mut checks = vec!["costs: counted again from the emitted BLIF".to_owned()];
     checks.extend(model.max_fanout.map(|_| "rules: no device drives more readers than it may".to_owned()));
     checks.extend(model.balance_paths.then(|| "rules: all paths are balanced".to_owned()));
-    Ok(Checked { logic: logic.network.to_mig(), checks })
+    Ok(Checked { logic: circuit.network.to_mig(), checks })
 }

@@ -9,8 +9,18 @@ use crate::opt::recipes::NetworkCost;
 use crate::opt::wide::{Palette, Price};
 use crate::tech::{Cost, MajorityModel, MapGoal};
 
+// Tuning, set on MCNC.
+
 /// Among equals on the goal, the other figures decide, with this weight.
 const TIE: f64 = 1e-4;
+/// The optimiser counts time in whole units, this many to a gate: finer ones fit a library better, and give fewer ties.
+const UNITS_A_GATE: f64 = 8.0;
+/// In gates, the most that a wide gate, an inverter's delay and any other device count for, so that sums stay small.
+const MAX_GATE_RATIO: f64 = 32.0;
+const MAX_INVERTER_DELAY: f64 = 8.0;
+const MAX_AREA_RATIO: f64 = 1e3;
+/// Where paths are balanced, depth costs area too: about as this power of it.
+const BUFFER_EXPONENT: f64 = 0.7;
 
 /// The device that a block is, and its cost.
 fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'static str, Cost) {
@@ -85,10 +95,10 @@ impl NetlistCosts {
 /// The library's majority gates, priced against its three-input one.
 pub(super) fn palette(model: &MajorityModel, goal: MapGoal) -> Palette {
     let bulk = |cost: Cost| if goal == MapGoal::Energy && model.maj3.energy > 0.0 { cost.energy } else { cost.area };
-    let ratio = |own: f64, narrow: f64| if own == narrow { 1.0 } else { (own / narrow).min(32.0) };
+    let ratio = |own: f64, narrow: f64| if own == narrow { 1.0 } else { (own / narrow).min(MAX_GATE_RATIO) };
     let price = |cost: Cost| Price {
         area: ratio(bulk(cost), bulk(model.maj3)) as f32,
-        delay: (8.0 * ratio(cost.delay, model.maj3.delay)).round() as u32,
+        delay: (UNITS_A_GATE * ratio(cost.delay, model.maj3.delay)).round() as u32,
     };
     Palette([Some(model.maj3), model.maj5, model.maj7].map(|gate| gate.map(price)))
 }
@@ -103,19 +113,18 @@ pub(super) fn approximate<'a>(
     let by_energy = goal == MapGoal::Energy && model.maj3.energy > 0.0;
     let in_gates = |cost: Cost| match by_energy {
         true => cost.energy / model.maj3.energy,
-        false => (cost.area / model.maj3.area.max(f64::MIN_POSITIVE)).min(1e3),
+        false => (cost.area / model.maj3.area.max(f64::MIN_POSITIVE)).min(MAX_AREA_RATIO),
     };
     let inverter = if model.free_input_inversion { Cost::default() } else { model.inverter };
     let delays = match model.inverter.delay / model.maj3.delay {
         _ if inverter.delay == 0.0 => [1, 0],
-        ratio => [8, (8.0 * ratio).round().clamp(1.0, 64.0) as i32],
+        ratio => [1.0, ratio.min(MAX_INVERTER_DELAY)].map(|gates| (UNITS_A_GATE * gates).round().max(1.0) as i32),
     };
     let exponents = match goal {
         MapGoal::Delay => [TIE, 1.0],
         MapGoal::AreaDelay => [1.0, 1.0],
         MapGoal::Adp if model.balance_inputs && model.balance_outputs => [1.0, 1.0],
-        // Where paths are balanced, depth costs area too.
-        _ if model.balance_paths => [1.0, 0.7],
+        _ if model.balance_paths => [1.0, BUFFER_EXPONENT],
         _ => [1.0, 0.0],
     };
     let fixed = model.output.map_or(0.0, in_gates) * circuit.network.outputs().len() as f64;

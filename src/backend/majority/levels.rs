@@ -6,8 +6,17 @@ use crate::network::{Network, Node, Signal};
 use crate::search::{Context, anneal};
 use crate::tech::MajorityModel;
 
+// Tuning, set on MCNC.
+
 /// A gate beside a node with more readers than this stays put, since each try costs all of them.
 const MAX_READERS: usize = 300;
+/// In buffers. A hotter start loses the late schedule, which is already good.
+const FIRST_TEMPERATURE: f64 = 0.5;
+/// The temperature falls this much faster than the sweeps pass, so that the last of them only descend.
+const COOLING: f64 = 1.3;
+/// One move in so many is a leap of several stages, which crosses the splitters that a step cannot.
+const MOVES_A_LEAP: u8 = 4;
+const LEAPS: std::ops::Range<i32> = 2..5;
 
 pub(super) struct Levels<'a> {
     network: &'a Network,
@@ -78,8 +87,8 @@ impl<'a> Levels<'a> {
         let mut areas: Vec<f64> =
             (0..self.levels.len()).map(|n| if n == 0 { 0.0 } else { self.tree_area(n) }).collect();
         let mut best = (areas.iter().sum::<f64>(), self.levels.clone());
-        for sweep in (0..4 * sweeps).take_while(|_| !context.should_stop()) {
-            let temperature = 0.5 * unit * (1.0 - 1.3 * sweep as f64 / (4 * sweeps) as f64).max(0.0);
+        for sweep in context.rounds(sweeps) {
+            let temperature = FIRST_TEMPERATURE * unit * (1.0 - COOLING * sweep as f64 / sweeps as f64).max(0.0);
             for gate in self.network.gates().take_while(|gate| gate % 64 > 0 || !context.should_stop()) {
                 let fanins = self.network.fanins(gate).iter().copied().map(Signal::index).filter(|&node| node > 0);
                 let mut nodes: Vec<usize> = fanins.chain([gate as usize]).collect();
@@ -87,7 +96,8 @@ impl<'a> Levels<'a> {
                 if nodes.iter().any(|&node| self.readers[node].len() > MAX_READERS) {
                     continue;
                 }
-                let step = if rng.bool() { 1 } else { -1 } * if rng.u8(..4) == 0 { rng.i32(2..5) } else { 1 };
+                let step =
+                    if rng.bool() { 1 } else { -1 } * if rng.u8(..MOVES_A_LEAP) == 0 { rng.i32(LEAPS) } else { 1 };
                 self.levels[gate as usize] += step;
                 let moved: Vec<f64> = nodes.iter().map(|&node| self.tree_area(node)).collect();
                 let rise: f64 = nodes.iter().zip(&moved).map(|(&node, area)| area - areas[node]).sum();

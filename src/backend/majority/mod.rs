@@ -22,8 +22,12 @@ use crate::opt::{self, recipes};
 use crate::tech::{MajorityModel, MapGoal};
 use cost::NetlistCosts;
 
+// Tuning, set on MCNC.
+
 /// A larger circuit is searched for its own goal alone, since all goals together take three times as long.
 const MAX_POOLED_GATES: usize = 1500;
+/// By effort, the sweeps that move gates between stages: time against buffers.
+const STAGE_SWEEPS: [usize; 3] = [8, 48, 240];
 
 struct Netlist {
     circuit: Circuit,
@@ -74,7 +78,7 @@ pub(crate) fn best_network(
         return narrow;
     }
     let [bulk_weight, delay_weight] = cost.exponents;
-    let size_weight = (delay_weight >= 0.01).then(|| bulk_weight / delay_weight);
+    let size_weight = cost.is_timed().then(|| bulk_weight / delay_weight);
     let wide = cost.place_inverters(&widen(&narrow.to_mig(), &circuit.network, &palette, size_weight, run), run);
     let is_in_time = run.bound.is_none_or(|bound| wide.depth_from(run.arrivals) <= bound);
     if is_in_time && exact(&wide) < exact(&narrow) { wide } else { narrow }
@@ -103,7 +107,7 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
     let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
     let candidate = |&goal: &MapGoal| {
         let network = best_network(job.circuit, model, goal, start.as_ref(), &mut run.clone());
-        let blocks = devices::build(&network, model, run.by_effort([2, 12, 60]), &job.context);
+        let blocks = devices::build(&network, model, run.by_effort(STAGE_SWEEPS), &job.context);
         (NetlistCosts::new(&blocks, model, !job.circuit.latches.is_empty()), network, blocks)
     };
     let candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();

@@ -1,5 +1,5 @@
 use super::*;
-use crate::network::random::random_mig;
+use crate::network::random::*;
 use crate::tech::{Model, Tech};
 
 fn model(name: &str, overrides: &[&str]) -> MajorityModel {
@@ -26,15 +26,11 @@ fn random_networks_obey_every_set_of_rules() {
         model("aqfp", &[]),
         model("aqfp", &["rules.balance_inputs=false", "rules.balance_outputs=false"]),
     ];
-    for (seed, model) in (0..60).flat_map(|seed| models.iter().map(move |model| (seed, model))) {
-        let mig = random_mig(seed, 8, 80);
-        let names = |stem, count| crate::network::numbered(stem, count);
-        let network = Network::from_mig(&mig, |gate| gate % 2 == 0);
-        let circuit = Circuit::new("t", names("x", mig.input_count()), names("y", mig.outputs().len()), network);
-        let netlist = netlist(circuit, model.clone());
+    for_all(480, (migs(8, 80), select(models.to_vec())), |(mig, ref model)| {
+        let netlist = netlist(circuit_around(Network::from_mig(&mig, |gate| gate % 2 == 0)), model.clone());
         let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.costs);
-        assert_eq!(checked.unwrap_or_else(|e| panic!("{e} {seed} {model:?}")).logic.truth_tables(), mig.truth_tables());
-    }
+        assert_eq!(checked.unwrap().logic.truth_tables(), mig.truth_tables());
+    });
 }
 
 #[test]

@@ -11,19 +11,14 @@ use crate::backend::MapOptions;
 use crate::base::{Basis, Effort};
 use crate::layout::Side::{East, North, South, West};
 use crate::layout::Spot;
-use crate::network::random::random_mig;
-use crate::network::{Gates, Mig, Network, Signal, numbered};
+use crate::network::random::*;
+use crate::network::{Gates, Mig, Signal};
 use crate::prove::Verdict;
 use crate::tech::{MapGoal, Model, Tech};
 
 fn model() -> QcaModel {
     let Model::Qca(model) = Tech::load("qca").unwrap().model else { panic!("`qca` is of another kind") };
     model
-}
-
-fn circuit_of(mig: &Mig) -> Circuit {
-    let names = (numbered("x", mig.input_count()), numbered("y", mig.outputs().len()));
-    Circuit::new("test", names.0, names.1, Network::from_mig(mig, |_| false))
 }
 
 fn placed(mig: &Mig, layout: TileLayout) -> Placed {
@@ -46,8 +41,7 @@ fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>]
 #[test]
 fn vectors_may_follow_each_other_at_the_reported_interval() {
     let mut overlapping = 0;
-    for seed in 0..8 {
-        let mig = random_mig(seed, 4, 9).cleaned();
+    for_all(8, (migs(4, 9), any::<u64>()), |(mig, seed)| {
         let placed = quickly_placed(&mig);
         let Figures { interval_cycles, hold_cycles, .. } = placed.figures;
         overlapping += usize::from(interval_cycles < hold_cycles);
@@ -71,9 +65,9 @@ fn vectors_may_follow_each_other_at_the_reported_interval() {
                 values[cycle] * if mig.simulate(&words)[output] == 0 { -1.0 } else { 1.0 } > 0.5
             };
             let follows = |latency| (0..16).all(|step| is_right(step * interval_cycles + latency, &vectors[step]));
-            assert!((0..hold_cycles).any(follows), "seed {seed}, output {output}");
+            assert!((0..hold_cycles).any(follows), "output {output}");
         }
-    }
+    });
     assert!(overlapping > 0);
 }
 
@@ -194,28 +188,30 @@ fn kink_energies_are_the_known_ones() {
 #[test]
 fn random_graphs_are_laid_out_and_proved() {
     let tech = Tech::load("qca").unwrap();
-    let goals = [MapGoal::Area, MapGoal::Delay, MapGoal::Energy];
-    (0..60).into_par_iter().for_each(|seed| {
-        let mig = random_mig(seed, 12, [3, 30, 400][seed as usize % 3]);
-        let (goal, basis) = (Some(goals[seed as usize / 3 % 3]), if seed % 5 == 0 { Basis::And } else { Basis::Maj });
-        let options = MapOptions { effort: Effort::Fast, no_opt: true, seed, goal, basis, ..MapOptions::default() };
-        let mapping = crate::backend::map(&circuit_of(&mig), &tech, &options)
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert_eq!(mapping.verdict, Verdict::Equivalent);
-        assert!(basis == Basis::Maj || mapping.devices.iter().all(|device| device.name != "majority"));
-    });
+    let goals = select(&[MapGoal::Area, MapGoal::Delay, MapGoal::Energy]).prop_map(Some);
+    let graphs = select(&[3, 30, 400]).prop_flat_map(|gates| migs(12, gates));
+    for_all(
+        60,
+        (graphs, goals, select(&[Basis::Maj, Basis::Maj, Basis::And]), any::<u64>()),
+        |(mig, goal, basis, seed)| {
+            let options = MapOptions { effort: Effort::Fast, no_opt: true, seed, goal, basis, ..MapOptions::default() };
+            let mapping = crate::backend::map(&circuit_of(&mig), &tech, &options).unwrap();
+            assert_eq!(mapping.verdict, Verdict::Equivalent);
+            assert!(basis == Basis::Maj || mapping.devices.iter().all(|device| device.name != "majority"));
+        },
+    );
 }
 
 #[test]
 fn the_simulator_finds_the_reported_hold_time() {
-    for seed in 0..6 {
-        let placed = quickly_placed(&random_mig(seed, 5, 20));
+    for_all(6, migs(5, 20), |mig| {
+        let placed = quickly_placed(&mig);
         let simulator = Simulator::new(&design_of(&placed), &model()).unwrap();
         assert!(simulator.hold <= placed.figures.hold_cycles);
         let logic = design_rules(&placed, None).unwrap();
         let shortened = Placed { figures: Figures { hold_cycles: simulator.hold, ..placed.figures.clone() }, ..placed };
         simulate(&shortened, &design_of(&shortened), &logic, &test_vectors(logic.input_count(), 0)).unwrap();
-    }
+    });
 }
 
 #[test]

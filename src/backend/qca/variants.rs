@@ -33,3 +33,21 @@ pub(super) fn variants(start: &Mig, basis: Basis, count: usize, seed: u64) -> Ve
     };
     (0..count).map(next).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::random::*;
+
+    #[test]
+    fn variants_keep_the_function() {
+        let mut resized = 0;
+        for_all(40, migs(6, 14), |mig| {
+            for variant in variants(&mig, Basis::Maj, 5, 0) {
+                assert_eq!(variant.truth_tables(), mig.truth_tables());
+                resized += usize::from(variant.size() != mig.size());
+            }
+        });
+        assert!(resized > 0);
+    }
+}

@@ -2,15 +2,11 @@
 
 pub(crate) mod expression;
 mod network;
-#[cfg(test)]
-mod random;
 mod simplify;
 mod simulate;
 mod term;
 
 pub(crate) use network::Network;
-#[cfg(test)]
-pub(crate) use random::random_network;
 pub(crate) use simplify::{Reach, hasten, simplify};
 pub use term::Term;
 

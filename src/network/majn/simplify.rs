@@ -166,23 +166,23 @@ pub fn hasten(network: &Network, arrivals: &[u32]) -> Network {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::random_network;
+    use crate::network::random::*;
 
     #[test]
     fn simplifying_and_hastening_keep_the_function() {
         let mut changed = [0; 2];
-        for seed in 0..1500 {
-            let width = 3 + 2 * (seed as usize % 4);
-            let network = random_network(seed, 6, 25, width);
-            let reach = Reach { width, may_deepen: seed % 3 == 0 };
+        let cases =
+            select(&[3, 5, 7, 9]).prop_flat_map(|width| networks(6, 25, width).prop_map(move |own| (width, own)));
+        for_all(1500, (cases, any::<bool>()), |((width, network), may_deepen)| {
+            let reach = Reach { width, may_deepen };
             let results = [simplify(&network, reach), hasten(&network, &[0, 4])];
-            assert!(reach.may_deepen || results[0].depth() <= network.depth(), "{seed}");
+            assert!(reach.may_deepen || results[0].depth() <= network.depth());
             for (result, changed) in results.iter().zip(&mut changed) {
-                assert_eq!(result.to_mig().truth_tables(), network.to_mig().truth_tables(), "{seed}");
-                assert!(result.width() <= width, "{seed}");
+                assert_eq!(result.to_mig().truth_tables(), network.to_mig().truth_tables());
+                assert!(result.width() <= width);
                 *changed += usize::from(result.size() != network.size());
             }
-        }
+        });
         assert!(changed.iter().all(|&count| count > 100), "{changed:?}");
     }
 

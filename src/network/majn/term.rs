@@ -286,9 +286,8 @@ impl fmt::Display for Term {
 
 #[cfg(test)]
 mod tests {
-    use fastrand::Rng;
-
     use super::*;
+    use crate::network::random::*;
 
     fn gate(parts: &[&[Term]]) -> Term {
         Term::majority(parts.concat()).unwrap()
@@ -299,29 +298,30 @@ mod tests {
     }
 
     /// A constant, one of the first `inputs` inputs or a small gate, in either polarity.
-    fn operand(rng: &mut Rng, inputs: u8) -> Term {
-        let term = match rng.u8(..10) {
-            0 => Term::constant(false),
-            1 => gate(&[&[(); 3].map(|()| operand(rng, inputs))]),
-            _ => Term::input(rng.u8(..inputs).to_string()),
-        };
-        if rng.bool() { !term } else { term }
+    fn operands(inputs: u8) -> impl Strategy<Value = Term> {
+        let signed = |(term, complemented)| Term { complemented, ..term };
+        let leaf =
+            move |input: u8| if input == inputs { Term::constant(false) } else { Term::input(input.to_string()) };
+        let leaves = ((0..=inputs).prop_map(leaf), any::<bool>()).prop_map(signed);
+        (vec(leaves, 3), 0..10, any::<bool>()).prop_map(move |(leaves, kind, sign)| {
+            if kind < 9 { leaves[0].clone() } else { signed((gate(&[&leaves]), sign)) }
+        })
     }
 
     #[test]
     fn every_axiom_matches_and_keeps_the_function() {
-        let rng = &mut Rng::with_seed(1);
-        for n in [3, 5, 7, 9].repeat(50) {
-            let [x, y] = [(); 2].map(|()| (0..n).map(|_| operand(rng, 8)).collect::<Vec<_>>());
-            let complemented = rng.bool();
+        let cases =
+            (select(&[3, 5, 7, 9]), vec(operands(8), 9), vec(operands(8), 9), any::<bool>(), any::<[Index; 3]>());
+        for_all(200, cases, |(n, x, y, complemented, [i, j, k])| {
+            let [x, y] = [x[..n].to_vec(), y[..n].to_vec()];
             let signed = |parts: &[&[Term]]| Term { complemented, ..gate(parts) };
             let plain = signed(&[&x]);
             let voting = signed(&[&x[..n / 2], &vec![y[0].clone(); n / 2 + 1]]);
             let sharing = signed(&[&x[..n - 2], &[y[0].clone(), gate(&[&x[..n - 2], &y[1..3]])]]);
             let nested = signed(&[&x[..n - 1], &[gate(&[&y])]]);
-            let spread = nested.distribute(n - 1, rng.usize(n / 2 + 1..=n));
+            let spread = nested.distribute(n - 1, n - k.index(n - n / 2));
             let rewrites = [
-                (&plain, plain.commute(rng.usize(..n), rng.usize(..n))),
+                (&plain, plain.commute(i.index(n), j.index(n))),
                 (&voting, voting.vote()),
                 (&plain, Some(plain.inflate(&y[0]))),
                 (&plain, plain.inflate(&y[0]).cancel()),
@@ -333,16 +333,15 @@ mod tests {
             for (before, after) in rewrites {
                 assert_eq!(after.as_ref().map(table), Some(table(before)), "{before}");
             }
-        }
+        });
     }
 
     #[test]
     fn a_rewrite_at_any_position_is_refused_or_sound() {
-        let (rng, mut applied) = (&mut Rng::with_seed(2), 0);
-        for _ in 0..200 {
-            let [outer, inner] =
-                [2, 3].map(|least| (0..least + 2 * rng.usize(..4)).map(|_| operand(rng, 3)).collect::<Vec<_>>());
-            let term = gate(&[&[gate(&[&inner])], &outer]);
+        let mut applied = 0;
+        for_all(200, (vec(operands(3), 2..=9), vec(operands(3), 3..=10)), |(outer, inner)| {
+            let (outer, inner) = (&outer[outer.len() % 2..], &inner[1 - inner.len() % 2..]);
+            let term = gate(&[&[gate(&[inner])], outer]);
             for (i, j) in (0..11).flat_map(|i| (0..11).map(move |j| (i, j))) {
                 let shared = &inner[..j.min(inner.len())];
                 let rewrites =
@@ -352,7 +351,7 @@ mod tests {
                     applied += 1;
                 }
             }
-        }
+        });
         assert!(applied > 500);
     }
 }

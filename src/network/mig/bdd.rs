@@ -134,17 +134,16 @@ impl Mig {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::random::random_mig;
+    use crate::network::random::*;
 
     #[test]
     fn signals_are_equal_exactly_if_their_functions_are() {
-        for seed in 0..100 {
-            let mut mig = random_mig(seed, 5, 60);
+        for_all(100, migs(5, 60), |mut mig| {
             mig.set_outputs(mig.gates().flat_map(|gate| [false, true].map(|flip| Signal::new(gate, flip))).collect());
             let functions = Bdd::new(100_000).build(&mig, &mig.depth_first_inputs()).unwrap();
             let pairs: Vec<_> = functions.into_iter().zip(mig.truth_tables()).collect();
-            assert!(pairs.iter().all(|a| pairs.iter().all(|b| (a.0 == b.0) == (a.1 == b.1))), "seed {seed}");
+            assert!(pairs.iter().all(|a| pairs.iter().all(|b| (a.0 == b.0) == (a.1 == b.1))));
             assert!(mig.size() < 3 || Bdd::new(2).build(&mig, &mig.depth_first_inputs()).is_none());
-        }
+        });
     }
 }

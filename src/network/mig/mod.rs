@@ -5,8 +5,6 @@ mod bdd;
 mod cut;
 mod edit;
 mod graph;
-#[cfg(test)]
-pub(crate) mod random;
 mod simulate;
 
 pub(crate) use bdd::Bdd;

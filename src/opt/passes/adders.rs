@@ -5,6 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::logic::word::{VARIABLES, majority, mask};
 use crate::network::{Cut, Mig, Node, Signal, merge_cuts};
 
+// Tuning, set on EPFL's arithmetic, and on adders.
+
+/// More cuts find adders in stranger forms, and take longer.
+const CUTS_KEPT: usize = 10;
+
 /// `inputs[0] + inputs[1] + inputs[2] = sum + 2 × carry`, which also holds with all of them complemented.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Adder {
@@ -29,7 +34,7 @@ pub(crate) fn find_adders(mig: &Mig) -> Vec<Adder> {
     for gate in mig.gates() {
         let (fanins, mut found) = (mig.fanins(gate), Vec::new());
         merge_cuts(fanins, fanins.map(|fanin| &cuts[fanin.index()][..]), 3, &mut found);
-        found.truncate(10);
+        found.truncate(CUTS_KEPT);
         for cut in found.iter().filter(|cut| cut.leaves().len() > 1) {
             let [a, b, c] = operands(cut);
             let flipped = cut.table & 1 == 1;

@@ -2,6 +2,8 @@
 
 use crate::network::{Editor, Gates, Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Replacement looks this many gates down. To replace only some occurrences is still sound.
 const REACH: usize = 3;
 

@@ -4,6 +4,8 @@ use super::speedup::Speedup;
 use crate::network::{Mig, Node, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
 /// A longer tree is balanced in pieces.
 const MAX_OPERANDS: usize = 256;
 

@@ -9,6 +9,8 @@ use crate::base::Basis;
 use crate::network::{Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
 /// A taller tree, as in a multiplier, could no longer be proved equal to its source.
 const MAX_HEIGHT: usize = 6;
 

@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::network::window::Window;
 use crate::network::{Editor, Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Bounds the time for one gate, where logic reconverges without end.
 const MAX_NODES: usize = 110;
 

@@ -6,6 +6,9 @@ use crate::network::window::Window;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// The size of a window. More divisors gain more, at a time that grows with their cube.
 const LEAVES: usize = 8;
 const MAX_DIVISORS: usize = 60;
 const READERS_TRIED: usize = 30;

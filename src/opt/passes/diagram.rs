@@ -6,6 +6,9 @@ use crate::logic::word::{cofactor, mask};
 use crate::network::{Gates, Mig, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// Past these the diagram takes longer than the rest of the search, and is seldom small.
 const MAX_INPUTS: usize = 16;
 const MAX_OUTPUTS: usize = 128;
 

@@ -9,6 +9,14 @@ use crate::logic::word::{VARIABLES, flip, swap};
 use crate::network::{Cut, Gates, Mig, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// By effort, the most gates sought and the conflicts of one SAT call: time against the networks found.
+const LIMITS: [(usize, i32); 3] = [(4, 200), (5, 1000), (7, 20_000)];
+/// By effort, the SAT calls for each gate, up to so many gates; that bounds the time on a large graph.
+const CALLS_A_GATE: [usize; 3] = [1, 2, 8];
+const MAX_COUNTED_GATES: usize = 2000;
+
 const LEAVES: usize = 5;
 
 /// What is known of one function.
@@ -58,7 +66,7 @@ impl Replacements for OnTheFly<'_> {
         if cut.leaves().len() < LEAVES {
             return Database(self.run.context.basis).count(cut, freed);
         }
-        let (most_gates, conflicts) = self.run.by_effort([(4, 200), (5, 1000), (7, 20_000)]);
+        let (most_gates, conflicts) = self.run.by_effort(LIMITS);
         let (table, ..) = normal_form(cut.table, &cut.signals());
         let known = self.by_table.entry(table).or_insert(Known { tried: 2, chain: None });
         while known.chain.is_none()
@@ -84,7 +92,7 @@ impl Replacements for OnTheFly<'_> {
 }
 
 pub(crate) fn rewrite_exact(mig: &Mig, run: &mut Run) -> Mig {
-    let calls = run.by_effort([1, 2, 8]) * mig.size().min(2000);
+    let calls = run.by_effort(CALLS_A_GATE) * mig.size().min(MAX_COUNTED_GATES);
     rewrite_from(mig, run, &mut OnTheFly { run, by_table: FxHashMap::default(), calls })
 }
 

@@ -10,12 +10,16 @@ use crate::network::window::Window;
 use crate::network::{Cut, Gates, MAX_LEAVES, Mig, Node, Signal, merge_cuts};
 use crate::opt::Run;
 
+// Tuning, set on IWLS and EPFL.
+
+/// More cuts and larger cones take more levels off, and more time.
 const CUTS_KEPT: usize = 8;
 const MAX_CONE_LEAVES: usize = 12;
 const MAX_CONE_GATES: usize = 60;
 
-/// Once the scratch graph is this many times the source, the remaining gates stay as they are.
+/// Once the scratch graph is this many times the source, plus the margin, the remaining gates stay as they are.
 const MAX_GROWTH: usize = 20;
+const GROWTH_MARGIN: usize = 1000;
 
 /// The level of a node's best LUT, then the inputs that it has: the fewer, the more can join it.
 type Time = (u32, usize);
@@ -87,7 +91,7 @@ fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
     for gate in mig.gates() {
         let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
         let (plain, (lut_due, level_due)) = (splitter.graph.maj(a, b, c), due[gate as usize]);
-        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + 1000 && !run.should_stop();
+        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + GROWTH_MARGIN && !run.should_stop();
         let is_late = has_room && splitter.time(plain).0 > lut_due;
         images.push(if is_late { splitter.hasten(plain, level_due) } else { plain });
     }

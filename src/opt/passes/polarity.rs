@@ -2,10 +2,19 @@
 
 use crate::network::{Network, Node, Signal};
 use crate::opt::Run;
-use crate::opt::resub::Timing;
+use crate::opt::resub::{NEVER, Timing};
 use crate::search::anneal;
 
-const NEVER: i32 = i32::MAX / 2;
+// Tuning, set on MCNC and EPFL.
+
+/// By effort, the visits to gates in all, and the least and the most sweeps: time against inverters.
+const WORK: [[usize; 3]; 3] = [[50_000, 3, 60], [600_000, 12, 1500], [10_000_000, 50, 20_000]];
+/// In inverters, the fall of the temperature and where it ends. A hotter start forgets the given polarities.
+const COOLING: f32 = 0.5;
+const LAST_TEMPERATURE: f32 = 0.03;
+/// Of each so many sweeps, the first few aim at a shorter delay, and the rest win inverters back.
+const CYCLE: usize = 16;
+const PRESSING: usize = 6;
 
 /// The same gates, with no more inverters.
 pub(crate) fn with_few_inverters(network: &Network, run: &mut Run) -> Network {
@@ -21,7 +30,7 @@ pub(crate) fn choose_polarities(
     cost: impl Fn(usize, i32) -> f64,
     run: &mut Run,
 ) -> Network {
-    let [visits, least, most] = run.by_effort([[50_000, 3, 60], [600_000, 12, 1500], [10_000_000, 50, 20_000]]);
+    let [visits, least, most] = run.by_effort(WORK);
     let sweeps = (visits / (network.size() + 1)).clamp(least, most);
     let mut state = State::new(network);
     let timed = timing.map(|(timing, _)| timing);
@@ -29,9 +38,9 @@ pub(crate) fn choose_polarities(
     let mut best = (cost(state.inverters(), delay), delay, state.dual.clone());
     for sweep in (0..sweeps).take_while(|_| !run.context.should_stop()) {
         let progress = sweep as f32 / sweeps as f32;
-        let temperature = 0.5 * (1.0 - progress) + 0.03;
+        let temperature = COOLING * (1.0 - progress) + LAST_TEMPERATURE;
         let timing = timing.map(|(timing, urgency)| {
-            let bound = best.1 - timing.inverter * i32::from(sweep % 16 < 6);
+            let bound = best.1 - timing.inverter * i32::from(sweep % CYCLE < PRESSING);
             (Timing { bound, ..timing }, urgency * progress)
         });
         let delay = state.sweep(timing, Some((temperature, &mut run.rng)));

@@ -10,6 +10,8 @@ use crate::base::Basis;
 use crate::network::{Gates, Mig, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
 /// A tree of this height spans 4,096 gates of a chain; the recursion goes no deeper.
 const MAX_HEIGHT: usize = 12;
 

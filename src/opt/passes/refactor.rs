@@ -6,6 +6,9 @@ use crate::network::window::Window;
 use crate::network::{Editor, Mig, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// A larger cone or cover gains more, at a time that doubles with each leaf.
 const LEAVES: usize = 10;
 const MAX_CUBES: usize = 40;
 

@@ -10,6 +10,9 @@ use crate::exact::database::structures;
 use crate::network::{Cut, Gates, Mig, Node, Signal, merge_cuts};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// More cuts find more, at a time that grows with their cube.
 const CUTS_KEPT: usize = 12;
 
 /// A cone is followed no further than this.

@@ -7,6 +7,9 @@ use crate::network::window::Window;
 use crate::network::{Editor, Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// The cones of the two passes. Larger ones offer more safe errors, and cost more to copy.
 const VOTER_LEAVES: usize = 12;
 const PARTITION_LEAVES: usize = 6;
 

@@ -10,7 +10,11 @@ use crate::logic::isop::isop;
 use crate::network::{Cut, MAX_LEAVES, Mig, Signal, merge_cuts};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
+/// More cuts find more, at a time that grows with their cube.
 const CUTS_KEPT: usize = 7;
+/// A larger cover costs more gates than its levels are worth.
 const MAX_CUBES: usize = 10;
 
 #[derive(Clone, Copy)]

@@ -4,8 +4,11 @@
 use crate::network::{Gates, Mig, Node, Signal};
 use crate::opt::Run;
 
-/// Once the scratch graph is this many times the source, the remaining gates stay as they are.
+// Tuning, set on MCNC and EPFL.
+
+/// Once the scratch graph is this many times the source, plus the margin, the remaining gates stay as they are.
 const MAX_GROWTH: usize = 40;
+const GROWTH_MARGIN: usize = 1000;
 
 /// A graph under construction that knows its levels, and a plain way to build each fast gate.
 pub(crate) struct Speedup {
@@ -65,7 +68,7 @@ impl Speedup {
         let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
         for gate in mig.gates() {
             let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
-            let has_room = speedup.mig.size() < MAX_GROWTH * mig.size() + 1000 && !run.should_stop();
+            let has_room = speedup.mig.size() < MAX_GROWTH * mig.size() + GROWTH_MARGIN && !run.should_stop();
             let offer = if has_room { hasten(&mut speedup, gate, &images) } else { None };
             images.push(match offer.filter(|&fast| speedup.level(fast) < speedup.level_over([a, b, c])) {
                 Some(fast) => {

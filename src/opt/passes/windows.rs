@@ -5,6 +5,8 @@ use crate::opt::Run;
 use crate::opt::resub::Shape;
 use crate::prove::{self, Budget};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Simulated on all patterns, so moves are cheap.
 pub(crate) const EXHAUSTIVE: Shape = Shape { leaves: 12, gates: 200 };
 
@@ -16,15 +18,25 @@ pub(crate) const fn sampled(gates: usize) -> Shape {
     Shape { leaves: usize::MAX / 2, gates }
 }
 
+/// A window that SAT serves between two exhaustive ones, which tidy up before and after it.
+pub(crate) const MIXED_SHAPES: [Shape; 3] = [EXHAUSTIVE, sampled(300), EXHAUSTIVE];
+
+/// The work of the passes `rewire` and `rewire-sat`, and by effort the conflicts a gate of `sweep`: time against gates.
+const EXHAUSTIVE_SWEEPS: usize = 4;
+const EXHAUSTIVE_ROUNDS: usize = 2;
+const SAMPLED: Shape = sampled(500);
+const SAMPLED_SWEEPS: usize = 20;
+const CONFLICTS_A_GATE: [u64; 3] = [1, 4, 50];
+
 pub(crate) fn rewire_exhaustive(mig: &Mig, run: &mut Run) -> Mig {
-    run.rewire(mig, &run.params(EXHAUSTIVE, 4, 0.0), 2)
+    run.rewire(mig, &run.params(EXHAUSTIVE, EXHAUSTIVE_SWEEPS, 0.0), EXHAUSTIVE_ROUNDS)
 }
 
 pub(crate) fn rewire_sampled(mig: &Mig, run: &mut Run) -> Mig {
-    run.rewire(mig, &run.params(sampled(500), 20, 0.0), 1)
+    run.rewire(mig, &run.params(SAMPLED, SAMPLED_SWEEPS, 0.0), 1)
 }
 
 pub(crate) fn fraig(mig: &Mig, run: &mut Run) -> Mig {
-    let conflicts = run.by_effort([1, 4, 50]) * mig.size() as u64;
+    let conflicts = run.by_effort(CONFLICTS_A_GATE) * mig.size() as u64;
     prove::fraig(mig, &Budget { conflicts, ..Budget::of(&run.context) })
 }

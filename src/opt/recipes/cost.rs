@@ -4,11 +4,27 @@ use super::{flatten, shrink};
 use crate::network::{Mig, Network};
 use crate::opt::Run;
 use crate::opt::passes::polarity::choose_polarities;
-use crate::opt::passes::windows::{EXHAUSTIVE, sampled};
+use crate::opt::passes::windows::MIXED_SHAPES;
 use crate::opt::resub::{Timing, delay, rewire};
 
-/// A source this many times deeper than its optimised form cannot win where depth costs.
+// Tuning, set on MCNC and EPFL.
+
+/// A source this many times deeper than its optimised form, plus the margin, cannot win where depth costs.
 const HOPELESS_DEPTH: u32 = 3;
+const DEPTH_MARGIN: u32 = 10;
+/// The least weight of size against depth; below it the last levels cost gates without bound.
+const LEAST_SIZE_WEIGHT: f64 = 0.2;
+/// Rounds of polishing and the sweeps of each, by effort: time against cost. A large network gets fewer rounds.
+const ROUNDS: [usize; 3] = [2, 8, 80];
+const ROUNDS_IF_LARGE: [usize; 3] = [2, 4, 80];
+const LARGE: usize = 5000;
+const SWEEPS: [usize; 3] = [2, 5, 12];
+/// Every so many rounds the inverters are placed afresh, and a walk that has not gained goes back.
+const ROUNDS_A_RESTART: usize = 4;
+/// What an inverter's delay on a late path is worth, in inverters: their count against the delay.
+const URGENCY: f32 = 2.0;
+/// In gates, where only inverters count. A dearer one has the walk add gates, which is then refused.
+const INVERTER_PRICE: f64 = 2.0;
 
 /// A measure of the form `bulk^a × delay^b`, in which bulk is area or energy.
 pub(crate) struct NetworkCost<'a> {
@@ -24,6 +40,10 @@ pub(crate) struct NetworkCost<'a> {
 }
 
 impl NetworkCost<'_> {
+    pub fn is_timed(&self) -> bool {
+        self.exponents[1] > 0.0
+    }
+
     fn timing<'a>(&self, run: &Run<'a>) -> Timing<'a> {
         Timing { gate: self.delays[0], inverter: self.delays[1], bound: 0, arrivals: run.arrivals }
     }
@@ -36,7 +56,7 @@ impl NetworkCost<'_> {
     pub fn place_inverters(&self, network: &Network, run: &mut Run) -> Network {
         let [bulk_weight, delay_weight] = self.exponents;
         let timing =
-            (self.delays[1] > 0 && delay_weight > 0.0).then(|| (self.timing(run), 2.0 / self.delays[1] as f32));
+            (self.delays[1] > 0 && self.is_timed()).then(|| (self.timing(run), URGENCY / self.delays[1] as f32));
         let cost = |inverters: usize, delay: i32| {
             self.bulk(network.size(), inverters).powf(bulk_weight) * f64::from(delay.max(1)).powf(delay_weight)
         };
@@ -49,12 +69,13 @@ pub(crate) fn lower_cost(mig: &Mig, run: &mut Run, cost: &NetworkCost) -> Networ
     let [bulk_weight, delay_weight] = cost.exponents;
     // What is fixed makes each further gate a smaller share of the whole.
     let share = mig.size() as f64 / (mig.size() as f64 + 2.0 * cost.fixed + 1.0);
-    let optimised = match delay_weight < 0.01 {
-        true => shrink(mig, run),
-        false => flatten(mig, run, (bulk_weight / delay_weight * share).max(0.2)),
+    let optimised = match cost.is_timed() {
+        false => shrink(mig, run),
+        true => flatten(mig, run, (bulk_weight / delay_weight * share).max(LEAST_SIZE_WEIGHT)),
     };
     // Where paths are balanced, merely costing a deep source takes time with the square of its depth.
-    if run.should_stop() || delay_weight >= 0.01 && run.depth(mig) > HOPELESS_DEPTH * (run.depth(&optimised) + 10) {
+    if run.should_stop() || cost.is_timed() && run.depth(mig) > HOPELESS_DEPTH * (run.depth(&optimised) + DEPTH_MARGIN)
+    {
         return cost.place_inverters(&Network::from_mig(&optimised, |_| false), run);
     }
     let starts = run.each(&[&optimised, mig], |mig, run| cost.place_inverters(&Network::from_mig(mig, |_| false), run));
@@ -68,26 +89,26 @@ fn polish(mut current: Network, run: &mut Run, cost: &NetworkCost) -> Network {
         return current;
     }
     let mut best = ((cost.exact)(&current), current.clone());
-    let rounds = run.by_effort([2, if current.size() < 5000 { 8 } else { 4 }, 80]);
-    for round in (0..rounds).take_while(|_| !run.context.should_stop()) {
-        let presses = cost.exponents[1] >= 0.01 && round % 2 == 0;
+    let rounds = run.by_effort(if current.size() < LARGE { ROUNDS } else { ROUNDS_IF_LARGE });
+    for round in run.context.rounds(rounds) {
+        let presses = cost.is_timed() && round % 2 == 0;
         let mut timing = cost.timing(run);
         timing.bound = run.bound.map_or(delay(&current, &timing), |levels| levels as i32 * timing.gate);
         timing.bound -= if presses { if timing.inverter > 0 { timing.inverter } else { timing.gate } } else { 0 };
-        for shape in [EXHAUSTIVE, sampled(300), EXHAUSTIVE] {
-            let mut params = run.params(shape, run.by_effort([2, 5, 12]), 0.0);
+        for shape in MIXED_SHAPES {
+            let mut params = run.params(shape, run.by_effort(SWEEPS), 0.0);
             params.timing = Some(timing);
             params.prices.inverter = cost.inverter as f32;
             params.prices.lateness = if presses { 1.0 / timing.gate as f32 } else { 0.0 };
             current = rewire(&current, &params, &mut run.rng);
         }
-        if round % 4 == 3 {
+        if (round + 1) % ROUNDS_A_RESTART == 0 {
             current = cost.place_inverters(&current, run);
         }
         let reached = (cost.exact)(&current);
         if reached <= best.0 {
             best = (reached, current.clone());
-        } else if round % 4 == 3 {
+        } else if (round + 1) % ROUNDS_A_RESTART == 0 {
             current = best.1.clone();
         }
     }
@@ -101,7 +122,8 @@ pub(crate) fn fewest_inverters(network: &Network, run: &mut Run) -> Network {
         true => rival.inverter_count() as f64 + rival.size() as f64 / (network.size() + 1) as f64,
         false => f64::INFINITY,
     };
-    let cost = NetworkCost { inverter: 2.0, fixed: 0.0, delays: [1, 0], exponents: [1.0, 0.0], exact: &exact };
+    let cost =
+        NetworkCost { inverter: INVERTER_PRICE, fixed: 0.0, delays: [1, 0], exponents: [1.0, 0.0], exact: &exact };
     let shrunk = Network::from_mig(&shrink(&network.to_mig(), run), |_| false);
     let ends = run.each(&[network, &shrunk], |start, run| polish(cost.place_inverters(start, run), run, &cost));
     ends.into_iter().min_by(|a, b| exact(a).total_cmp(&exact(b))).unwrap_or_else(|| network.clone())

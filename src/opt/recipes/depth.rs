@@ -8,13 +8,33 @@ use crate::opt::passes::carry_save::carry_save;
 use crate::opt::passes::prefix::prefix;
 use crate::opt::passes::remap::remap;
 use crate::opt::passes::sop_balance::sop_balance;
-use crate::opt::passes::windows::{EXHAUSTIVE, sampled};
+use crate::opt::passes::windows::{EXHAUSTIVE, MIXED_SHAPES};
 use crate::opt::{Pass, Run};
 use crate::search::Context;
+
+// Tuning, set on MCNC and EPFL, and on adders.
 
 /// Below the first size more rivals are tried; above the second, fewer windows.
 const TINY: usize = 300;
 const LARGE: usize = 5000;
+/// By effort, the most steps of a descent, and how many may gain less than [`STALLED`]: time against depth.
+const STEPS: [usize; 3] = [3, 14, 40];
+const PATIENCE: [usize; 3] = [1, 2, 6];
+const STALLED: f64 = 0.985;
+/// By effort, the speed-ups that go on to area recovery, which is the slow part of a step.
+const RIVALS: [usize; 3] = [1, 2, 4];
+const RIVALS_IF_TINY: [usize; 3] = [1, 4, 4];
+/// Recovery takes gates off a fresh speed-up, so its size counts for this much less.
+const UNRECOVERED_WEIGHT: f64 = 0.7;
+/// A speed-up with more gates than this factor and margin allow is not worth recovering.
+const MAX_GROWTH: usize = 5;
+const GROWTH_MARGIN: usize = 100;
+/// Sweeps and rounds of area recovery, and sweeps with a price on lateness: time against gates and levels.
+const RECOVERY_SWEEPS: usize = 3;
+const RECOVERY_ROUNDS: usize = 2;
+const PRESS_SWEEPS: usize = 4;
+/// Pressing aims one level lower, and one more for each so many; a far aim buys gates and no level.
+const LEVELS_A_STEP: u32 = 32;
 
 /// The graphs met on the way down, each with less `depth × size^weight` than the one before.
 /// The descent ends at the run's bound, if it has one.
@@ -23,16 +43,15 @@ pub(crate) fn trade_off(mig: &Mig, run: &mut Run, weight: f64) -> Vec<Mig> {
     let cost =
         |mig: &Mig, weight: f64| f64::from(mig.depth_from(arrivals).max(floor)) * (mig.size() as f64).powf(weight);
     let mut path = vec![mig.clone()];
-    let (mut current, mut patience) = (mig.clone(), run.by_effort([1, 2, 6]));
-    for _ in 0..run.by_effort([3, 14, 40]) {
+    let (mut current, mut patience) = (mig.clone(), run.by_effort(PATIENCE));
+    for _ in run.context.rounds(run.by_effort(STEPS)) {
         let depth = run.depth(&current);
-        if depth <= floor.max(1) || run.should_stop() {
+        if depth <= floor.max(1) {
             break;
         }
         let mut rivals = hastened(&current, run, floor);
-        // Fresh speed-ups carry fat that recovery takes off, so their size counts for less.
-        rivals.sort_by(|a, b| cost(a, weight * 0.7).total_cmp(&cost(b, weight * 0.7)));
-        rivals.truncate(run.by_effort([1, if mig.size() < TINY { 4 } else { 2 }, 4]));
+        rivals.sort_by(|a, b| cost(a, weight * UNRECOVERED_WEIGHT).total_cmp(&cost(b, weight * UNRECOVERED_WEIGHT)));
+        rivals.truncate(run.by_effort(if mig.size() < TINY { RIVALS_IF_TINY } else { RIVALS }));
         let recovered = run.each(&rivals, |rival, run| press(&recover(rival, run), run, floor));
         let step = recovered.into_iter().min_by(|a, b| cost(a, weight).total_cmp(&cost(b, weight)));
         current = step.unwrap_or(current);
@@ -40,7 +59,7 @@ pub(crate) fn trade_off(mig: &Mig, run: &mut Run, weight: f64) -> Vec<Mig> {
         if gain < 1.0 {
             path.push(current.clone());
         }
-        if gain > 0.985 {
+        if gain > STALLED {
             patience -= 1;
             if patience == 0 {
                 break;
@@ -60,7 +79,7 @@ fn hastened(mig: &Mig, run: &mut Run, floor: u32) -> Vec<Mig> {
     bounds.retain(|&bound| least < bound && bound < depth);
     bounds.dedup();
     rivals.extend(run.each(&bounds, |&bound, run| prefix(mig, &mut run.with_bound(Some(bound)))));
-    rivals.retain(|rival| rival.size() <= 5 * mig.size() + 100);
+    rivals.retain(|rival| rival.size() <= MAX_GROWTH * mig.size() + GROWTH_MARGIN);
     rivals
 }
 
@@ -68,20 +87,17 @@ fn recover(mig: &Mig, run: &mut Run) -> Mig {
     let run = &mut run.with_bound(run.bound.max(Some(run.depth(mig))));
     let remapped = remap(mig, run);
     let smaller = if remapped.size() <= mig.size() && run.depth(&remapped) <= run.depth(mig) { &remapped } else { mig };
-    run.rewire(smaller, &run.params(EXHAUSTIVE, 3, 0.0), 2)
+    run.rewire(smaller, &run.params(EXHAUSTIVE, RECOVERY_SWEEPS, 0.0), RECOVERY_ROUNDS)
 }
 
 /// Rewires with a price on lateness, and keeps the result if that took a level off.
 fn press(mig: &Mig, run: &mut Run, floor: u32) -> Mig {
     let depth = run.depth(mig);
-    let run = &mut run.with_bound(Some(floor.max((depth - depth / 32).saturating_sub(1))));
+    let run = &mut run.with_bound(Some(floor.max((depth - depth / LEVELS_A_STEP).saturating_sub(1))));
     let mut pressed = mig.clone();
-    for shape in [EXHAUSTIVE, sampled(300), EXHAUSTIVE].into_iter().take(run.by_effort([
-        1,
-        if mig.size() < LARGE { 3 } else { 1 },
-        3,
-    ])) {
-        let mut params = run.params(shape, 4, 0.0);
+    let is_thorough = run.by_effort([false, mig.size() < LARGE, true]);
+    for &shape in if is_thorough { &MIXED_SHAPES[..] } else { &[EXHAUSTIVE] } {
+        let mut params = run.params(shape, PRESS_SWEEPS, 0.0);
         params.prices.lateness = 1.0;
         pressed = run.rewire(&pressed, &params, 1);
     }

@@ -13,7 +13,10 @@ use crate::opt::passes::remap::remap;
 use crate::opt::passes::rewrite::rewrite;
 use crate::opt::passes::windows::{EXHAUSTIVE, SMALL, fraig, rewire_exhaustive, sampled};
 use crate::opt::resub::{Params, rewire_with_dont_cares};
+use crate::opt::run::THOROUGH_PROOFS;
 use crate::opt::{Pass, Run};
+
+// Tuning, set on MCNC and EPFL.
 
 /// Large enough that seams cost little, small enough for the cache.
 const PART: usize = 12_000;
@@ -22,7 +25,22 @@ const PART: usize = 12_000;
 const WINDOW: usize = 500;
 const WHOLE: usize = 7000;
 
+/// Rounds of restructuring and walking at default effort: time against gates.
+const ROUNDS: usize = 3;
+/// The sweeps of a short walk, and the rounds of them that are all of fast effort's walk.
+const SHORT_WALK: usize = 3;
+const FAST_ROUNDS: usize = 3;
+/// Rounds that take levels off after the long search: time against depth.
 const LEVEL_OUTS: usize = 16;
+/// A price so low that it only decides between moves of equal size.
+const TOKEN_LATENESS: f32 = 1e-4;
+/// Sweeps under the circuit's own don't cares, by effort: time against gates.
+const DONT_CARE_SWEEPS: [usize; 3] = [4, 30, 300];
+
+/// Small graphs can afford more sweeps for each gate: 17 for 50 gates, 5 for 10,000.
+fn sweeps_for(size: usize) -> usize {
+    (100.0 / (size as f32 + 50.0).powf(0.42)) as usize + 3
+}
 
 /// Ways to open, since no one of them suits both control logic and arithmetic.
 const OPENINGS: [&[Pass]; 3] = [
@@ -41,10 +59,9 @@ pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
     }
     let opened = open(mig, run);
     run.keep_smaller(&mut best, opened);
-    // Small graphs can afford more sweeps for each gate.
-    let sweeps = (100.0 / (best.size() as f32 + 50.0).powf(0.42)) as usize + 3;
+    let sweeps = sweeps_for(best.size());
     let ceiling = run.bound.or(Some(run.depth(mig)));
-    for round in 0..3 {
+    for round in run.context.rounds(ROUNDS) {
         if round > 0 {
             let passes: &[Pass] = &[refactor, rewrite, resub, remap, parity];
             let restructured = in_parts(&best, run, PART, |part, run| run.apply(part, passes));
@@ -56,7 +73,7 @@ pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
     if (4 * WINDOW..=WHOLE).contains(&best.size()) {
         // Only a window that holds all of a graph sees what its far ends know of each other.
         let mut params = run.params(sampled(WHOLE), 1, 0.0);
-        (params.retries, params.reach) = (6, 10);
+        (params.retries, params.reach) = THOROUGH_PROOFS;
         let rival =
             under(ceiling, &best, run, |mig, run| run.rewire(mig, &Params { timing: run.timing(), ..params }, 1));
         run.keep_smaller(&mut best, rival);
@@ -79,7 +96,7 @@ fn under(ceiling: Option<u32>, mig: &Mig, run: &mut Run, work: impl Fn(&Mig, &mu
 
 fn quick(mig: &Mig, run: &mut Run) -> Mig {
     let opened = run.apply(mig, &[refactor, rewrite, remap, parity]);
-    under(None, &opened, run, |mig, run| run.rewire(mig, &run.params(SMALL, 3, 0.0), 3))
+    under(None, &opened, run, |mig, run| run.rewire(mig, &run.params(SMALL, SHORT_WALK, 0.0), FAST_ROUNDS))
 }
 
 fn open(mig: &Mig, run: &mut Run) -> Mig {
@@ -90,7 +107,7 @@ fn open(mig: &Mig, run: &mut Run) -> Mig {
     let ceiling = Some(run.depth(mig));
     let opened = run.each(&starts, |(start, passes), run| {
         let restructured = in_parts(start, run, PART, |part, run| run.apply(part, passes));
-        under(ceiling, &restructured, run, |mig, run| run.rewire(mig, &run.params(SMALL, 3, 0.0), 1))
+        under(ceiling, &restructured, run, |mig, run| run.rewire(mig, &run.params(SMALL, SHORT_WALK, 0.0), 1))
     });
     let mut best = fraiged.clone();
     opened.into_iter().for_each(|rival| run.keep_smaller(&mut best, rival));
@@ -108,8 +125,8 @@ fn walk(mig: &Mig, run: &mut Run, sweeps: usize) -> Mig {
 /// Takes the levels off that cost no gate.
 fn level_out(mut best: Mig, run: &mut Run) -> Mig {
     let mut run = run.with_bound(Some(run.depth(&best) * 3 / 4));
-    let mut params = run.params(EXHAUSTIVE, 3, 0.0);
-    params.prices.lateness = 1e-4;
+    let mut params = run.params(EXHAUSTIVE, SHORT_WALK, 0.0);
+    params.prices.lateness = TOKEN_LATENESS;
     let rival = run.rewire(&best, &params, 2);
     if rival.size() <= best.size() {
         best = rival;
@@ -124,7 +141,7 @@ const MAX_DONT_CARE_GATES: usize = 10_000;
 pub(crate) fn use_dont_cares(mig: &Mig, dont_cares: &Mig, run: &mut Run) -> Mig {
     let mut best = mig.clone();
     if mig.size() + dont_cares.size() <= MAX_DONT_CARE_GATES {
-        let params = run.with_bound(Some(run.depth(mig))).params(EXHAUSTIVE, run.by_effort([4, 30, 300]), 0.0);
+        let params = run.with_bound(Some(run.depth(mig))).params(EXHAUSTIVE, run.by_effort(DONT_CARE_SWEEPS), 0.0);
         let rival = rewire_with_dont_cares(mig, dont_cares, &params, run.rng.u64(..));
         run.keep_smaller(&mut best, rival);
     }

@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use crate::network::Network;
 use crate::search::Context;
 pub(crate) use guard::rewire_with_dont_cares;
-pub(crate) use schedule::{Timing, delay};
+pub(crate) use schedule::{NEVER, Timing, delay};
 
 /// What a network costs, in units of about one gate.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +76,7 @@ pub(crate) fn rewire(network: &Network, params: &Params, rng: &mut fastrand::Rng
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::random::random_mig;
+    use crate::network::random::*;
 
     fn params(leaves: usize, context: &Context) -> Params<'_> {
         let (shape, prices) = (Shape { leaves, gates: 60 }, Prices::default());
@@ -86,29 +86,27 @@ mod tests {
     #[test]
     fn every_kind_of_window_keeps_the_function_and_the_bound() {
         let context = Context::default();
-        for seed in 0..400 {
-            let mut rng = fastrand::Rng::with_seed(seed);
-            let mig = random_mig(seed, 15, 200);
+        let cases = (migs(15, 200), select(&[5, 8, 10, 12, 30]), (0..2, 0..30), any::<[bool; 4]>(), any::<u64>());
+        for_all(400, cases, |(mig, leaves, (inverter, bound), [is_timed, inverters, lateness, activity], seed)| {
             let network = Network::from_mig(&mig, |gate| gate % 3 == 0);
-            let mut params = params([5, 8, 10, 12, 30][seed as usize % 5], &context);
-            let timing = Timing { gate: 2, inverter: rng.i32(0..2), bound: rng.i32(0..30), arrivals: &[1] };
-            params.timing = rng.bool().then_some(timing);
-            params.prices.inverter = if rng.bool() { 0.3 } else { 0.0 };
-            params.prices.lateness = if params.timing.is_some() && rng.bool() { 1.0 } else { 0.0 };
-            params.prices.probabilities = (seed % 7 == 0).then_some(&[0.1]);
-            let rewired = rewire(&network, &params, &mut rng);
-            assert_eq!(rewired.to_mig().truth_tables(), mig.truth_tables(), "seed {seed}");
+            let mut params = params(leaves, &context);
+            let timing = Timing { gate: 2, inverter, bound, arrivals: &[1] };
+            params.timing = is_timed.then_some(timing);
+            params.prices.inverter = if inverters { 0.3 } else { 0.0 };
+            params.prices.lateness = if is_timed && lateness { 1.0 } else { 0.0 };
+            params.prices.probabilities = activity.then_some(&[0.1]);
+            let rewired = rewire(&network, &params, &mut fastrand::Rng::with_seed(seed));
+            assert_eq!(rewired.to_mig().truth_tables(), mig.truth_tables());
             if params.timing.is_some() && timing.inverter == 0 {
-                assert!(delay(&rewired, &timing) <= delay(&network, &timing).max(timing.bound), "seed {seed}");
+                assert!(delay(&rewired, &timing) <= delay(&network, &timing).max(timing.bound));
             }
-        }
+        });
     }
 
     #[test]
     fn only_dont_cares_change() {
         let (context, mut changed) = (Context::default(), 0);
-        for seed in 0..200 {
-            let mut mig = random_mig(seed, 14, 100);
+        for_all(200, (migs(14, 100), any::<u64>()), |(mut mig, seed)| {
             let mut dont_cares = mig.clone();
             let (outputs, hidden) = mig.outputs().split_at(mig.outputs().len() / 2);
             dont_cares.set_outputs(hidden[..outputs.len()].to_vec());
@@ -117,10 +115,10 @@ mod tests {
             for ((new, old), free) in
                 tables.iter().zip(mig.truth_tables().concat()).zip(dont_cares.truth_tables().concat())
             {
-                assert_eq!(new | free, old | free, "seed {seed}");
+                assert_eq!(new | free, old | free);
                 changed += usize::from(*new != old);
             }
-        }
+        });
         assert!(changed > 0);
     }
 }

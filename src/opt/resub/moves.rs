@@ -10,6 +10,8 @@ use super::scope::Scope;
 use crate::base::Basis;
 use crate::network::{Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Second operands tried for a single gate, and for each gate of a pair.
 const PARTNERS: usize = 3;
 const PAIR_PARTNERS: usize = 2;
@@ -72,7 +74,7 @@ impl<const W: usize> MoveFinder<'_, W> {
             return self.best;
         }
         let is_late = self.editor.times[scope.gate as usize] > scope.due_time(self.editor);
-        let may_add = !scope.doomed.is_empty() || self.allowance >= 0.5 || is_late;
+        let may_add = !scope.dying.is_empty() || self.allowance >= 0.5 || is_late;
         let pairs = may_add && self.rng.bool();
         let pivot = self.pivot(&scope.care, pairs);
         let errors = self.errors(pivot, &scope.care);
@@ -247,7 +249,7 @@ impl<const W: usize> MoveFinder<'_, W> {
             return;
         }
         let kept = operands.iter().fold(0, |kept, operand| kept | scope.keeps[operand.index()]);
-        let mut rise = prices.gate * (gates + kept.count_ones() as i32 - 1 - scope.doomed.len() as i32) as f32;
+        let mut rise = prices.gate * (gates + kept.count_ones() as i32 - 1 - scope.dying.len() as i32) as f32;
         let due = scope.due_time(editor);
         rise += prices.lateness * (time.max(due) - editor.times[scope.gate as usize].max(due)) as f32;
         if prices.inverter > 0.0 {
@@ -272,17 +274,17 @@ impl<const W: usize> MoveFinder<'_, W> {
     }
 
     fn freed(&self, kept: u64) -> impl Iterator<Item = Node> {
-        let doomed = self.scope.doomed.iter().enumerate();
-        doomed.filter(move |(bit, _)| kept >> bit & 1 == 0).map(|(_, &gate)| gate).chain([self.scope.gate])
+        let dying = self.scope.dying.iter().enumerate();
+        dying.filter(move |(bit, _)| kept >> bit & 1 == 0).map(|(_, &gate)| gate).chain([self.scope.gate])
     }
 
-    /// Reader counts leave out the gate and its doomed cone, so an unread complement is theirs alone.
+    /// Reader counts leave out the gate and its dying cone, so an unread complement is theirs alone.
     fn added_inverters(&self, change: Move, operands: &[Signal; 5], kept: u64) -> i32 {
         let (editor, scope) = (self.editor, self.scope);
         let is_read = |signal: Signal| signal.is_constant() || editor.readers[signal.code() as usize] > 0;
         let in_kept = |signal: Signal| {
-            let mut doomed = scope.doomed.iter().enumerate();
-            doomed.any(|(bit, &gate)| kept >> bit & 1 == 1 && editor.fanins[gate as usize].contains(&signal))
+            let mut dying = scope.dying.iter().enumerate();
+            dying.any(|(bit, &gate)| kept >> bit & 1 == 1 && editor.fanins[gate as usize].contains(&signal))
         };
         let is_extra = |signal: Signal| signal.is_complemented() && !is_read(signal) && !in_kept(signal);
         let own = Signal::new(scope.gate, false);

@@ -8,13 +8,19 @@ use super::{Params, Shape};
 use crate::logic::word::{majority, mask};
 use crate::network::{Network, Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Words of real input patterns on which activity is measured.
 pub(super) const SAMPLE_WORDS: usize = 16;
 
 /// A node with more readers than this offers only some of them to a region.
 const READERS_TRIED: usize = 48;
 
+/// A region of fewer gates has no move that pays for setting it up.
 const SMALLEST_WINDOW: usize = 3;
+
+/// Seeds are shuffled in stretches of this many, which keeps the work in the cache.
+const STRETCH: usize = 8192;
 
 pub(super) fn partition(network: &Network, params: &Params, rng: &mut fastrand::Rng) -> Vec<Region> {
     let mut grower = Grower::new(network);
@@ -23,8 +29,7 @@ pub(super) fn partition(network: &Network, params: &Params, rng: &mut fastrand::
         regions.push(network.gates().collect());
     } else {
         let mut seeds: Vec<Node> = network.gates().collect();
-        // Shuffling by stretches keeps the work in the cache.
-        seeds.chunks_mut(8192).for_each(|stretch| rng.shuffle(stretch));
+        seeds.chunks_mut(STRETCH).for_each(|stretch| rng.shuffle(stretch));
         regions.extend(seeds.into_iter().filter_map(|seed| grower.grow(seed, params.shape, rng)));
     }
     let mut cutter = Cutter::new(network, params, rng);

@@ -3,7 +3,7 @@
 use crate::network::{Network, Signal};
 
 /// Later than any path, and safe to add delays to.
-pub(super) const NEVER: i32 = i32::MAX / 2;
+pub(crate) const NEVER: i32 = i32::MAX / 2;
 
 /// Delays in whole units, and the time by which the outputs are wanted.
 #[derive(Clone, Copy, Debug)]

@@ -4,6 +4,8 @@ use super::editor::{RegionEditor, Words, vote};
 use super::schedule::NEVER;
 use crate::network::{Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// A mark above this one lets a change through, for as many more gates as it is above.
 const OPAQUE: u8 = 1;
 
@@ -11,7 +13,7 @@ const OPAQUE: u8 = 1;
 const MAX_REACHED: usize = 48;
 
 /// Bits in a word: the dying cone is followed no further.
-const MAX_DOOMED: usize = 64;
+const MAX_DYING: usize = 64;
 
 pub(super) struct Scope<const W: usize> {
     pub gate: Node,
@@ -26,8 +28,8 @@ pub(super) struct Scope<const W: usize> {
     pub due: [i32; 2],
     pub divisors: Vec<Node>,
     /// The gates that only it needs.
-    pub doomed: Vec<Node>,
-    /// For each node, the doomed gates that a reader of it would keep, one bit each.
+    pub dying: Vec<Node>,
+    /// For each node, the dying gates that a reader of it would keep, one bit each.
     pub keeps: Vec<u64>,
     marks: Vec<u8>,
     flipped: Vec<Words<W>>,
@@ -36,7 +38,7 @@ pub(super) struct Scope<const W: usize> {
 
 impl<const W: usize> Scope<W> {
     pub fn new() -> Self {
-        let (apart, fanout, reached, divisors, doomed, keeps, marks, flipped, limits) = Default::default();
+        let (apart, fanout, reached, divisors, dying, keeps, marks, flipped, limits) = Default::default();
         Self {
             gate: 0,
             apart,
@@ -45,7 +47,7 @@ impl<const W: usize> Scope<W> {
             care: [0; W],
             due: [0; 2],
             divisors,
-            doomed,
+            dying,
             keeps,
             marks,
             flipped,
@@ -69,7 +71,7 @@ impl<const W: usize> Scope<W> {
         self.find_due(editor);
         self.fanout.iter().for_each(|&gate| self.marks[gate as usize] = 0);
         self.marks[self.gate as usize] = 0;
-        self.find_doomed(editor);
+        self.find_dying(editor);
         let latest = self.allowed_time(editor);
         self.divisors.resize(1 + editor.leaves + self.apart.len(), 0);
         let mut kept = 0;
@@ -160,21 +162,21 @@ impl<const W: usize> Scope<W> {
 
     /// Leaves the reader counts as they would be without the gate, until [`Self::restore`].
     #[inline(always)]
-    fn find_doomed(&mut self, editor: &mut RegionEditor<W>) {
-        self.doomed.drain(..).for_each(|gate| self.keeps[gate as usize] = 0);
+    fn find_dying(&mut self, editor: &mut RegionEditor<W>) {
+        self.dying.drain(..).for_each(|gate| self.keeps[gate as usize] = 0);
         let (mut reader, mut next) = (Some(self.gate), 0);
         while let Some(gate) = reader {
             for fanin in editor.fanins[gate as usize] {
                 editor.readers[fanin.code() as usize] -= 1;
                 let node = fanin.node();
-                if editor.is_gate(node) && editor.reader_count(node) == 0 && self.doomed.len() < MAX_DOOMED {
-                    self.doomed.push(node);
+                if editor.is_gate(node) && editor.reader_count(node) == 0 && self.dying.len() < MAX_DYING {
+                    self.dying.push(node);
                 }
             }
-            reader = self.doomed.get(next).copied();
+            reader = self.dying.get(next).copied();
             next += 1;
         }
-        for (bit, &gate) in self.doomed.iter().enumerate().rev() {
+        for (bit, &gate) in self.dying.iter().enumerate().rev() {
             let below = editor.fanins[gate as usize].iter().fold(0, |kept, fanin| kept | self.keeps[fanin.index()]);
             self.keeps[gate as usize] = below | 1 << bit;
         }
@@ -182,7 +184,7 @@ impl<const W: usize> Scope<W> {
 
     #[inline(always)]
     pub fn restore(&self, editor: &mut RegionEditor<W>) {
-        for &gate in self.doomed.iter().chain([&self.gate]) {
+        for &gate in self.dying.iter().chain([&self.gate]) {
             editor.fanins[gate as usize].iter().for_each(|fanin| editor.readers[fanin.code() as usize] += 1);
         }
     }

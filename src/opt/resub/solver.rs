@@ -11,6 +11,8 @@ pub(super) enum Answer {
     Unknown,
 }
 
+// Tuning, set on MCNC and EPFL.
+
 /// Decisions choose among this many of the oldest unjustified gates.
 const FRONTIER: usize = 8;
 

@@ -7,8 +7,13 @@ use super::solver::{Answer, Solver};
 use crate::logic::word::majority;
 use crate::network::{Gates, Node, Signal};
 
+// Tuning, set on MCNC and EPFL.
+
 /// What the proof of a move that gains nothing may take.
 const CONFLICTS: f32 = 30.0;
+/// A move that gains is worth a longer proof: this many times more for each gate, up to so many gates.
+const PATIENCE_A_GATE: f32 = 2.0;
+const MAX_COUNTED_GAIN: f32 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Outcome {
@@ -66,8 +71,7 @@ impl Validator {
             let seen = self.observed(&mut miter, scope);
             wrong = miter.and(wrong, seen);
         }
-        // A move that gains more is worth a longer proof.
-        let conflicts = CONFLICTS * (1.0 + 2.0 * (-choice.rise).clamp(0.0, 30.0));
+        let conflicts = CONFLICTS * (1.0 + PATIENCE_A_GATE * (-choice.rise).clamp(0.0, MAX_COUNTED_GAIN));
         let answer = self.solver.solve(&editor.fanins, editor.leaves, wrong, conflicts as usize);
         editor.fanins.truncate(own_gates);
         match answer {

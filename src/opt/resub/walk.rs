@@ -11,6 +11,15 @@ use crate::logic::word::variable_word;
 use crate::network::{Node, Signal};
 use crate::search::anneal;
 
+// Tuning, set on MCNC and EPFL.
+
+/// The heat falls this much faster than the sweeps pass, so that the last fifth of them only descends.
+const COOLING: f32 = 1.25;
+/// A late output of the region weighs as much as this many late gates: depth against size.
+const LATE_ROOT_WEIGHT: f32 = 4.0;
+/// Without SAT don't cares cost little, so they are followed as far as a window goes.
+const EXHAUSTIVE_REACH: u8 = 100;
+
 pub(super) fn improve(region: &mut Region, params: &Params, seed: u64) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
@@ -81,7 +90,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             if self.params.context.should_stop() {
                 break;
             }
-            let heat = self.params.heat * (1.0 - 1.25 * sweep as f32 / self.params.sweeps as f32);
+            let heat = self.params.heat * (1.0 - COOLING * sweep as f32 / self.params.sweeps as f32);
             gates.clone_from(&self.editor.order);
             for &gate in &gates {
                 for _ in 0..=self.params.retries {
@@ -104,7 +113,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             let late = |signal: Signal, due: i32| (editor.time_of(signal) - due).max(0);
             let roots =
                 editor.roots.iter().map(|root| late(root.signal, root.due[0]).max(late(!root.signal, root.due[1])));
-            cost += 4.0 * prices.lateness * roots.sum::<i32>() as f32;
+            cost += LATE_ROOT_WEIGHT * prices.lateness * roots.sum::<i32>() as f32;
         }
         if prices.probabilities.is_some() {
             cost += editor.order.iter().map(|&gate| activity(&editor.values[gate as usize])).sum::<f32>()
@@ -128,7 +137,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             return Outcome::Unknown;
         }
         let position = self.editor.order.iter().position(|&other| other == gate).unwrap_or_default();
-        let reach = if self.validator.is_some() { self.rng.u8(1..=self.params.reach) } else { 100 };
+        let reach = if self.validator.is_some() { self.rng.u8(1..=self.params.reach) } else { EXHAUSTIVE_REACH };
         self.scope.survey(&mut self.editor, position, reach);
         let allowance = if heat > 0.0 { anneal::allowance(-1.0 / heat.ln(), &mut self.rng) } else { 0.0 };
         let (editor, scope, params) = (&self.editor, &self.scope, self.params);
@@ -167,7 +176,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             }
         }
         scope.apart.push(gate);
-        if !scope.doomed.is_empty() || editor.reader_count(gate) == 0 {
+        if !scope.dying.is_empty() || editor.reader_count(gate) == 0 {
             scope.apart.retain(|&gate| editor.reader_count(gate) > 0);
         }
         std::mem::swap(&mut editor.order, &mut scope.apart);

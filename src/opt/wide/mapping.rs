@@ -12,6 +12,11 @@ use crate::logic::word::VARIABLES;
 use crate::logic::word::majority_of;
 use crate::network::{Gates, MAX_LEAVES, Mig, Network, Signal, unmoved};
 
+// Tuning, set on MCNC and EPFL.
+
+/// A wide gate matches few cuts, so many are kept: time against area.
+const CUTS_KEPT: usize = 16;
+
 /// For each function that one gate of `width` inputs computes, its operands; leaf `i` is node `i + 1`.
 fn single_gates(width: usize) -> &'static FxHashMap<u64, Vec<Signal>> {
     static BY_WIDTH: [OnceLock<FxHashMap<u64, Vec<Signal>>>; 4] = [const { OnceLock::new() }; 4];
@@ -88,7 +93,7 @@ impl Matcher for Templates<'_> {
 pub(super) fn map(mig: &Mig, palette: &Palette, arrivals: &[u32], bound: Option<u32>) -> Network {
     let arrivals: Vec<f32> = arrivals.iter().map(|&level| (level * palette.level()) as f32).collect();
     let timing = bound.map_or(Timing::Unbounded, |bound| Timing::Within(bound as f32));
-    let options = Options { timing, arrivals: &arrivals, cuts_per_node: 16, ..Options::default() };
+    let options = Options { timing, arrivals: &arrivals, cuts_per_node: CUTS_KEPT, ..Options::default() };
     let mut templates = Templates { palette, all: Vec::new() };
     let mut network = Network::with_capacity(mig.input_count(), mig.size());
     let mut images = unmoved(mig.node_count());

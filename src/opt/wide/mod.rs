@@ -13,9 +13,22 @@ use super::Run;
 use crate::network::{Mig, Network, Reach, hasten, simplify};
 use resub::{Scale, sweep};
 
+// Tuning, set on MCNC and EPFL.
+
 /// Added to the area before it is weighed against the delay, so that a level of a tiny circuit is worth a
 /// few gates.
 const SPARE_AREA: f64 = 20.0;
+/// Added to the delay, so that area still counts where there is none.
+const SPARE_DELAY: f64 = 0.1;
+/// The windows of a network below [`LARGE`] gates, and of the others: time against area.
+const THOROUGH: Scale = Scale { window: [11, 26], steps: 40_000 };
+const QUICK: Scale = Scale { window: [9, 16], steps: 10_000 };
+const LARGE: usize = 4000;
+/// By effort, the visits to gates in all, and the least and the most sweeps.
+const WORK: [[usize; 3]; 3] = [[3000, 1, 8], [30_000, 2, 100], [600_000, 12, 2000]];
+/// The sweeps from one run of Ω_n to the next, and from one fresh cover to the next; both are slow beside a sweep.
+const SWEEPS_A_SCRIPT: usize = 4;
+const SWEEPS_A_COVER: usize = 20;
 
 /// Gates of the palette for the function of `mig` and `given`, which are two ways to build it.
 ///
@@ -51,7 +64,8 @@ impl Objective<'_> {
     /// By how much it misses the bound, then what is made small.
     fn cost(&self, network: &Network) -> (u32, f64) {
         let (area, delay) = self.palette.measure(network, self.arrivals);
-        let weighed = |weight| (f64::from(delay.saturating_sub(self.idle)) + 0.1) * (area + SPARE_AREA).powf(weight);
+        let weighed =
+            |weight| (f64::from(delay.saturating_sub(self.idle)) + SPARE_DELAY) * (area + SPARE_AREA).powf(weight);
         (self.bound.map_or(0, |bound| delay.saturating_sub(bound)), self.size_weight.map_or(area, weighed))
     }
 
@@ -71,12 +85,9 @@ impl Objective<'_> {
 
     /// The script of Ω_n and sweeps of resubstitution, by turns.
     fn settle(&self, mut network: Network, sweeps: usize, run: &mut Run) -> Network {
-        let scale = match network.size() {
-            ..4000 => Scale { window: [11, 26], steps: 40_000 },
-            _ => Scale { window: [9, 16], steps: 10_000 },
-        };
-        for round in (0..sweeps).take_while(|_| !run.context.should_stop()) {
-            for may_deepen in [true, false].into_iter().filter(|_| round % 4 == 0) {
+        let scale = if network.size() < LARGE { THOROUGH } else { QUICK };
+        for round in run.context.rounds(sweeps) {
+            for may_deepen in [true, false].into_iter().filter(|_| round % SWEEPS_A_SCRIPT == 0) {
                 let simpler = self.palette.fit(simplify(&network, Reach { width: self.palette.width(), may_deepen }));
                 network = self.better(network, simpler);
             }
@@ -89,9 +100,9 @@ impl Objective<'_> {
     }
 
     fn improve(&self, start: Network, run: &mut Run) -> Network {
-        let [visits, least, most] = run.by_effort([[3000, 1, 8], [30_000, 2, 100], [600_000, 12, 2000]]);
+        let [visits, least, most] = run.by_effort(WORK);
         let sweeps = (visits / (start.size() + 1)).clamp(least, most);
-        let turn = sweeps.min(20);
+        let turn = sweeps.min(SWEEPS_A_COVER);
         let mut best = self.settle(start, turn, run);
         for round in (0..sweeps / turn).take_while(|_| !run.context.should_stop()) {
             // Taking the gates apart and covering them again leaves a plateau that sweeps can't.

@@ -1,22 +1,24 @@
 //! Resubstitution with wide gates: each gate in turn gets the cheapest operands that give its function.
 //!
-//! Small random tolls decide between equals, so repeated sweeps walk across a plateau. A gate reads only
+//! Small random prices decide between equals, so repeated sweeps walk across a plateau. A gate reads only
 //! earlier ones, which rules out loops; each sweep takes another topological order.
 
 use super::Palette;
-use super::vote::{Ballot, Divisor, area_of};
+use super::vote::{Divisor, OperandSearch, area_of};
 use crate::network::window::{Member, View, Window, some_of};
 use crate::network::{Gates, Network, Node, Signal, unmoved};
 use crate::opt::Run;
 
+// Tuning, set on MCNC and EPFL.
+
 /// The most that reading a signal costs, and what it costs to read one that comes too late, in gates.
-const TOLL: f32 = 0.05;
+const READ_PRICE: f32 = 0.05;
 const LATENESS: f32 = 0.2;
-/// The share of the toll that even a signal with many readers pays, so that equals still take turns.
-const LEAST_TOLL: f32 = 0.3;
+/// The share of that price which even a signal with many readers pays, so that equals still take turns.
+const LEAST_READ_SHARE: f32 = 0.3;
 
 /// Don't cares are taken from no more readers than this, and divisors from no more readers of one node.
-const MAX_WATCHERS: usize = 3;
+const MAX_CARE_READERS: usize = 3;
 const MAX_SIDE_READERS: usize = 40;
 
 /// Stands among the readers of an output.
@@ -128,9 +130,9 @@ impl Sweep<'_> {
     fn open(&mut self, root: Node, rng: &mut fastrand::Rng) {
         let (window, wiring, [max_leaves, max_nodes]) = (&mut self.window, &self.wiring, self.scale.window);
         let readers = &wiring.readers[root as usize];
-        let is_watched = readers.first() != Some(&PORT) && readers.len() <= MAX_WATCHERS && rng.u8(..3) > 0;
+        let takes_readers = readers.first() != Some(&PORT) && readers.len() <= MAX_CARE_READERS && rng.u8(..3) > 0;
         window.start([]);
-        readers.iter().filter(|_| is_watched).chain([&root]).for_each(|&gate| window.expand(wiring, gate));
+        readers.iter().filter(|_| takes_readers).chain([&root]).for_each(|&gate| window.expand(wiring, gate));
         if window.leaves().count() > max_leaves {
             window.start([]);
             window.expand(wiring, root);
@@ -152,16 +154,16 @@ impl Sweep<'_> {
     /// The areas of the window's gates that only `root` needs, and by position, the ones that each node keeps.
     fn dependants(&self, root: Node) -> (Vec<f32>, Vec<u64>) {
         let (nodes, wiring) = (&self.window.members, &self.wiring);
-        let (mut doomed, mut areas, mut keeps) = (vec![root], Vec::new(), vec![0; nodes.len()]);
+        let (mut dying, mut areas, mut keeps) = (vec![root], Vec::new(), vec![0; nodes.len()]);
         let mut earlier: Vec<Node> = nodes.iter().map(|member| member.node).filter(|&node| node < root).collect();
         earlier.sort_unstable();
         for &node in earlier.iter().rev().filter(|&&node| !wiring.fanins[node as usize].is_empty()) {
-            let is_needed = wiring.readers[node as usize].iter().any(|r| !doomed.contains(r));
-            if !is_needed && doomed.len() <= 64 {
-                doomed.push(node);
+            let is_needed = wiring.readers[node as usize].iter().any(|r| !dying.contains(r));
+            if !is_needed && dying.len() <= 64 {
+                dying.push(node);
             }
         }
-        for &node in doomed[1..].iter().rev() {
+        for &node in dying[1..].iter().rev() {
             let below = wiring.fanins[node as usize].iter().filter_map(|fanin| self.window.position(fanin.node()));
             let kept = below.fold(1 << areas.len(), |set, position| set | keeps[position]);
             self.window.position(node).into_iter().for_each(|position| keeps[position] = kept);
@@ -178,23 +180,25 @@ impl Sweep<'_> {
             // A signal with many readers will stay whatever happens, so it is the better one to lean on.
             let readers = &self.wiring.readers[node as usize];
             let is_lasting = self.wiring.fanins[node as usize].is_empty() || readers.first() == Some(&PORT);
-            let weight = LEAST_TOLL + if is_lasting { 0.0 } else { (1.0 - LEAST_TOLL) / readers.len() as f32 };
+            let weight =
+                LEAST_READ_SHARE + if is_lasting { 0.0 } else { (1.0 - LEAST_READ_SHARE) / readers.len() as f32 };
             let lateness = if node > 0 && time + self.palette.level() > due { LATENESS } else { 0.0 };
-            let toll = if node == 0 { 0.0 } else { TOLL * weight * rng.f32() + lateness };
-            Some(Divisor { signal: Signal::new(node, false), table: window.table(node), keeps, toll, time })
+            let read_price = if node == 0 { 0.0 } else { READ_PRICE * weight * rng.f32() + lateness };
+            Some(Divisor { signal: Signal::new(node, false), table: window.table(node), keeps, read_price, time })
         };
         let divisors: Vec<Divisor> = window.members.iter().zip(keeps).filter_map(divisor).collect();
         let is_read = |node: Node| self.wiring.fanins[root as usize].iter().any(|fanin| fanin.node() == node);
         let read = divisors.iter().filter(|divisor| is_read(divisor.signal.node()));
-        let (kept, tolls) = read.fold((0, 0.0), |(kept, tolls), divisor| (kept | divisor.keeps, tolls + divisor.toll));
-        let present = self.area(root) + area_of(kept, &areas) + tolls - 1e-4;
-        let mut ballot = Ballot::new([window.table(root), &self.care], &divisors, &areas, present, rng);
+        let (kept, read_prices) = read
+            .fold((0, 0.0), |(kept, read_prices), divisor| (kept | divisor.keeps, read_prices + divisor.read_price));
+        let present = self.area(root) + area_of(kept, &areas) + read_prices - 1e-4;
+        let mut search = OperandSearch::new([window.table(root), &self.care], &divisors, &areas, present, rng);
         for (width, price) in self.palette.offers() {
             if let Some(latest) = due.max(self.time(root)).checked_sub(price.delay) {
-                ballot.search(width, price.area, latest, self.scale.steps);
+                search.search(width, price.area, latest, self.scale.steps);
             }
         }
-        ballot.best
+        search.best
     }
 }
 

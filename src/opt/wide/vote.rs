@@ -5,8 +5,12 @@
 use crate::logic::word::{NO_VOTES, Votes, majority_of, with_vote};
 use crate::network::Signal;
 
+// Tuning, set on MCNC and EPFL.
+
 /// The rows sampled at the start, half of them ones.
 const FIRST_ROWS: u32 = 36;
+/// Trying a guess on all rows takes as long as this many steps of the search.
+const STEPS_A_GUESS: usize = 20;
 
 /// A signal that the gate may read.
 #[derive(Clone, Copy)]
@@ -14,10 +18,10 @@ pub(super) struct Divisor<'a> {
     pub signal: Signal,
     /// Of its node.
     pub table: &'a [u64],
-    /// The gates that would go if it were not read, as a set of positions in `Ballot::areas`.
+    /// The gates that would go if it were not read, as a set of positions in `OperandSearch::areas`.
     pub keeps: u64,
     /// What it costs to read, beyond those.
-    pub toll: f32,
+    pub read_price: f32,
     pub time: u32,
 }
 
@@ -29,7 +33,7 @@ struct Voter<'a> {
     first_errors: u32,
 }
 
-pub(super) struct Ballot<'a> {
+pub(super) struct OperandSearch<'a> {
     target: &'a [u64],
     care: &'a [u64],
     areas: &'a [f32],
@@ -60,7 +64,7 @@ pub(super) fn area_of(mut set: u64, areas: &[f32]) -> f32 {
     area
 }
 
-impl<'a> Ballot<'a> {
+impl<'a> OperandSearch<'a> {
     /// `divisors` are at most 128, and may be read in either polarity.
     pub fn new(
         [target, care]: [&'a [u64]; 2],
@@ -72,17 +76,17 @@ impl<'a> Ballot<'a> {
         let signed = divisors.iter().flat_map(|&plain| [plain, Divisor { signal: !plain.signal, ..plain }]);
         let voters = signed.map(|divisor| Voter { divisor, errors: 0, first_errors: 0 }).collect();
         let (lists, chosen) = Default::default();
-        let mut ballot =
+        let mut search =
             Self { target, care, areas, voters, rows: 0, lists, chosen, width: 0, steps: 0, limit, best: None };
         for side in (0..FIRST_ROWS).map(|row| if row % 2 == 0 { 0 } else { !0 }) {
             if let Some(row) = random_row(rng, care.len(), |at| care[at] & (target[at] ^ side)) {
-                ballot.sample(row);
+                search.sample(row);
             }
         }
-        ballot.rows = FIRST_ROWS;
-        ballot.voters.iter_mut().for_each(|voter| voter.first_errors = voter.errors.count_ones());
-        ballot.voters.sort_by_key(|voter| voter.first_errors);
-        ballot
+        search.rows = FIRST_ROWS;
+        search.voters.iter_mut().for_each(|voter| voter.first_errors = voter.errors.count_ones());
+        search.voters.sort_by_key(|voter| voter.first_errors);
+        search
     }
 
     fn sample(&mut self, row: usize) {
@@ -112,13 +116,14 @@ impl<'a> Ballot<'a> {
                 return;
             }
             let is_repeat = self.chosen.last() == Some(&at);
-            let cost = cost + area_of(divisor.keeps & !keeps, self.areas) + if is_repeat { 0.0 } else { divisor.toll };
+            let cost =
+                cost + area_of(divisor.keeps & !keeps, self.areas) + if is_repeat { 0.0 } else { divisor.read_price };
             if cost >= self.limit || errors & wrong[minority] != 0 {
                 continue;
             }
             self.chosen.push(at);
             if missing == 1 {
-                self.steps = self.steps.saturating_sub(20);
+                self.steps = self.steps.saturating_sub(STEPS_A_GUESS);
                 self.confirm(cost);
             } else {
                 self.steps = self.steps.saturating_sub(end - position);

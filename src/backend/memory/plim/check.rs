@@ -63,20 +63,31 @@ impl Listing {
         }
     }
 
+    /// The cells that are read before they are given a value.
     fn unknowns(&self) -> Vec<Unknown> {
         let program = &self.program;
-        let (mut is_seen, mut unknowns) = (vec![false; program.cells], Vec::new());
-        program.inputs.iter().for_each(|port| is_seen[port.cell as usize] = true);
-        let mut visit = |cell: Cell, line: usize, is_read: bool| {
-            if !std::mem::replace(&mut is_seen[cell as usize], true) && is_read {
+        let mut is_known = vec![false; program.cells];
+        for port in &program.inputs {
+            is_known[port.cell as usize] = true;
+        }
+        let mut unknowns = Vec::new();
+        let mut read = |cell: Cell, line: usize, is_known: &mut [bool]| {
+            if !is_known[cell as usize] {
+                is_known[cell as usize] = true;
                 unknowns.push(Unknown { cell, line });
             }
         };
         for (instruction, &line) in program.instructions.iter().zip(&self.instruction_lines) {
-            instruction.sources().for_each(|cell| visit(cell, line, true));
-            visit(instruction.z, line, !instruction.initialises());
+            if instruction.initialises() {
+                is_known[instruction.z as usize] = true;
+            }
+            for cell in instruction.sources().chain([instruction.z]) {
+                read(cell, line, &mut is_known);
+            }
         }
-        program.outputs.iter().zip(&self.output_lines).for_each(|(port, &line)| visit(port.cell, line, true));
+        for (port, &line) in program.outputs.iter().zip(&self.output_lines) {
+            read(port.cell, line, &mut is_known);
+        }
         unknowns
     }
 
@@ -86,14 +97,16 @@ impl Listing {
         let mut graph = Mig::with_capacity(program.inputs.len() + unknowns.len(), program.instructions.len());
         let mut contents = vec![Signal::FALSE; program.cells];
         let given = program.inputs.iter().map(|port| port.cell).chain(unknowns.iter().map(|unknown| unknown.cell));
-        given.enumerate().for_each(|(position, cell)| contents[cell as usize] = graph.input(position));
+        for (cell, signal) in given.zip(graph.inputs()) {
+            contents[cell as usize] = signal;
+        }
         for instruction in &program.instructions {
             let [p, q] = [instruction.p, instruction.q].map(|operand| match operand {
                 Operand::Constant(value) => Signal::FALSE ^ value,
                 Operand::Cell(cell) => contents[cell as usize],
             });
-            let z = &mut contents[instruction.z as usize];
-            *z = graph.maj(p, !q, *z);
+            let z = instruction.z as usize;
+            contents[z] = graph.maj(p, !q, contents[z]);
         }
         graph.set_outputs(program.outputs.iter().map(|port| contents[port.cell as usize]).collect());
         graph.cleaned()

@@ -5,15 +5,10 @@ use super::program::{Instruction, Operand};
 use super::{Listing, chart};
 use crate::backend::{MapOptions, map};
 use crate::base::{Basis, Effort, ErrorKind};
-use crate::network::random::random_mig;
-use crate::network::{Circuit, Gates, Mig, Network, Signal, numbered};
+use crate::network::random::*;
+use crate::network::{Circuit, Gates, Mig, Signal};
 use crate::prove::{Budget, Verdict};
 use crate::tech::{Model, Tech};
-
-fn circuit_of(mig: &Mig) -> Circuit {
-    let (inputs, outputs) = (numbered("x", mig.input_count()), numbered("y", mig.outputs().len()));
-    Circuit::new("test", inputs, outputs, Network::from_mig(mig, |_| false))
-}
 
 fn fast() -> MapOptions {
     MapOptions { effort: Effort::Fast, ..MapOptions::default() }
@@ -38,42 +33,40 @@ fn run(listing: &Listing, inputs: &[bool]) -> Vec<Option<bool>> {
 
 #[test]
 fn random_circuits_compile_under_every_option() {
-    for seed in 0..240 {
-        let (mig, mut rng) = (random_mig(seed, 12, 120), fastrand::Rng::with_seed(seed));
-        let options = MapOptions {
-            seed,
-            overwrite_inputs: rng.bool(),
-            no_opt: rng.bool(),
-            wear_levelling: rng.bool(),
-            basis: if rng.u8(..4) == 0 { Basis::And } else { Basis::Maj },
-            ..fast()
-        };
+    let cases = (
+        migs(12, 120),
+        any::<u64>(),
+        select(&[Basis::Maj, Basis::Maj, Basis::And]),
+        any::<[bool; 3]>(),
+        vec(any::<u64>(), 12),
+    );
+    for_all(240, cases, |(mig, seed, basis, [overwrite_inputs, no_opt, wear_levelling], words)| {
+        let options = MapOptions { seed, overwrite_inputs, no_opt, wear_levelling, basis, ..fast() };
         let listing = compiled(&circuit_of(&mig), &options);
-        let words: Vec<u64> = mig.inputs().iter().map(|_| rng.u64(..)).collect();
-        let expected = mig.simulate(&words);
+        let words = &words[..mig.input_count()];
+        let expected = mig.simulate(words);
         for lane in 0..64 {
             let bits = |words: &[u64]| words.iter().map(|word| word >> lane & 1 == 1).collect::<Vec<_>>();
-            assert!(run(&listing, &bits(&words)).into_iter().eq(bits(&expected).into_iter().map(Some)), "seed {seed}");
+            assert!(run(&listing, &bits(words)).into_iter().eq(bits(&expected).into_iter().map(Some)));
         }
-    }
+    });
 }
 
 #[test]
 fn a_cell_limit_is_met_or_refused() {
     let (tech, mut met) = (Tech::load("rram").unwrap(), 0);
-    for seed in 0..60 {
-        let circuit = circuit_of(&random_mig(seed, 14, 300));
-        let free =
-            MapOptions { overwrite_inputs: seed % 2 == 0, wear_levelling: seed % 3 == 0, no_opt: true, ..fast() };
+    for_all(60, (migs(14, 300), any::<bool>(), any::<bool>()), |(mig, overwrite_inputs, wear_levelling)| {
+        let circuit = circuit_of(&mig);
+        let free = MapOptions { overwrite_inputs, wear_levelling, no_opt: true, ..fast() };
         let limit = compiled(&circuit, &free).program.cells * 7 / 8;
         match map(&circuit, &tech, &MapOptions { max_cells: Some(limit), ..free }) {
             Ok(mapping) => {
-                assert!(mapping.figures["cells"].as_u64().unwrap() <= limit as u64, "seed {seed}");
+                assert!(mapping.figures["cells"].as_u64().unwrap() <= limit as u64);
                 met += 1;
             }
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Unmet, "seed {seed}: {error}"),
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Unmet, "{error}"),
         }
-    }
+    });
     assert!(met >= 10, "{met}");
 }
 

@@ -6,6 +6,14 @@ use super::resub::Rebuilder;
 use super::schedule::Schedule;
 use crate::search::Context;
 
+// Tuning, set on EPFL and PRESENT.
+
+/// The temperature falls to this share of the heat, below which little moves; the last share of the sweeps only descends.
+const LAST_HEAT_SHARE: f32 = 0.3;
+const DESCENT_SHARE: f32 = 0.03;
+/// One gate in so many has its window rebuilt, which is the slow move.
+const GATES_A_WINDOW: u8 = 8;
+
 /// One cooling.
 #[derive(Clone, Copy)]
 pub(super) struct Cooling {
@@ -19,9 +27,10 @@ pub(super) struct Cooling {
 pub(super) fn anneal(editor: ScheduleEditor, cooling: Cooling, context: &Context) -> Schedule {
     let seed = context.seed ^ u64::from(cooling.heat.to_bits()) << 32;
     let (mut walk, mut rebuilder) = (Walk::new(editor, seed), Rebuilder::<4>::new(context.basis));
-    for sweep in (0..cooling.sweeps).take_while(|_| !context.should_stop()) {
+    for sweep in context.rounds(cooling.sweeps) {
         let left = (cooling.sweeps - 1 - sweep) as f32 / cooling.sweeps as f32;
-        walk.temperature = if left < 0.03 { 0.0 } else { cooling.heat * (0.3 + 0.7 * left) };
+        walk.temperature =
+            if left < DESCENT_SHARE { 0.0 } else { cooling.heat * (LAST_HEAT_SHARE + (1.0 - LAST_HEAT_SHARE) * left) };
         let mut gates = walk.editor.respace(true);
         if sweep % 2 == 1 {
             gates.reverse();
@@ -33,7 +42,7 @@ pub(super) fn anneal(editor: ScheduleEditor, cooling: Cooling, context: &Context
             walk.flip(gate);
             walk.shift(gate);
             walk.reroute(gate);
-            if cooling.restructures && walk.rng.u8(..8) == 0 && walk.editor.is_gate(gate) {
+            if cooling.restructures && walk.rng.u8(..GATES_A_WINDOW) == 0 && walk.editor.is_gate(gate) {
                 rebuilder.surround(&walk.editor, gate, &mut walk.rng);
                 rebuilder.stir(&mut walk, 2 * rebuilder.window.members.len(), |_| ());
             }

@@ -9,6 +9,9 @@ use crate::network::window::Window;
 use crate::network::{Cut, MAX_LEAVES, Mig, Node, merge_cuts};
 use crate::search::Context;
 
+// Tuning, set on PRESENT.
+
+/// A narrower or sparser block gains nothing from a search of its own, and a larger one takes too long.
 const MIN_LEAVES: usize = 4;
 const MIN_GATES_A_LEAF: usize = 3;
 const MAX_GATES: usize = 600;

@@ -8,6 +8,8 @@ use super::blocks::Block;
 use crate::logic::word::{VARIABLES, flip, mask, swap};
 use crate::network::{Gates, Mig, Node, Signal};
 
+// Tuning, set on PRESENT.
+
 /// A function must stand this often to be searched for on its own.
 const MIN_INSTANCES: usize = 4;
 /// Finding a normal form tries every order and polarity, so only so many tries are made in all.

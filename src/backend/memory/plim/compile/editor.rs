@@ -48,7 +48,7 @@ const VACANT: Slot = Slot {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Prices {
     /// In instructions, for holding one value while one gate runs.
-    pub holding: f64,
+    pub pressure: f64,
     /// Whether the surrounding logic takes and gives either polarity at no cost.
     pub free_polarity: bool,
 }
@@ -98,18 +98,18 @@ impl ScheduleEditor {
         for (time, gate) in (1..).zip(schedule.gates()) {
             editor.fill(gate, Role::Gate, schedule.fanins[gate as usize], f64::from(time));
         }
-        let mut watchers = rustc_hash::FxHashMap::default();
+        let mut sinks = rustc_hash::FxHashMap::default();
         let kept_inputs =
             (1..).zip(&schedule.kept).filter(|(_, kept)| **kept).map(|(input, _)| Signal::new(input, false));
         for signal in schedule.outputs.iter().copied().chain(kept_inputs) {
             // Equal outputs share a cell, and so one price. A kept input is held whatever the outputs come to read.
             let is_output = editor.outputs.len() < schedule.outputs.len();
-            let watcher = *watchers.entry((signal, is_output)).or_insert_with(|| {
-                let watcher = editor.vacant_slot();
-                editor.fill(watcher, Role::Output, copy_of(signal), schedule.gates().len() as f64 + 1.0);
-                watcher
+            let sink = *sinks.entry((signal, is_output)).or_insert_with(|| {
+                let sink = editor.vacant_slot();
+                editor.fill(sink, Role::Output, copy_of(signal), schedule.gates().len() as f64 + 1.0);
+                sink
             });
-            editor.outputs.extend(is_output.then_some(watcher));
+            editor.outputs.extend(is_output.then_some(sink));
         }
         editor.settle(f32::INFINITY);
         editor
@@ -186,7 +186,7 @@ impl ScheduleEditor {
         for gate in self.gates_in_order() {
             images[gate as usize] = schedule.push(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
         }
-        schedule.outputs = self.outputs.iter().map(|&watcher| self.slot(watcher).fanins[0].through(&images)).collect();
+        schedule.outputs = self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect();
         schedule
     }
 
@@ -321,14 +321,14 @@ impl ScheduleEditor {
     fn reprice(&mut self, node: Node) {
         let slot = self.slot(node);
         let instructions = self.instructions_with(node, slot.fanins);
-        let held = match self.prices.holding > 0.0 && slot.last_reader != 0 {
+        let held = match self.prices.pressure > 0.0 && slot.last_reader != 0 {
             true => self.pressure_price.until(self.time(slot.last_reader)) - self.pressure_price.until(slot.time),
             false => 0.0,
         };
         let slot = &mut self.slots[node as usize];
         self.instructions = self.instructions + usize::from(instructions) - usize::from(slot.instructions);
         (slot.instructions, slot.energy) =
-            (instructions, f32::from(instructions) + (held * self.prices.holding) as f32);
+            (instructions, f32::from(instructions) + (held * self.prices.pressure) as f32);
     }
 
     /// Keeps the open edit if it raises the cost by no more than `allowance`, and else undoes it.

@@ -10,6 +10,14 @@ use super::schedule::{Schedule, Size, operands};
 use crate::backend::memory::plim::program::{Cell, Instruction, Operand};
 use crate::network::{Node, Signal};
 
+// Tuning, set on EPFL and PRESENT.
+
+/// Wear levelling tries this many caps on the writes to a cell, each this factor above the last: time against wear.
+const CAPS: i32 = 24;
+const CAP_STEP: f64 = 1.12;
+/// It may add one such part to the instructions.
+const SPARE_PARTS: usize = 10;
+
 /// A program without names. Input `i` is in cell `i`.
 pub(in crate::backend::memory::plim) struct Code {
     pub cells: usize,
@@ -140,9 +148,10 @@ impl Schedule {
         let length = plain.instructions.len();
         let cells = cells.unwrap_or(0).clamp(plain.cells, self.kept.len() + length);
         let mean = length as f64 / cells.max(1) as f64;
-        let caps = (0..24).map(|step| (mean * 1.12f64.powi(step)).ceil() as u32).chain([u32::MAX]);
+        let caps = (0..CAPS).map(|step| (mean * CAP_STEP.powi(step)).ceil() as u32).chain([u32::MAX]);
         let levelled = caps.map(|cap| self.emit_with(Some(Levelling { cells, cap })));
-        let affordable = levelled.filter(|code| code.cells <= cells && code.instructions.len() <= length + length / 10);
+        let affordable =
+            levelled.filter(|code| code.cells <= cells && code.instructions.len() <= length + length / SPARE_PARTS);
         let rank = |code: &Code| (code.max_writes, code.instructions.len());
         affordable.fold(plain, |best, code| if rank(&code) < rank(&best) { code } else { best })
     }

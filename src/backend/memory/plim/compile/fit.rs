@@ -8,12 +8,28 @@ use super::schedule::{Schedule, Size};
 use super::search::{Population, is_searchable};
 use crate::base::{Error, Result};
 
+// Tuning, set on EPFL and PRESENT.
+
 /// Recomputing stops when the gates have grown by this factor, and this many more.
 const MAX_GROWTH: (usize, usize) = (8, 20_000);
 /// It also stops after this many rounds in a row that save no cell.
 const PATIENCE: usize = 12;
 /// Far below the peak most tries to drop a value fail, so they may be this many gates apart.
 const MAX_PAUSE: u32 = 64;
+/// Factors on the price of a cell, raised until the limit is met, and the heat of the cooling under each.
+const CELL_FACTORS: [f64; 3] = [1.0, 4.0, 16.0];
+const HEAT: f32 = 0.3;
+/// The same for the schedule that has recomputed values, which more heat would merge again.
+const LAST_CELL_FACTOR: f64 = 8.0;
+const LAST_HEAT: f32 = 0.15;
+/// A small program is searched under each of these prices of register pressure, with this share of the usual work.
+const PRESSURE_PRICES: [f64; 3] = [0.01, 0.04, 0.15];
+const SEARCH_SHARE: f64 = 0.25;
+/// By effort, the gates that recomputing may visit: so many for each gate, and so many more.
+const WORK: [(usize, usize); 3] = [(20, 200_000), (60, 500_000), (300, 3_000_000)];
+/// A round aims to save at most one such part of the gap, and of the cells: small steps recompute less.
+const GAP_PARTS: usize = 4;
+const CELL_PARTS: usize = 16;
 
 /// The best schedule so far: the shortest that fits, or else the one in fewest cells.
 struct Best {
@@ -48,10 +64,10 @@ pub(super) fn fit(compiler: &Compiler, schedule: Schedule, limit: usize) -> Resu
     }
     // Cells grow dearer until the limit is met.
     let mut start = schedule;
-    for factor in [1.0, 4.0, 16.0] {
+    for factor in CELL_FACTORS {
         let thrifty = Compiler { cell_weight: factor * compiler.cell_weight, ..compiler.clone() };
         if factor > 1.0 {
-            start = thrifty.cooled(start, 0.3);
+            start = thrifty.cooled(start, HEAT);
         }
         recompute(compiler, start.clone(), &mut best);
         if best.fits() && factor > 1.0 || !best.is_near() {
@@ -66,14 +82,15 @@ pub(super) fn fit(compiler: &Compiler, schedule: Schedule, limit: usize) -> Resu
         if !best.is_near() {
             break;
         }
-        let thrifty = Compiler { cell_weight: 8.0 * compiler.cell_weight, ..compiler.clone() };
-        let cooling = Cooling { sweeps: compiler.sweeps(&best.schedule) / 2, heat: 0.15, restructures };
+        let thrifty = Compiler { cell_weight: LAST_CELL_FACTOR * compiler.cell_weight, ..compiler.clone() };
+        let cooling = Cooling { sweeps: compiler.sweeps(&best.schedule) / 2, heat: LAST_HEAT, restructures };
         recompute(compiler, anneal(thrifty.editor(&best.schedule), cooling, compiler.context), &mut best);
     }
     if compiler.restructures && is_searchable(&start) {
-        for holding in [0.01, 0.04, 0.15] {
-            let prices = Prices { holding, ..Prices::default() };
-            let found = Population { prices, max_cells: Some(limit), ..compiler.search(&start, 0.25) }.run(&start);
+        for pressure in PRESSURE_PRICES {
+            let prices = Prices { pressure, ..Prices::default() };
+            let found =
+                Population { prices, max_cells: Some(limit), ..compiler.search(&start, SEARCH_SHARE) }.run(&start);
             recompute(compiler, found, &mut best);
         }
     }
@@ -91,8 +108,8 @@ fn recompute(compiler: &Compiler, mut schedule: Schedule, best: &mut Best) {
     let mut rng = fastrand::Rng::with_seed(compiler.context.seed);
     let max_gates = MAX_GROWTH.0 * schedule.gates().len() + MAX_GROWTH.1;
     let (mut least, mut idle) = (usize::MAX, 0);
-    let mut work =
-        compiler.by_effort([20, 60, 300]) * schedule.gates().len() + compiler.by_effort([200_000, 500_000, 3_000_000]);
+    let (visits, spare) = compiler.by_effort(WORK);
+    let mut work = visits * schedule.gates().len() + spare;
     loop {
         best.offer(Schedule { kept: compiler.kept.clone(), ..schedule.clone() });
         let (cells, peak) = (schedule.size().cells, schedule.peak());
@@ -106,7 +123,8 @@ fn recompute(compiler: &Compiler, mut schedule: Schedule, best: &mut Best) {
         }
         let Some(left) = work.checked_sub(schedule.gates().len()) else { return };
         work = left;
-        let target = least.min(peak).saturating_sub((least - best.limit).div_ceil(4).min(least.div_ceil(16)));
+        let target =
+            least.min(peak).saturating_sub((least - best.limit).div_ceil(GAP_PARTS).min(least.div_ceil(CELL_PARTS)));
         match drop_values(&schedule, target, MAX_PAUSE, &mut rng) {
             Some(thinner) => schedule = thinner,
             None => return,

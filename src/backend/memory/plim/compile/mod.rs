@@ -24,13 +24,18 @@ use crate::tech::MapGoal;
 use emit::Code;
 use recipe::Compiler;
 
+/// [`Compiler::cell_weight`] and [`Compiler::spare_cells`] under each goal; set on EPFL and PRESENT.
+/// Even for speed a few instructions are given for many cells; the spare ones keep a small program from doing so.
+const FOR_SPEED: (f64, f64) = (0.25, 50.0);
+const BALANCED: (f64, f64) = (1.0, 0.0);
+const FOR_CELLS: (f64, f64) = (8.0, 0.0);
+
 pub(super) fn compile(job: &Job) -> Result<Code> {
     let (context, options, inputs) = (&job.context, job.options, job.circuit.network.input_count());
-    // Even for speed a few instructions are given for many cells; the spare ones keep a small program from doing so.
     let (cell_weight, spare_cells) = match job.goal {
-        MapGoal::Delay | MapGoal::Energy => (0.25, 50.0),
-        MapGoal::AreaDelay | MapGoal::Adp => (1.0, 0.0),
-        MapGoal::Area => (8.0, 0.0),
+        MapGoal::Delay | MapGoal::Energy => FOR_SPEED,
+        MapGoal::AreaDelay | MapGoal::Adp => BALANCED,
+        MapGoal::Area => FOR_CELLS,
     };
     let compiler = Compiler {
         context,

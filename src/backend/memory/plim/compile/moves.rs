@@ -5,6 +5,8 @@ use super::schedule::copy_of;
 use crate::network::{Node, Signal};
 use crate::search::anneal;
 
+// Tuning, set on EPFL and PRESENT.
+
 /// The most gates that one gate may push along as it moves.
 const MAX_PUSHED: usize = 12;
 /// Moves that visit every reader are rare for a value with more readers than this.

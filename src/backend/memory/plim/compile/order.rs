@@ -11,6 +11,8 @@ use super::schedule::{FOREVER, Schedule, operands};
 use crate::network::{Node, PostOrder};
 use crate::search::Context;
 
+// Tuning, set on EPFL and PRESENT.
+
 /// The search for a group may take this many steps for each gate that the group may have.
 const STEPS_A_GATE: usize = 8;
 

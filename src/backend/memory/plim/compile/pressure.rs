@@ -1,5 +1,7 @@
 //! What it costs to hold a value. Only the peak decides the number of cells, so time near it is dear.
 
+// Tuning, set on EPFL and PRESENT.
+
 /// The part of the price that is the same at all times.
 const EVEN_SHARE: f64 = 0.25;
 /// The price falls by a factor of e for each such share of the peak that is not in use.

@@ -15,8 +15,39 @@ use crate::network::Mig;
 use crate::opt::{self, Recipe};
 use crate::search::Context;
 
+// Tuning, set on EPFL and PRESENT.
+
 /// The most functions that are searched for in one circuit.
 const MAX_CLASSES: usize = 16;
+/// Tiling is tried if repeats are more than one such part of the gates.
+const TILED_PARTS: usize = 3;
+/// A tiled schedule that beats a quick untiled one by this factor is spared the thorough rival.
+const CLEAR_LEAD: f64 = 1.25;
+/// By effort, the moves of a small function's search for each gate squared, up to so many gates: time against length.
+const MOVES: [f64; 3] = [300.0, 8e3, 1.4e5];
+const MAX_COUNTED_GATES: usize = 16;
+/// By effort, the sweeps of one cooling of a large schedule.
+const SWEEPS: [f32; 3] = [4.0, 30.0, 200.0];
+/// In instructions, the heats of the coolings by effort. Hotter ones restructure more, and need more sweeps.
+const HEATS: [&[f32]; 3] = [&[0.5], &[0.5, 0.33], &[0.5, 0.33]];
+/// The logic around tiles cools for this many times longer, and then all cools from a heat that leaves the tiles whole.
+const JOINING_SWEEPS: usize = 3;
+const JOINING_HEAT: f32 = 0.4;
+const TILED_HEAT: f32 = 0.15;
+/// By effort, how far each of the orderings looks ahead: time against cells.
+const REACHES: [&[usize]; 3] = [&[0], &[0, 8, 40], &[0, 8, 20, 60]];
+/// The price of register pressure over what the score says, and the fewest cells that it is shared among: cells
+/// against instructions.
+const PRESSURE_FACTOR: f64 = 1.6;
+const LEAST_CELLS: usize = 20;
+/// By effort, the rounds that recompute values; the first aims one such part below the peak.
+const THINNING_ROUNDS: [usize; 3] = [0, 24, 60];
+const FIRST_THINNING_PARTS: usize = 8;
+
+/// Small schedules can afford more sweeps for each gate: 8 times for a few gates, and none more from 20,000.
+fn sweep_factor(gates: usize) -> f32 {
+    (20_000.0 / (gates as f32 + 100.0)).powf(0.4).max(1.0)
+}
 
 #[derive(Clone)]
 pub(super) struct Compiler<'a> {
@@ -32,7 +63,7 @@ pub(super) struct Compiler<'a> {
 
 impl Compiler<'_> {
     pub fn by_effort<T>(&self, choices: [T; 3]) -> T {
-        opt::Run::new(self.context).by_effort(choices)
+        self.context.by_effort(choices)
     }
 
     /// The best schedule that was found for a graph without unused gates.
@@ -44,7 +75,7 @@ impl Compiler<'_> {
         // Where the repeats are nearly all of the circuit, a quick rival shows whether a thorough one could win.
         if let Some(tiled) = tiled.as_ref().filter(|_| self.context.effort > Effort::Fast) {
             let context = &Context { effort: Effort::Fast, ..self.context.clone() };
-            if self.score(tiled) * 1.25 < self.score(&Compiler { context, ..self.clone() }.untiled(mig)) {
+            if self.score(tiled) * CLEAR_LEAD < self.score(&Compiler { context, ..self.clone() }.untiled(mig)) {
                 return tiled.clone();
             }
         }
@@ -80,8 +111,8 @@ impl Compiler<'_> {
 
     /// A search with `share` of the work that one function gets.
     pub fn search(&self, schedule: &Schedule, share: f64) -> Population<'_> {
-        let gates = schedule.gates().len().min(16) as f64;
-        let moves = (share * self.by_effort([300.0, 8e3, 1.4e5]) * gates * gates) as usize;
+        let gates = schedule.gates().len().min(MAX_COUNTED_GATES) as f64;
+        let moves = (share * self.by_effort(MOVES) * gates * gates) as usize;
         Population { context: self.context, moves, prices: Prices::default(), max_cells: None }
     }
 
@@ -90,7 +121,7 @@ impl Compiler<'_> {
         let mut classes = classify(mig, find_blocks(mig, &self.context));
         classes.truncate(MAX_CLASSES);
         let covered: usize = classes.iter().map(Class::covered_gates).sum();
-        if 3 * covered <= mig.size() {
+        if TILED_PARTS * covered <= mig.size() {
             return None;
         }
         let program = |class: &Class| {
@@ -100,41 +131,37 @@ impl Compiler<'_> {
         };
         let programs: Vec<Schedule> = classes.iter().map(program).collect();
         let Tiled { schedule, is_searched } = tile(mig, self.kept.clone(), &classes, &programs);
-        let order = best_order(&schedule, |gate, _| is_searched[gate as usize], self.reaches(), &self.context);
+        let order = best_order(&schedule, |gate, _| is_searched[gate as usize], self.by_effort(REACHES), &self.context);
         let schedule = schedule.reordered(order.iter().copied());
         // The logic around the searched programs must first learn to give them the polarities that they want.
         let mut editor = self.editor(&schedule);
         for (gate, _) in schedule.gates().zip(order).filter(|&(_, old)| is_searched[old as usize]) {
             editor.slots[gate as usize].role = Role::Frozen;
         }
-        let cooling = Cooling { sweeps: 3 * self.sweeps(&schedule), heat: 0.4, restructures: true };
+        let cooling =
+            Cooling { sweeps: JOINING_SWEEPS * self.sweeps(&schedule), heat: JOINING_HEAT, restructures: true };
         let joined = self.rescheduled(anneal(editor, cooling, self.context).cleaned());
-        Some(self.cooled(joined, 0.15))
-    }
-
-    fn reaches(&self) -> &'static [usize] {
-        self.by_effort([&[0], &[0, 8, 40], &[0, 8, 20, 60]])
+        Some(self.cooled(joined, TILED_HEAT))
     }
 
     fn ordered(&self, mig: &Mig) -> Schedule {
         let given = Schedule::from_mig(mig, self.kept.clone());
-        given.reordered(best_order(&given, |_, _| false, self.reaches(), &self.context))
+        given.reordered(best_order(&given, |_, _| false, self.by_effort(REACHES), &self.context))
     }
 
-    /// Small schedules can afford more sweeps for each gate.
     pub fn sweeps(&self, schedule: &Schedule) -> usize {
-        let factor = (20_000.0 / (schedule.gates().len() as f32 + 100.0)).powf(0.4).max(1.0);
-        (self.by_effort([4.0, 30.0, 200.0]) * factor) as usize
+        (self.by_effort(SWEEPS) * sweep_factor(schedule.gates().len())) as usize
     }
 
     /// Priced so that a cell at the peak costs as many instructions as in the score.
     pub fn editor(&self, schedule: &Schedule) -> ScheduleEditor {
-        let holding = 1.6 * self.cell_weight / (schedule.size().cells.max(20) as f64 + self.spare_cells);
-        ScheduleEditor::new(schedule, Prices { holding, free_polarity: false })
+        let pressure =
+            PRESSURE_FACTOR * self.cell_weight / (schedule.size().cells.max(LEAST_CELLS) as f64 + self.spare_cells);
+        ScheduleEditor::new(schedule, Prices { pressure, free_polarity: false })
     }
 
     fn refined(&self, schedule: Schedule) -> Schedule {
-        [0.5, 0.33].iter().take(self.by_effort([1, 2, 2])).fold(schedule, |schedule, &heat| self.cooled(schedule, heat))
+        self.by_effort(HEATS).iter().fold(schedule, |schedule, &heat| self.cooled(schedule, heat))
     }
 
     pub fn cooled(&self, schedule: Schedule, heat: f32) -> Schedule {
@@ -153,14 +180,14 @@ impl Compiler<'_> {
             let kinds = schedule.kinds(gate, &last_readers);
             usize::from(Roles::of(kinds).positions[2]) == position && kinds[position] == Kind::Dying
         };
-        let rival = schedule.reordered(best_order(&schedule, is_overwritten, self.reaches(), &self.context));
+        let rival = schedule.reordered(best_order(&schedule, is_overwritten, self.by_effort(REACHES), &self.context));
         self.better(schedule, rival)
     }
 
     /// The schedule with values dropped and made again, as far as that pays.
     fn thinned(&self, mut schedule: Schedule) -> Schedule {
-        let (mut rng, mut share) = (fastrand::Rng::with_seed(self.context.seed), 8);
-        for _ in (0..self.by_effort([0, 24, 60])).take_while(|_| !self.context.should_stop()) {
+        let (mut rng, mut share) = (fastrand::Rng::with_seed(self.context.seed), FIRST_THINNING_PARTS);
+        for _ in self.context.rounds(self.by_effort(THINNING_ROUNDS)) {
             let peak = schedule.peak();
             let rival = drop_values(&schedule, peak - peak.div_ceil(share), 0, &mut rng);
             match rival.filter(|rival| self.score(rival) < self.score(&schedule)) {

@@ -5,10 +5,16 @@ use std::collections::BTreeSet;
 use super::schedule::{FOREVER, Schedule, operands};
 use crate::network::Node;
 
+// Tuning, set on EPFL and PRESENT.
+
 /// The most gates that are run again for one value.
 const MAX_CONE: usize = 96;
 /// How many of the values that are needed last are weighed against each other.
 const CANDIDATES: usize = 48;
+/// Holding an operand for longer costs as much as this many gates run again.
+const PROLONGING_PRICE: usize = 4;
+/// The noise on a value's worth, so that another round drops others.
+const NOISE: f64 = 0.3;
 
 /// Gates to run again just before gate `at`; the last is the dropped value.
 struct Rerun {
@@ -110,8 +116,8 @@ impl<'a> Liveness<'a> {
         let idle = self.held.iter().rev().filter(|&&(_, value)| is_idle(value)).take(4 * CANDIDATES);
         let offers = idle.filter_map(|&(at, value)| {
             let (cone, prolonged) = self.cone(value, now, at)?;
-            let worth = f64::from(at - now).sqrt() / (cone.len() + 4 * prolonged) as f64;
-            Some((worth * (1.0 + 0.3 * rng.f64()), Rerun { at, cone }))
+            let worth = f64::from(at - now).sqrt() / (cone.len() + PROLONGING_PRICE * prolonged) as f64;
+            Some((worth * (1.0 + NOISE * rng.f64()), Rerun { at, cone }))
         });
         let (_, rerun) = offers.take(CANDIDATES).max_by(|a, b| a.0.total_cmp(&b.0))?;
         self.back_at[*rerun.cone.last()? as usize] = rerun.at;

@@ -10,6 +10,8 @@ use crate::base::Basis;
 use crate::network::window::{Window, some_of};
 use crate::network::{Node, Signal};
 
+// Tuning, set on EPFL and PRESENT.
+
 /// How many of the partners of a literal are paired with each other.
 const MAX_PARTNERS: usize = 12;
 
