@@ -46,6 +46,7 @@ pub use api::{
     LayoutReading, LayoutRun, Measure, OptOptions, Optimised, Program, ReadOptions, Report, Satisfiability, Simulation,
     StudyOptions, TraceStep, Values, Wire, check, compare, exact, merge_studies, optimise, passes, sat,
 };
+pub use backend::qca::{Colours, FigureOptions};
 pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};

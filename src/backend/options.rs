@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::qca::FigureOptions;
 use crate::base::{Basis, Effort};
 use crate::search::Monitor;
 use crate::tech::MapGoal;
@@ -42,4 +43,6 @@ pub struct MapOptions {
     pub max_cells: Option<usize>,
     /// RRAM: spread the writes over the cells.
     pub wear_levelling: bool,
+    /// QCA: how the `.svg` is drawn.
+    pub figure: FigureOptions,
 }

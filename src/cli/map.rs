@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use majmap::{Basis, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
 
-use super::options::{Probabilities, Reading, TimeLimit, load};
+use super::options::{Figure, Probabilities, Reading, TimeLimit, load};
 use super::output::{check_folder, print_json, print_rows, warn, warn_if_replaced, with_flags};
 use super::{Global, Status};
 
@@ -55,6 +55,8 @@ pub struct Args {
     /// Spread the writes over the cells
     #[arg(long, help_heading = "RRAM options")]
     wear_levelling: bool,
+    #[command(flatten)]
+    figure: Figure,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
@@ -76,6 +78,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.no_opt, options.no_verify) = (args.no_opt, args.no_verify);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
+    options.figure = args.figure.options(tech.kind() == TechKind::Qca)?;
     let mut mapping = majmap::map(&circuit, &tech, &options)?;
     mapping.notes = mapping.notes.iter().map(with_flags).collect();
     warn_if_replaced(&args.circuit, &args.output);

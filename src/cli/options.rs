@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::time::Duration;
 
-use majmap::{CheckOptions, Circuit, Error, Format, ReadOptions, Result, Tech, Undriven, shown};
+use majmap::{
+    CheckOptions, Circuit, Colours, Error, FigureOptions, Format, ReadOptions, Result, Tech, Undriven, shown,
+};
 
 use super::Global;
 use super::output::warn_all;
@@ -37,6 +39,27 @@ impl Reading {
 
 pub fn load(source: &Path, options: &ReadOptions) -> Result<Circuit> {
     Circuit::read_with(source, options).inspect(|circuit| warn_all(source, circuit.warnings()))
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub struct Figure {
+    /// Draw the layers side by side
+    #[arg(long, help_heading = "QCA figures")]
+    layers: bool,
+    /// The colours of zones and pins [default: print]
+    #[arg(long, alias = "colors", value_name = "WHOSE", help_heading = "QCA figures")]
+    colours: Option<Colours>,
+}
+
+impl Figure {
+    pub fn options(&self, is_layout: bool) -> Result<FigureOptions> {
+        if !is_layout && *self != Self::default() {
+            return Err(Error::input("--layers and --colours need a QCA layout"));
+        }
+        let mut options = FigureOptions::default();
+        (options.layers, options.colours) = (self.layers, self.colours.unwrap_or_default());
+        Ok(options)
+    }
 }
 
 #[derive(clap::Args)]

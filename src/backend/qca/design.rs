@@ -1,12 +1,14 @@
-//! Reads QCADesigner 2.0.3's `.qca` files: cells anywhere, on any number of layers.
+//! A layout at cell level, as a `.qca` file has it: cells anywhere, on any number of layers.
 
-use crate::base::text::shown;
-use crate::base::{Error, Result};
+use super::cells::{Cell, Role, SIDE};
+use super::tile::{Kind, Tile};
+use crate::layout::{Side, Spot};
+use crate::tech::Geometry;
 
 /// In coulombs, as QCADesigner has it.
 pub(super) const CHARGE: f64 = 1.602_176e-19;
-/// Nanometres from the origin.
-const MAX_COORDINATE: f64 = 1e12;
+/// East and south of the centre, in the order of a file. The first and third are charged at logic 1.
+const DOTS: [(f64, f64); 4] = [(1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Function {
@@ -17,7 +19,7 @@ pub(super) enum Function {
     Fixed(f64),
 }
 
-/// A cell of a file. Lengths are in nanometres.
+/// A cell of a design. Lengths are in nanometres.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Site {
     pub x: f64,
@@ -27,140 +29,139 @@ pub(super) struct Site {
     pub function: Function,
     pub label: String,
     pub dots: [(f64, f64); 4],
+    /// These three only say how it is drawn.
+    pub size: f64,
+    pub dot_diameter: f64,
+    pub is_via: bool,
+    /// In the file, if there is one.
     pub line: usize,
 }
 
-/// The cells of a `.qca` file.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Bus {
+    pub name: String,
+    pub is_output: bool,
+    /// Positions among the input cells or the output cells, the most significant first.
+    pub pins: Vec<usize>,
+}
+
+/// Left, top, right and bottom, in nanometres.
+pub(super) type Area = [f64; 4];
+
+pub(super) struct DrawnTile {
+    pub spot: Spot,
+    pub zone: u8,
+    /// The name of a gate of one tile, if it holds one.
+    pub gate: &'static str,
+    /// The other tile of the majority gate that begins here.
+    pub tail: Option<Spot>,
+}
+
+impl DrawnTile {
+    /// A tile whose signals leave east or south.
+    pub fn new(spot: Spot, zone: u8, tile: Tile) -> Self {
+        let exit = if tile.has(Side::East) { Side::East } else { Side::South };
+        let tail = exit.of(spot).filter(|_| tile.kind == Kind::MajorityHead);
+        Self { spot, zone, gate: tile.kind.gate_name(), tail }
+    }
+}
+
+/// What a figure shows behind the cells of a tiled layout.
+#[derive(Clone, Debug)]
+pub(super) struct TileNote {
+    pub area: Area,
+    /// `None` for the outline of a gate of two tiles.
+    pub zone: Option<u8>,
+    pub gate: &'static str,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Design {
+    /// In the order of their layers.
     pub(super) cells: Vec<Site>,
+    /// Those that a file defines.
+    pub(super) buses: Vec<Bus>,
+    pub(super) tiles: Vec<TileNote>,
 }
 
-/// A cell while its block is read; what has not been seen is NaN or `None`.
-struct Draft {
-    site: Site,
-    zone: Option<u8>,
-    /// `x`, `y` and `charge`.
-    dots: Vec<[f64; 3]>,
+/// Where the first column and row of the grid lie, in nanometres.
+pub(super) fn origin(geometry: &Geometry) -> f64 {
+    SIDE as f64 * geometry.pitch
 }
 
-fn number(key: &str, value: &str) -> Result<f64> {
-    // QCADesigner writes a decimal comma in some locales.
-    let parsed = value.parse::<f64>().or_else(|_| value.replace(',', ".").parse());
-    let parsed = parsed.ok().filter(|number| number.abs() <= MAX_COORDINATE);
-    parsed
-        .ok_or_else(|| Error::input(format!("`{key}` must be a number between -1e12 and 1e12, not `{}`", shown(value))))
+fn around(areas: impl Iterator<Item = Area>) -> Area {
+    areas.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]).unwrap_or_default()
 }
 
-impl Draft {
-    /// `within` names the blocks open inside the cell's.
-    fn set(&mut self, within: &[&str], key: &str, value: &str) -> Result<()> {
-        let refuse = |expected: &str| Error::input(format!("`{key}` must be {expected}, not `{}`", shown(value)));
-        match (within, key) {
-            (["TYPE:QCADDesignObject"], "x") => self.site.x = number(key, value)?,
-            (["TYPE:QCADDesignObject"], "y") => self.site.y = number(key, value)?,
-            (["TYPE:QCADLabel"], "psz") => self.site.label = value.to_owned(),
-            (["TYPE:CELL_DOT"], "x" | "y" | "charge") => {
-                if let Some(dot) = self.dots.last_mut() {
-                    dot[usize::from(key != "x") + usize::from(key == "charge")] = number(key, value)?;
-                }
-            }
-            ([], "cell_options.clock") => {
-                self.zone = Some(value.parse().ok().filter(|&zone| zone < 4).ok_or_else(|| refuse("0, 1, 2 or 3"))?);
-            }
-            ([], "cell_function") => {
-                self.site.function = match value {
-                    "QCAD_CELL_NORMAL" => Function::Normal,
-                    "QCAD_CELL_INPUT" => Function::Input,
-                    "QCAD_CELL_OUTPUT" => Function::Output,
-                    "QCAD_CELL_FIXED" => Function::Fixed(0.0),
-                    _ => return Err(refuse("QCAD_CELL_NORMAL, _INPUT, _OUTPUT or _FIXED")),
-                }
-            }
-            _ => {}
+impl Site {
+    pub fn on_grid(cell: &Cell, label: String, geometry: &Geometry) -> Self {
+        let [x, y] = [cell.x, cell.y].map(|line| origin(geometry) + geometry.pitch * line as f64);
+        let function = match cell.role {
+            Role::Plain | Role::Via => Function::Normal,
+            Role::Fixed(value) => Function::Fixed(if value { 1.0 } else { -1.0 }),
+            Role::Input(_) => Function::Input,
+            Role::Output(_) => Function::Output,
+        };
+        Self {
+            x,
+            y,
+            layer: cell.layer.into(),
+            zone: cell.zone,
+            function,
+            label,
+            dots: DOTS.map(|(east, south)| (x + east * geometry.dot_offset, y + south * geometry.dot_offset)),
+            size: geometry.cell_size,
+            dot_diameter: geometry.dot_diameter,
+            is_via: cell.role == Role::Via,
+            line: 0,
         }
-        Ok(())
-    }
-
-    fn finish(self) -> Result<Site> {
-        let Self { mut site, zone, dots } = self;
-        let refuse = |cause: &str| Error::input(format!("this cell {cause}")).at_line(site.line);
-        let dots: [[f64; 3]; 4] = dots.try_into().map_err(|_| refuse("does not have four dots"))?;
-        if site.x.is_nan() || site.y.is_nan() || dots.iter().any(|dot| dot[0].is_nan() || dot[1].is_nan()) {
-            return Err(refuse("or one of its dots has no position"));
-        }
-        if let Function::Fixed(polarization) = &mut site.function {
-            *polarization = ((dots[0][2] - dots[1][2]) / CHARGE).clamp(-1.0, 1.0);
-            if polarization.is_nan() {
-                return Err(refuse("is fixed, but its dots have no charge"));
-            }
-        }
-        site.zone = zone.ok_or_else(|| refuse("has no `cell_options.clock`"))?;
-        site.dots = dots.map(|[x, y, _]| (x, y));
-        Ok(site)
-    }
-}
-
-#[derive(Default)]
-struct Reader<'a> {
-    open: Vec<&'a str>,
-    /// The cell being read, and how many blocks are open at its level.
-    draft: Option<(Draft, usize)>,
-    cell_layers: usize,
-    has_version: bool,
-    design: Design,
-}
-
-impl<'a> Reader<'a> {
-    fn take(&mut self, item: &'a str, line: usize) -> Result<()> {
-        let tag = item.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        if let Some(closed) = tag.and_then(|tag| tag.strip_prefix('#')) {
-            if self.open.pop() != Some(closed) {
-                return Err(Error::input(format!("`{}` closes a block that is not the open one", shown(item))));
-            }
-            if let Some((draft, _)) = self.draft.take_if(|draft| draft.1 > self.open.len()) {
-                self.design.cells.push(draft.finish()?);
-            }
-        } else if let Some(tag) = tag {
-            self.open.push(tag);
-            if let Some((draft, _)) = self.draft.as_mut() {
-                draft.dots.extend((tag == "TYPE:CELL_DOT").then_some([f64::NAN; 3]));
-            } else if tag == "TYPE:QCADCell" {
-                let layer =
-                    self.cell_layers.checked_sub(1).ok_or_else(|| Error::input("this cell is in no cell layer"))?;
-                let site = Site { x: f64::NAN, y: f64::NAN, layer, line, ..Site::default() };
-                self.draft = Some((Draft { site, zone: None, dots: Vec::new() }, self.open.len()));
-            }
-        } else if let Some((key, value)) = item.split_once('=').map(|(key, value)| (key.trim_end(), value.trim_start()))
-        {
-            match (&mut self.draft, self.open.last().copied(), key) {
-                (Some((draft, depth)), ..) => draft.set(&self.open[*depth..], key, value)?,
-                (_, Some("TYPE:QCADLayer"), "type") => self.cell_layers += usize::from(value == "1"),
-                (_, Some("VERSION"), "qcadesigner_version") if number(key, value)? < 2.0 => {
-                    return Err(Error::input(
-                        "files from before QCADesigner 2.0 have another format; save it again there",
-                    ));
-                }
-                (_, Some("VERSION"), "qcadesigner_version") => self.has_version = true,
-                _ => {}
-            }
-        }
-        Ok(())
     }
 }
 
 impl Design {
-    pub fn parse(text: &str) -> Result<Self> {
-        let mut reader = Reader::default();
-        for (item, line) in text.lines().zip(1..) {
-            reader.take(item.trim(), line).map_err(|error| error.at_line(line))?;
+    /// Pins go first and in port order, which is how simulators then list them.
+    pub(super) fn on_grid(
+        cells: impl Iterator<Item = Cell>,
+        [inputs, outputs]: [&[String]; 2],
+        geometry: &Geometry,
+    ) -> Self {
+        let mut cells: Vec<Cell> = cells.collect();
+        cells.sort_by_key(|cell| match cell.role {
+            Role::Input(port) => (cell.layer, 0, port),
+            Role::Output(port) => (cell.layer, 1, port),
+            _ => (cell.layer, 2, 0),
+        });
+        let label = |cell: &Cell| match cell.role {
+            Role::Input(port) => inputs[port].clone(),
+            Role::Output(port) => outputs[port].clone(),
+            _ => String::new(),
+        };
+        Self { cells: cells.iter().map(|cell| Site::on_grid(cell, label(cell), geometry)).collect(), ..Self::default() }
+    }
+
+    /// Records the tiles that the cells lie in. The first cell of the grid is at `origin`.
+    pub(super) fn note_tiles(&mut self, tiles: impl Iterator<Item = DrawnTile>, origin: f64, pitch: f64) {
+        let area = |(x, y): Spot| [x, y, x + 1, y + 1].map(|line| origin + pitch * ((SIDE * line) as f64 - 0.5));
+        for DrawnTile { spot, zone, gate, tail } in tiles {
+            self.tiles.push(TileNote { area: area(spot), zone: Some(zone), gate });
+            if let Some(tail) = tail {
+                self.tiles.push(TileNote {
+                    area: around([area(spot), area(tail)].into_iter()),
+                    zone: None,
+                    gate: "MAJ",
+                });
+            }
         }
-        if !reader.has_version {
-            return Err(Error::input("this is no QCADesigner file: it has no `qcadesigner_version`").at_line(1));
-        }
-        if let Some(open) = reader.open.last() {
-            return Err(Error::input(format!("the file ends inside `[{}]`", shown(open))).at_line(text.lines().count()));
-        }
-        Ok(reader.design)
+    }
+
+    /// The bounding box of the cells.
+    pub(super) fn bounds(&self) -> Area {
+        let area = |Site { x, y, size, .. }: &Site| [x - size / 2.0, y - size / 2.0, x + size / 2.0, y + size / 2.0];
+        around(self.cells.iter().map(area))
+    }
+
+    /// That of the cells and the tiles.
+    pub(super) fn frame(&self) -> Area {
+        around(self.tiles.iter().map(|tile| tile.area).chain([self.bounds()]))
     }
 }

@@ -10,6 +10,7 @@ mod fgl;
 mod netlists;
 mod place;
 mod qca_file;
+mod qca_reader;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -25,12 +26,15 @@ use rustc_hash::FxHashSet;
 pub(crate) use bistable::{Simulator, test_vectors};
 pub(crate) use design::Design;
 pub(crate) use drawing::waveforms;
+pub use drawing::{Colours, FigureOptions};
 
 use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Error, Result};
 use crate::network::Circuit;
 use crate::tech::QcaModel;
 use cost::Figures;
+use design::DrawnTile;
+use drawing::{Figure, MAX_DETAILED_CELLS};
 use tile::{Kind, TileLayout};
 
 /// A `.qca` file takes about 900 bytes a cell, and an `.fgl` file about 300 a tile.
@@ -38,6 +42,10 @@ const MAX_WRITTEN_CELLS: u64 = 1_000_000;
 const MAX_WRITTEN_TILES: usize = 4_000_000;
 /// Optimisation and search are not expected to shrink a first layout by more than this.
 const HOPELESS_EXCESS: u64 = 8;
+
+const WRONG_IN_FICTION: &str = "fiction has no two-tile majority gate. It checks the logic of this .fgl file \
+    rightly, but turns it without complaint into cells that compute the wrong function; option `basis = and` \
+    avoids the gate";
 
 /// A layout with the labels of its pins.
 struct Placed {
@@ -47,6 +55,7 @@ struct Placed {
     outputs: Vec<String>,
     figures: Figures,
     model: QcaModel,
+    style: FigureOptions,
 }
 
 pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
@@ -62,12 +71,11 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
         model.max_tiles,
     )?;
     let mut notes = Vec::new();
-    let placed = Placed::new(job.circuit, layout, model, &mut notes);
+    let placed = Placed { style: job.options.figure, ..Placed::new(job.circuit, layout, model, &mut notes) };
     let Placed { layout, figures, .. } = &placed;
     if placed.has(Kind::MajorityHead) {
         notes.push(
-            "fiction has no two-tile majority gate: it can check the logic of an .fgl file of this layout, \
-             but not draw its cells; option `basis = and` avoids the gate"
+            "fiction makes wrong cells of this layout's two-tile majority gates; option `basis = and` avoids them"
                 .into(),
         );
     }
@@ -113,7 +121,15 @@ impl Placed {
             ));
         }
         let figures = cost::figures(&layout, model, !circuit.latches.is_empty());
-        Self { name: circuit.name.clone(), layout, inputs, outputs, figures, model: model.clone() }
+        Self {
+            name: circuit.name.clone(),
+            layout,
+            inputs,
+            outputs,
+            figures,
+            model: model.clone(),
+            style: FigureOptions::default(),
+        }
     }
 
     fn has(&self, kind: Kind) -> bool {
@@ -122,6 +138,25 @@ impl Placed {
 
     fn labels(&self) -> [&[String]; 2] {
         [&self.inputs, &self.outputs]
+    }
+
+    fn design(&self) -> Design {
+        Design::on_grid(cells::cells(&self.layout), self.labels(), &self.model.geometry)
+    }
+
+    /// By cells if it is small enough, else by tiles.
+    fn figure(&self) -> String {
+        let Self { layout, figures, model, .. } = self;
+        let mut caption = vec![format!("{} × {} tiles", layout.width, layout.height)];
+        caption.extend(drawing::caption(figures.cells, figures.area, Some(figures.latency_cycles)));
+        let figure = Figure { name: &self.name, caption, options: self.style };
+        if figures.cells > MAX_DETAILED_CELLS as u64 {
+            return drawing::tiles(self, &figure);
+        }
+        let mut design = self.design();
+        let tiles = layout.used().map(|(spot, tile)| DrawnTile::new(spot, layout.scheme.zone(spot), tile));
+        design.note_tiles(tiles, design::origin(&model.geometry), model.geometry.pitch);
+        drawing::cells(&design, &figure, None)
     }
 
     fn text(&self, extension: &str) -> Result<String> {
@@ -133,12 +168,7 @@ impl Placed {
         };
         let written = match extension {
             "qca" if cells > MAX_WRITTEN_CELLS => return refuse(cells, MAX_WRITTEN_CELLS, "cells"),
-            "qca" => qca_file::write(
-                &mut text,
-                &cells::cells(&self.layout).collect::<Vec<_>>(),
-                self.labels(),
-                &self.model.geometry,
-            ),
+            "qca" => qca_file::write(&mut text, &self.design()),
             "fgl" if self.has(Kind::Zero) || self.has(Kind::One) => {
                 return Err(Error::input(
                     ".fgl has no tile for a constant output; option `set = layout.constant_tiles=false` builds it from two inputs",
@@ -150,14 +180,15 @@ impl Placed {
                 }
                 _ => fgl::write(&mut text, &self.layout, &self.name, self.labels()),
             },
-            _ => drawing::layout(&mut text, self),
+            _ => return Ok(self.figure()),
         };
         written.map(|()| text).map_err(|error| Error::input(error.to_string()))
     }
 }
 
 impl Artefact for Placed {
-    fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+        warnings.extend((extension == "fgl" && self.has(Kind::MajorityHead)).then(|| WRONG_IN_FICTION.to_owned()));
         self.text(extension).map(String::into_bytes)
     }
 

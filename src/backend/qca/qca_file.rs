@@ -2,37 +2,54 @@
 
 use std::fmt::{self, Write};
 
-use super::cells::{Cell, Role};
-use super::design::CHARGE;
-use crate::tech::Geometry;
+use rustc_hash::FxHashMap;
+
+use super::design::{Bus, CHARGE, Design, Function, Site};
+use crate::network::bus_bit;
 
 const LAYER_NAMES: [&str; 3] = ["Main Cell Layer", "Via Layer", "Crossing Layer"];
 /// QCADesigner's own: green, magenta, cyan and white.
 const ZONE_COLOURS: [[u16; 3]; 4] = [[0, 65535, 0], [65535, 0, 65535], [0, 65535, 65535], [65535; 3]];
 
-/// Where the first column and row lie, in nanometres.
-pub(super) fn origin(geometry: &Geometry) -> f64 {
-    5.0 * geometry.pitch
-}
-
-pub(super) fn write(out: &mut String, cells: &[Cell], labels: [&[String]; 2], geometry: &Geometry) -> fmt::Result {
+/// The cells must be in the order of their layers, which is also that in which buses count them.
+pub(super) fn write(out: &mut String, design: &Design) -> fmt::Result {
     out.push_str("[VERSION]\nqcadesigner_version=2.000000\n[#VERSION]\n[TYPE:DESIGN]\n");
-    // Pins go first and in port order, which is how simulators then list them.
-    let mut cells = cells.to_vec();
-    cells.sort_by_key(|cell| match cell.role {
-        Role::Input(port) => (0, port),
-        Role::Output(port) => (1, port),
-        _ => (2, 0),
-    });
-    let top = cells.iter().map(|cell| cell.layer).max().unwrap_or(0);
-    for (layer, name) in (0..=top).zip(LAYER_NAMES) {
+    let mut cells = design.cells.iter().peekable();
+    for layer in 0..=design.cells.last().map_or(0, |site| site.layer) {
+        let name = LAYER_NAMES.get(layer).map_or_else(|| format!("Layer {layer}"), |name| name.to_string());
         writeln!(out, "[TYPE:QCADLayer]\ntype=1\nstatus={}\npszDescription={name}", u8::from(layer > 0))?;
-        for cell in cells.iter().filter(|cell| cell.layer == layer) {
-            write_cell(out, cell, labels, geometry)?;
+        while let Some(site) = cells.next_if(|site| site.layer == layer) {
+            write_cell(out, site)?;
         }
         out.push_str("[#TYPE:QCADLayer]\n");
     }
-    out.write_str("[#TYPE:DESIGN]\n")
+    out.push_str("[TYPE:BUS_LAYOUT]\n");
+    let by_name = || [Function::Input, Function::Output].map(|function| buses(design, function)).concat();
+    for Bus { name, is_output, pins } in if design.buses.is_empty() { by_name() } else { design.buses.clone() } {
+        writeln!(out, "[TYPE:BUS]\npszName={name}\nbus_function={}\n[BUS_DATA]", if is_output { 2 } else { 1 })?;
+        pins.iter().try_for_each(|pin| writeln!(out, "{pin}"))?;
+        out.push_str("[#BUS_DATA]\n[#TYPE:BUS]\n");
+    }
+    out.write_str("[#TYPE:BUS_LAYOUT]\n[#TYPE:DESIGN]\n")
+}
+
+/// `a[0]`, `a[1]` and so on make the bus `a`; any other pin is a bus of one bit.
+fn buses(design: &Design, function: Function) -> Vec<Bus> {
+    let (mut buses, mut positions) = (Vec::<(&str, Vec<(i32, usize)>)>::new(), FxHashMap::default());
+    let pins = design.cells.iter().filter(|site| site.function == function).enumerate();
+    for (pin, site) in pins.filter(|(_, site)| !site.label.is_empty()) {
+        let bit = bus_bit(&site.label);
+        let (name, index) = bit.unwrap_or((&site.label, 0));
+        let position = *positions.entry((name, bit.is_none().then_some(pin))).or_insert(buses.len());
+        buses.extend((position == buses.len()).then(|| (name, Vec::new())));
+        buses[position].1.push((index, pin));
+    }
+    let bus = |(name, mut bits): (&str, Vec<(i32, usize)>)| {
+        bits.sort_unstable();
+        let pins = bits.iter().rev().map(|bit| bit.1).collect();
+        Bus { name: name.to_owned(), is_output: function == Function::Output, pins }
+    };
+    buses.into_iter().map(bus).collect()
 }
 
 /// A length without the noise of binary fractions.
@@ -50,20 +67,18 @@ fn write_object(out: &mut String, (x, y): (f64, f64), (width, height): (f64, f64
     )
 }
 
-fn write_cell(out: &mut String, cell: &Cell, [inputs, outputs]: [&[String]; 2], geometry: &Geometry) -> fmt::Result {
-    let Geometry { cell_size: size, dot_diameter: diameter, dot_offset: offset, pitch, .. } = *geometry;
-    let [x, y] = [cell.x, cell.y].map(|line| origin(geometry) + pitch * line as f64);
-    let (function, colour, label, polarization) = match cell.role {
-        Role::Plain | Role::Via => ("NORMAL", ZONE_COLOURS[usize::from(cell.zone)], None, 0.0),
-        Role::Fixed(true) => ("FIXED", [65535, 32768, 0], Some("1.00"), 1.0),
-        Role::Fixed(false) => ("FIXED", [65535, 32768, 0], Some("-1.00"), -1.0),
-        Role::Input(port) => ("INPUT", [0, 0, 65535], Some(inputs[port].as_str()), 0.0),
-        Role::Output(port) => ("OUTPUT", [65535, 65535, 0], Some(outputs[port].as_str()), 0.0),
+fn write_cell(out: &mut String, site: &Site) -> fmt::Result {
+    let Site { x, y, size, dot_diameter: diameter, .. } = *site;
+    let (function, colour, label, polarization) = match site.function {
+        Function::Normal => ("NORMAL", ZONE_COLOURS[usize::from(site.zone)], site.label.clone(), 0.0),
+        Function::Fixed(value) => ("FIXED", [65535, 32768, 0], format!("{value:.2}"), value),
+        Function::Input => ("INPUT", [0, 0, 65535], site.label.clone(), 0.0),
+        Function::Output => ("OUTPUT", [65535, 65535, 0], site.label.clone(), 0.0),
     };
-    let mode = match cell.role {
-        Role::Via => "VERTICAL",
-        _ if cell.layer > 0 => "CROSSOVER",
-        _ => "NORMAL",
+    let mode = match site.layer {
+        _ if site.is_via => "VERTICAL",
+        0 => "NORMAL",
+        _ => "CROSSOVER",
     };
     out.push_str("[TYPE:QCADCell]\n");
     write_object(out, (x, y), (size, size), colour)?;
@@ -71,17 +86,16 @@ fn write_cell(out: &mut String, cell: &Cell, [inputs, outputs]: [&[String]; 2], 
         out,
         "cell_options.cxCell={size}\ncell_options.cyCell={size}\ncell_options.dot_diameter={diameter}\n\
          cell_options.clock={}\ncell_options.mode=QCAD_CELL_MODE_{mode}\ncell_function=QCAD_CELL_{function}\nnumber_of_dots=4",
-        cell.zone
+        site.zone
     )?;
-    for (right, down) in [(1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)] {
-        let (x, y) = (tidy(x + right * offset), tidy(y + down * offset));
-        let charge = CHARGE * (1.0 - right * down * polarization) / 2.0;
+    for ((x, y), sign) in site.dots.into_iter().zip([1.0, -1.0, 1.0, -1.0]) {
+        let (x, y, charge) = (tidy(x), tidy(y), CHARGE * (1.0 + sign * polarization) / 2.0);
         writeln!(
             out,
             "[TYPE:CELL_DOT]\nx={x}\ny={y}\ndiameter={diameter}\ncharge={charge:e}\nspin=0\npotential=0\n[#TYPE:CELL_DOT]"
         )?;
     }
-    if let Some(label) = label {
+    if !label.is_empty() {
         let width = 10.0 * label.chars().count() as f64 + 4.0;
         out.push_str("[TYPE:QCADLabel]\n[TYPE:QCADStretchyObject]\n");
         write_object(out, (x + (width - size) / 2.0, y - size / 2.0 - 12.5), (width, 23.0), colour)?;

@@ -28,6 +28,16 @@ impl Kind {
         matches!(self, Self::Output | Self::Zero | Self::One)
     }
 
+    /// Empty unless it is a gate of one tile.
+    pub fn gate_name(self) -> &'static str {
+        match self {
+            Self::And => "AND",
+            Self::Or => "OR",
+            Self::Inverter => "NOT",
+            _ => "",
+        }
+    }
+
     pub fn is_pin(self) -> bool {
         self == Self::Input || self.is_output()
     }

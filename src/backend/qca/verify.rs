@@ -2,8 +2,8 @@
 
 use super::bistable::{LANES, Simulator, test_vectors};
 use super::check::{Recovered, recover, snap};
-use super::design::Design;
-use super::{Placed, cells, qca_file};
+use super::design::{Design, origin};
+use super::{Placed, cells};
 use crate::backend::Checked;
 use crate::base::text::shown;
 use crate::base::{Effort, Error, Result};
@@ -59,7 +59,7 @@ pub(super) fn design_rules(placed: &Placed, design: Option<&Design>) -> Result<M
     let (inputs, outputs, geometry) = (placed.inputs.len(), placed.outputs.len(), &placed.model.geometry);
     let Recovered { logic, size, cells } = match design {
         Some(design) => {
-            recover(snap(design, geometry, qca_file::origin(geometry), placed.labels())?.into_iter(), inputs, outputs)
+            recover(snap(design, geometry, origin(geometry), placed.labels())?.into_iter(), inputs, outputs)
         }
         None => recover(cells::cells(&placed.layout), inputs, outputs),
     }?;

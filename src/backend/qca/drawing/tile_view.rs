@@ -1,24 +1,22 @@
 //! A large layout: wires as lines and gates as marks, on shading that shows how full each part is.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
-use super::{INK, TILE, ZONE_COLOURS};
+use super::labels::Pin;
+use super::page::Scene;
+use super::{Colours, Figure};
+use crate::backend::qca::Placed;
 use crate::backend::qca::tile::{Kind, Tile, TileLayout};
+use crate::draw::legend::Key;
+use crate::draw::palette::{BLUE, INK, PAPER, PURPLE, VERMILION, YELLOW};
+use crate::draw::{Canvas, element, group, path, rect};
 use crate::layout::Side::{East, North, South, West};
-use crate::layout::Spot;
+use crate::layout::{Grid, Spot, ZONES};
 
-const KEYS: &[(&str, &str)] = &[
-    ("input", "input"),
-    ("output", "output"),
-    ("and", "AND gate"),
-    ("or", "OR gate"),
-    ("majority", "majority gate"),
-    ("inverter", "inverter"),
-    ("fanout", "fan-out"),
-    ("crossing", "crossing"),
-    ("full", "darker: fuller"),
-];
+const TILE: usize = super::page::TILE as usize;
+/// Zones are only a background.
+const ZONE_OPACITY: f64 = 0.25;
 
 /// Past this many tiles a side, wires are too thin to see in the whole, so shading shows where they are.
 const MAX_UNSHADED_SIDE: usize = 500;
@@ -29,13 +27,13 @@ const DENSITY_BLOCKS: usize = 150;
 
 /// The name, colour and outline of each mark, centred in a tile of 20 units.
 const MARKS: [(&str, &str, &str); 7] = [
-    ("input", "white", "m-7-7h14v14h-14z"),
-    ("output", "#d55e00", "m-7-7h14v14h-14z"),
-    ("and", "#0072b2", "m-7-7h7a7 7 0 0 1 0 14h-7z"),
-    ("or", "#f0e442", "m-7 0a7 7 0 0 1 14 0a7 7 0 0 1-14 0z"),
-    ("majority", "#cc79a7", "m0-9l9 9l-9 9l-9-9z"),
-    ("inverter", "white", "m-5-5l10 5l-10 5z"),
-    ("fanout", INK, "m-3 0a3 3 0 0 1 6 0a3 3 0 0 1-6 0z"),
+    ("input", PAPER, "m-7-7h14v14h-14z"),
+    ("output", VERMILION, "m-7-7h14v14h-14z"),
+    ("AND gate", BLUE, "m-7-7h7a7 7 0 0 1 0 14h-7z"),
+    ("OR gate", YELLOW, "m-7 0a7 7 0 0 1 14 0a7 7 0 0 1-14 0z"),
+    ("majority gate", PURPLE, "m0-9l9 9l-9 9l-9-9z"),
+    ("inverter", PAPER, "m-5-5l10 5l-10 5z"),
+    ("fan-out", INK, "m-3 0a3 3 0 0 1 6 0a3 3 0 0 1-6 0z"),
 ];
 
 fn is_plain(tile: Tile) -> bool {
@@ -51,46 +49,46 @@ fn marks(layout: &TileLayout) -> impl Iterator<Item = (Spot, Tile)> {
     layout.used().filter(|&(_, tile)| !is_plain(tile))
 }
 
-pub(super) fn keys(layout: &TileLayout) -> &'static [(&'static str, &'static str)] {
-    &KEYS[..KEYS.len() - usize::from(!is_shaded(layout))]
+fn keys(layout: &TileLayout, colours: Colours) -> Vec<Key> {
+    let swatch = |fill: &str| rect(-10.0, -10.0, 20, 20).fill(fill).set("opacity", ZONE_OPACITY);
+    let zones = (0..ZONES).map(|zone| (swatch(colours.zone(zone).0), format!("clock zone {zone}")));
+    let marks =
+        MARKS.map(|(name, fill, outline)| (path(format!("M0 0{outline}")).fill(fill).stroke(INK, 1.0), name.into()));
+    let crossing = (path("M-10 0h20M0-10v20").stroke(INK, 1.5), "crossing".into());
+    let shading = is_shaded(layout).then(|| (swatch(INK), "darker: fuller".into()));
+    zones.chain(marks).chain([crossing]).chain(shading).collect()
 }
 
-pub(super) fn draw(out: &mut String, layout: &TileLayout) -> fmt::Result {
-    writeln!(out, r#"<defs><pattern id="clock" width="400" height="400" patternUnits="userSpaceOnUse">"#)?;
-    for (x, y) in (0..16).map(|index| (index % 4, index / 4)) {
-        let colour = ZONE_COLOURS[(x + y) % 4];
-        writeln!(
-            out,
-            r#"<rect x="{}" y="{}" width="100" height="100" fill="{colour}" opacity="0.25"/>"#,
-            TILE * x,
-            TILE * y
-        )?;
+pub(in crate::backend::qca) fn draw(placed: &Placed, figure: &Figure) -> String {
+    let (layout, colours) = (&placed.layout, figure.options.colours);
+    let mut clock = element("pattern").set("id", "clock").set("patternUnits", "userSpaceOnUse");
+    for ((x, y), ()) in Grid::new(4, 4).iter() {
+        let fill = colours.zone(layout.scheme.zone((x, y))).0;
+        clock = clock.with(rect(TILE * x, TILE * y, TILE, TILE).fill(fill).set("opacity", ZONE_OPACITY));
     }
-    writeln!(out, r#"</pattern><rect id="full" x="-10" y="-10" width="20" height="20" opacity="0.3"/>"#)?;
-    for (zone, colour) in ZONE_COLOURS.iter().enumerate() {
-        writeln!(
-            out,
-            r#"<rect id="zone{zone}" x="-10" y="-10" width="20" height="20" fill="{colour}" opacity="0.25"/>"#
-        )?;
-    }
-    for (name, colour, outline) in MARKS {
-        writeln!(out, r#"<path id="{name}" d="M0 0{outline}" fill="{colour}" stroke="{INK}"/>"#)?;
-    }
-    writeln!(out, r#"<path id="crossing" d="M-10 0h20M0-10v20" stroke="{INK}" stroke-width="1.5"/></defs>"#)?;
-    let (width, height) = (TILE * layout.width, TILE * layout.height);
-    let frame = width.max(height) / 1400 + 1;
-    writeln!(
-        out,
-        r##"<rect width="{width}" height="{height}" fill="url(#clock)" stroke="#999" stroke-width="{frame}"/>"##
-    )?;
+    let (mut definitions, mut canvas) = (Canvas::default(), Canvas::default());
+    definitions.add(clock.set("width", 4 * TILE).set("height", 4 * TILE));
+    let size = ((TILE * layout.width) as f64, (TILE * layout.height) as f64);
+    canvas.add(rect(0, 0, size.0, size.1).fill("url(#clock)"));
     if is_shaded(layout) {
-        density(out, layout)?;
+        canvas.add(density(layout).inside(group().set("shape-rendering", "crispEdges")));
     }
-    if marks(layout).count() > MAX_MARKS {
-        return Ok(());
+    if marks(layout).count() <= MAX_MARKS {
+        canvas.add(wires_and_marks(layout).inside(group().placed(0.0, 0.0, 5.0).set("stroke", INK)));
     }
-    // Wires are drawn from each mark to the next, a row of marks to a path.
-    writeln!(out, r#"<g transform="scale(5)" stroke="{INK}"><g fill="none" stroke-width="1.5">"#)?;
+    let pin = |(&(x, y), name): (&Spot, &String)| {
+        let borders = [(West, x == 0), (East, x + 1 == layout.width), (North, y == 0)];
+        let side = borders.into_iter().find(|border| border.1).map_or(South, |border| border.0);
+        let [x, y] = [x, y].map(|line| (TILE * line + TILE / 2) as f64);
+        Pin { x, y, layer: 0, name: name.clone(), side }
+    };
+    let pins = layout.inputs.iter().zip(&placed.inputs).chain(layout.outputs.iter().zip(&placed.outputs));
+    let (pins, views, keys) = (pins.map(pin).collect(), vec![(None, canvas)], keys(layout, colours));
+    Scene { size, nanometres_a_unit: placed.model.geometry.pitch / 20.0, definitions, views, pins, keys }.page(figure)
+}
+
+/// Wires are drawn from each mark to the next, a row of marks to a path.
+fn wires_and_marks(layout: &TileLayout) -> Canvas {
     let mut outlines = BTreeMap::<usize, String>::new();
     let mut wires = BTreeMap::<usize, String>::new();
     for ((x, y), tile) in marks(layout) {
@@ -102,11 +100,11 @@ pub(super) fn draw(out: &mut String, layout: &TileLayout) -> fmt::Result {
             let steps = (1..).find(|&step| !is_plain(at(step))).unwrap_or(1);
             // Two bends in one tile cut their corners, so that they do not look like a crossing.
             let length = 20 * steps - 10 * usize::from(at(steps).kind == Kind::Bends);
-            match (tile.kind, exit) {
-                (Kind::Bends, East) => write!(path, "{centre}m0-10l10 10h{}", length - 10)?,
-                (Kind::Bends, _) => write!(path, "{centre}m-10 0l10 10v{}", length - 10)?,
-                _ => write!(path, "{centre}{stroke}{length}")?,
-            }
+            let _ = match (tile.kind, exit) {
+                (Kind::Bends, East) => write!(path, "{centre}m0-10l10 10h{}", length - 10),
+                (Kind::Bends, _) => write!(path, "{centre}m-10 0l10 10v{}", length - 10),
+                _ => write!(path, "{centre}{stroke}{length}"),
+            };
         }
         let mark = match tile.kind {
             Kind::Input => 0,
@@ -118,25 +116,24 @@ pub(super) fn draw(out: &mut String, layout: &TileLayout) -> fmt::Result {
             Kind::Wire if tile.has(East | South) => 6,
             Kind::Wire | Kind::Bends => continue,
         };
-        write!(outlines.entry(mark).or_default(), "{centre}{}", MARKS[mark].2)?;
+        let _ = write!(outlines.entry(mark).or_default(), "{centre}{}", MARKS[mark].2);
     }
-    wires.values().try_for_each(|path| writeln!(out, r#"<path d="{path}"/>"#))?;
-    out.push_str("</g>\n");
-    outlines.iter().try_for_each(|(&mark, path)| writeln!(out, r#"<path fill="{}" d="{path}"/>"#, MARKS[mark].1))?;
-    out.write_str("</g>\n")
+    let mut canvas = Canvas::default();
+    canvas.extend(wires.into_values().map(|wires| path(wires).outline(INK, 1.5)));
+    canvas.extend(outlines.into_iter().map(|(mark, outlines)| path(outlines).fill(MARKS[mark].1)));
+    canvas
 }
 
 /// Blocks of tiles, each as dark as it is full.
-fn density(out: &mut String, layout: &TileLayout) -> fmt::Result {
+fn density(layout: &TileLayout) -> Canvas {
     let (wide, high) = (layout.width.div_ceil(DENSITY_BLOCKS), layout.height.div_ceil(DENSITY_BLOCKS));
     let mut counts = BTreeMap::<_, usize>::new();
     layout.used().for_each(|((x, y), _)| *counts.entry((x / wide * wide, y / high * high)).or_default() += 1);
-    out.push_str("<g shape-rendering=\"crispEdges\">\n");
+    let mut canvas = Canvas::default();
     for ((x, y), count) in counts {
         let (width, height) = (wide.min(layout.width - x), high.min(layout.height - y));
         let share = 0.3 * count as f64 / (width * height) as f64;
-        let [x, y, width, height] = [x, y, width, height].map(|tiles| TILE * tiles);
-        writeln!(out, r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill-opacity="{share:.2}"/>"#)?;
+        canvas.add(rect(TILE * x, TILE * y, TILE * width, TILE * height).set("fill-opacity", format!("{share:.2}")));
     }
-    out.write_str("</g>\n")
+    canvas
 }

@@ -1,12 +1,11 @@
 //! Polarisation against time.
 
-use std::fmt::{self, Write};
-
-use super::{INK, escaped, open, text_width};
 use crate::backend::qca::Simulator;
-use crate::base::text::shown;
 use crate::base::{Error, Result};
+use crate::draw::palette::{BLUE, FAINT, GREY, VERMILION};
+use crate::draw::{Canvas, Font, circle, element, group, path, shortened, text};
 
+const MAX_LETTERS: usize = 24;
 const POINTS_A_CYCLE: usize = 40;
 /// At about 12 bytes each.
 const MAX_POINTS: usize = 1_500_000;
@@ -31,10 +30,15 @@ pub(crate) fn waveforms(simulator: &Simulator, vectors: &[Vec<bool>], seed: u64)
             "waveforms of these pins over {cycles} cycles would pass 20 MB; draw one vector"
         )));
     }
-    let trace = |name: String, colour| Trace { name, colour, values: Vec::new(), readings: Vec::new() };
-    let mut traces: Vec<Trace> = inputs.iter().map(|pin| trace(pin.name.clone(), "#0047ab")).collect();
-    traces.extend(outputs.iter().map(|pin| trace(pin.name.clone(), "#d55e00")));
-    traces.extend((0..4).map(|zone| trace(format!("clock {zone}"), "#666")));
+    let trace = |name: String, colour| Trace {
+        name: shortened(&name, MAX_LETTERS),
+        colour,
+        values: Vec::new(),
+        readings: Vec::new(),
+    };
+    let mut traces: Vec<Trace> = inputs.iter().map(|pin| trace(pin.name.clone(), BLUE)).collect();
+    traces.extend(outputs.iter().map(|pin| trace(pin.name.clone(), VERMILION)));
+    traces.extend((0..4).map(|zone| trace(format!("clock {zone}"), GREY)));
     let stride = (samples / POINTS_A_CYCLE).max(1);
     let mut time = 0;
     simulator.play(&vectors.chunks(1).collect::<Vec<_>>(), seed, |_, sample, state| {
@@ -50,56 +54,35 @@ pub(crate) fn waveforms(simulator: &Simulator, vectors: &[Vec<bool>], seed: u64)
         }
         time += 1;
     });
-    let mut svg = String::new();
-    let _ = draw(&mut svg, &traces, cycles, simulator.hold, stride as f64 / samples as f64);
-    Ok(svg)
+    Ok(draw(&traces, cycles, simulator.hold, stride as f64 / samples as f64))
 }
 
 /// `step` is the time between two values, in cycles.
-fn draw(out: &mut String, traces: &[Trace], cycles: usize, hold: usize, step: f64) -> fmt::Result {
-    let left = 50.0 + 15.0 * traces.iter().map(|trace| text_width(&trace.name)).fold(0.0, f64::max);
+fn draw(traces: &[Trace], cycles: usize, hold: usize, step: f64) -> String {
+    let left = 50.0 + 15.0 * traces.iter().map(|trace| Font::Sans.width(&trace.name)).fold(0.0, f64::max);
     let cycle_width = (900.0 / cycles as f64).max(16.0);
     let (width, bottom) = (cycle_width * cycles as f64, ROW * traces.len() as f64 + 10.0);
-    open(out, "QCA waveforms", (left + width + 25.0, bottom + 55.0), 1.0)?;
-    writeln!(out, r#"<g transform="translate({left:.0} 0)" font-size="12">"#)?;
-    for cycle in (0..=cycles).step_by(if cycles == hold && cycle_width > 30.0 { 1 } else { hold.max(2) / hold * hold })
-    {
+    let mut plot = Canvas::default();
+    for cycle in (0..=cycles).step_by(if cycles == hold && cycle_width > 30.0 { 1 } else { hold.max(2) }) {
         let x = cycle_width * cycle as f64;
-        writeln!(
-            out,
-            r##"<path d="M{x:.1} 10V{bottom}" stroke="#ccc"/><text x="{x:.1}" y="{}" text-anchor="middle">{cycle}</text>"##,
-            bottom + 16.0
-        )?;
+        plot.add(path(format!("M{x:.1} 10V{bottom}")).stroke(FAINT, 1.0));
+        plot.add(text(x, bottom + 16.0, cycle).centred());
     }
-    let caption = "time in clock cycles; a dot marks where an output is read";
-    writeln!(out, r#"<text y="{}" font-size="14">{caption}</text>"#, bottom + 42.0)?;
+    plot.add(text(0, bottom + 42.0, "time in clock cycles; a dot marks where an output is read").size(14.0));
     for (row, trace) in traces.iter().enumerate() {
         let middle = 10.0 + ROW * (row as f64 + 0.5);
         let point = |time: f64, value: f32| (time * cycle_width, middle - SWING * f64::from(value));
-        writeln!(
-            out,
-            r#"<text x="-40" y="{}" text-anchor="end" font-size="15">{}</text>"#,
-            middle + 5.0,
-            escaped(&shown(&trace.name))
-        )?;
-        for (level, value) in
-            if row + 4 < traces.len() { ["+1", "−1"] } else { ["relax", "hold"] }.into_iter().zip([1.0, -1.0])
-        {
-            writeln!(
-                out,
-                r##"<text x="-5" y="{}" text-anchor="end" fill="#666">{level}</text>"##,
-                point(0.0, value).1 + 4.0
-            )?;
+        plot.add(text(-40.0, middle + 5.0, &trace.name).right_aligned().size(15.0));
+        let levels = if trace.colour == GREY { ["relax", "hold"] } else { ["+1", "−1"] };
+        for (level, value) in levels.into_iter().zip([1.0, -1.0]) {
+            plot.add(text(-5.0, point(0.0, value).1 + 4.0, level).right_aligned().fill(GREY));
         }
-        write!(out, r#"<polyline fill="none" stroke="{}" stroke-width="1.6" points=""#, trace.colour)?;
-        for (index, &value) in trace.values.iter().enumerate() {
-            let (x, y) = point(index as f64 * step, value);
-            write!(out, "{x:.1},{y:.1} ")?;
-        }
-        out.push_str("\"/>\n");
-        for (x, y) in trace.readings.iter().map(|&(time, value)| point(time, value)) {
-            writeln!(out, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{INK}"/>"#)?;
-        }
+        let points = trace.values.iter().enumerate().map(|(index, &value)| point(index as f64 * step, value));
+        let points: String = points.map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+        plot.add(element("polyline").set("points", points).outline(trace.colour, 1.6));
+        plot.extend(trace.readings.iter().map(|&(time, value)| point(time, value)).map(|(x, y)| circle(x, y, 3.0)));
     }
-    out.write_str("</g>\n</svg>\n")
+    let mut canvas = Canvas::default();
+    canvas.add(plot.inside(group().placed(left, 0.0, 1.0)));
+    canvas.finish("QCA waveforms", Font::Sans, (left + width + 25.0, bottom + 55.0), 1.0)
 }
