@@ -38,13 +38,15 @@ mod opt;
 mod prove;
 mod report;
 mod search;
+mod step;
 mod study;
 mod tech;
 
 pub use api::{
     Builder, CheckOptions, Counterexample, Engine, Equivalence, Exact, ExactOptions, Gate, Goal, Layout, LayoutOptions,
     LayoutReading, LayoutRun, Measure, OptOptions, Optimised, Program, ReadOptions, Report, Satisfiability, Simulation,
-    StudyOptions, TraceStep, Values, Wire, check, compare, exact, merge_studies, optimise, passes, sat,
+    StepOptions, StudyOptions, TraceStep, Values, Vectors, Waveform, Wire, check, compare, exact, merge_studies,
+    optimise, passes, sat,
 };
 pub use backend::qca::{Colours, FigureOptions};
 pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};

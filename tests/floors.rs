@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 const ORDER: &[&str] = &[
-    "base", "logic", "search", "network", "draw", "layout", "prove", "tech", "cover", "exact", "io", "generate", "opt",
-    "backend", "study", "report", "api", "cli",
+    "base", "logic", "search", "network", "draw", "layout", "prove", "step", "tech", "cover", "exact", "io",
+    "generate", "opt", "backend", "study", "report", "api", "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use super::Values;
-use crate::base::{ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::network::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Satisfaction, Verdict};
 use crate::search::{Context, Monitor, Stop};
+use crate::step;
 
 /// Some minutes of work, where no time limit bounds it.
 const DEFAULT_CONFLICTS: u64 = 20_000_000;
@@ -109,7 +110,15 @@ pub fn check(a: &Circuit, b: &Circuit, options: &CheckOptions) -> Result<Equival
         (options.budget("proving"), if options.by_position { Pairing::ByPosition } else { Pairing::ByName });
     let unknown_starts = |circuit: &Circuit| circuit.latches.iter().filter(|latch| latch.initial.is_none()).count();
     let assumed = "some latches have a start value in only one circuit; it is assumed for the other too";
-    let warnings = Vec::from_iter((unknown_starts(a) != unknown_starts(b)).then(|| assumed.to_owned()));
+    let mut warnings = Vec::from_iter((unknown_starts(a) != unknown_starts(b)).then(|| assumed.to_owned()));
+    let converted;
+    let [a, b] = if a.has_resets() == b.has_resets() || a.latches.len() != b.latches.len() {
+        [a, b]
+    } else {
+        warnings.push("only one circuit has asynchronous resets; they are taken to last until a clock edge".into());
+        converted = [step::synchronised(a)?, step::synchronised(b)?];
+        converted.each_ref()
+    };
     let (verdict, counterexample, reason) = match prove::check(a, b, pairing, &budget) {
         Ok(Outcome::Different { inputs, output }) => {
             let (inputs, output) = (Values::new(a.logic_inputs(), inputs), a.logic_outputs().swap_remove(output));
@@ -160,6 +169,20 @@ pub fn sat(circuit: &Circuit, options: &CheckOptions) -> Result<Satisfiability> 
 }
 
 impl Circuit {
+    /// Whether `other` computes the same function, with ports paired by name. The proof has a
+    /// counted budget; the verdict is [`Verdict::Unknown`] if that runs out.
+    ///
+    /// ```
+    /// use majmap::{Circuit, Verdict};
+    /// assert_eq!(Circuit::read("tt:8")?.check(&Circuit::read("expr:y0 = x1 & x0")?)?, Verdict::Equivalent);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn check(&self, other: &Self) -> Result<Verdict> {
+        let options = CheckOptions { conflicts: Some(Budget::default().conflicts), ..CheckOptions::default() };
+        let outcome = check(self, other, &options)?;
+        outcome.reason.map_or(Ok(outcome.verdict), |reason| Err(Error::rejected(reason)))
+    }
+
     /// The logic between the latches, with a port for each side of one: what a program or a layout computes.
     ///
     /// ```

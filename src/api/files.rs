@@ -42,8 +42,7 @@ impl ReadOptions {
 
     pub(super) fn read(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
         let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
-        let (options, mut warnings) =
-            (ParseOptions { format, cells, undriven: self.undriven, ..ParseOptions::default() }, Vec::new());
+        let (options, mut warnings) = (ParseOptions { format, cells, undriven: self.undriven }, Vec::new());
         generate::load(source, options, &mut warnings).map(|circuit| Circuit { warnings, ..circuit })
     }
 }
@@ -100,7 +99,7 @@ impl Circuit {
     /// ```
     pub fn from_bytes_with(bytes: &[u8], format: Format, options: &ReadOptions) -> Result<Self> {
         let (cells, mut warnings) = (options.cell_table()?, Vec::new());
-        let options = ParseOptions { cells: cells.as_ref(), undriven: options.undriven, ..ParseOptions::default() };
+        let options = ParseOptions { format: None, cells: cells.as_ref(), undriven: options.undriven };
         io::parse_with(bytes, format, options, &mut warnings).map(|circuit| Self { warnings, ..circuit })
     }
 

@@ -8,8 +8,10 @@ mod layout;
 mod optimise;
 mod program;
 mod simulate;
+mod steps;
 mod study;
 mod values;
+mod vectors;
 
 pub use build::{Builder, Gate, Wire};
 pub use check::{CheckOptions, Counterexample, Equivalence, Satisfiability, check, sat};
@@ -19,5 +21,7 @@ pub use layout::{Layout, LayoutOptions, LayoutReading, LayoutRun};
 pub use optimise::{Goal, OptOptions, Optimised, optimise, passes};
 pub use program::{Program, TraceStep};
 pub use simulate::Simulation;
+pub use steps::{StepOptions, Waveform};
 pub use study::{Report, StudyOptions, compare, merge_studies};
 pub use values::Values;
+pub use vectors::Vectors;

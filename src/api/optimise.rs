@@ -9,6 +9,7 @@ use crate::opt::wide::{Palette, widen};
 use crate::opt::{self, Run, recipes, script};
 use crate::prove::{self, Budget, Verdict};
 use crate::search::{Context, Monitor, Stop};
+use crate::step;
 use crate::tech::{MapGoal, Model, Tech};
 
 /// An input may be no later than this, which keeps sums of levels from overflowing.
@@ -142,6 +143,16 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
         Fanin::Three => search(circuit, options, &mut run)?,
         _ => search_wide(circuit, options, &mut run)?,
     };
+    // Wider gates than the result may have were split, and cannot be put back.
+    let network =
+        match circuit.first_control() < network.outputs().len() && circuit.network.width() <= options.fanin.width() {
+            true => step::with_source_controls(
+                &opt::network_in_basis(&circuit.network, basis),
+                network,
+                circuit.first_control(),
+            ),
+            false => network,
+        };
     if let Some(bound) = options.max_depth {
         within_bound(network.depth_from(arrivals), bound)?;
     }

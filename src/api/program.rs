@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::simulate::evaluate;
 use super::values::{assign, or_zero};
-use super::{CheckOptions, Simulation, Values};
+use super::{CheckOptions, Simulation, StepOptions, Values, Waveform};
 use crate::backend::memory::plim::{Listing, names};
 use crate::base::text::decode;
 use crate::base::{Error, Result};
@@ -94,7 +94,8 @@ impl Program {
             self.check_inputs_are_kept()?;
         }
         let (program, network) = (&self.listing.program, Network::from_mig(&self.logic(options)?, |_| false));
-        Ok(Circuit::new("", names(&program.inputs), names(&program.outputs), network))
+        let stem = self.origin.as_ref().and_then(|path| Path::new(path).file_stem()).unwrap_or_default();
+        Ok(Circuit::new(stem.to_string_lossy(), names(&program.inputs), names(&program.outputs), network))
     }
 
     /// Runs it on settings as [`Circuit::simulate`] takes them. `options` bound the proof that no output
@@ -113,7 +114,23 @@ impl Program {
         Ok(Simulation { outputs, warnings })
     }
 
-    /// Every step of such a run.
+    /// Runs it once for each step, as [`Circuit::run`] does a circuit.
+    ///
+    /// ```
+    /// use majmap::{Program, StepOptions};
+    /// let program = Program::from_bytes(b".plim 1\n.cells 2\n.input a 0\n.output y 1\nRM3 0 1 @1\nRM3 1 @0 @1")?;
+    /// assert_eq!(program.run(&StepOptions::default())?.outputs(0).get("y"), Some(1));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn run(&self, options: &StepOptions) -> Result<Waveform> {
+        let (time_limit, monitor) = (options.time_limit, options.monitor.clone());
+        let checking = CheckOptions { overwrite_inputs: true, time_limit, monitor, ..CheckOptions::default() };
+        let mut run = self.to_circuit(&checking)?.run(options)?;
+        run.warnings.extend(self.check_inputs_are_kept().err().map(|error| error.to_string()));
+        Ok(run)
+    }
+
+    /// Every instruction of one run.
     ///
     /// ```
     /// use majmap::Program;

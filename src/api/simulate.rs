@@ -43,7 +43,8 @@ impl Circuit {
         let (inputs, states) = values.split_at(self.inputs.len());
         let mut pattern = or_zero(&self.inputs, inputs, &mut warnings);
         pattern.extend(states.iter().zip(&self.latches).map(|(value, latch)| value.or(latch.initial) == Some(true)));
-        let outputs = Values::new(self.logic_outputs(), evaluate(&self.network.to_mig(), &pattern));
+        let circuit = crate::step::synchronised(self)?;
+        let outputs = Values::new(circuit.logic_outputs(), evaluate(&circuit.network.to_mig(), &pattern));
         Ok(Simulation { outputs, warnings })
     }
 

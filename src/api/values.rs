@@ -1,9 +1,10 @@
 //! Values of ports and buses, as typed and as printed.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
+use crate::io::waveform::hex;
 use crate::network::bus_bit;
 
 /// A bit for each of some ports. It is serialised as a map from their names to 0 or 1.
@@ -69,37 +70,89 @@ impl serde::Serialize for Values {
     }
 }
 
-/// The position of the port `name`, or those of the bus `name`, least significant first.
-/// The bit with the lowest index is the least significant.
+/// A port, or the bits of a bus.
+pub struct Bus<'a> {
+    pub name: &'a str,
+    pub is_bus: bool,
+    /// Least significant first, which is the bit with the lowest index.
+    pub positions: Vec<usize>,
+}
+
+/// Each port once, in order. Bits form no bus if another port has its name.
+pub fn buses(ports: &[String]) -> Vec<Bus<'_>> {
+    let names: FxHashSet<&str> = ports.iter().map(String::as_str).collect();
+    let (mut buses, mut places) = (Vec::new(), FxHashMap::default());
+    for (position, port) in ports.iter().enumerate() {
+        let bus = bus_bit(port).map(|bit| bit.0).filter(|bus| !names.contains(bus));
+        let place = bus.map_or(buses.len(), |bus| *places.entry(bus).or_insert(buses.len()));
+        if place == buses.len() {
+            buses.push(Bus { name: bus.unwrap_or(port), is_bus: bus.is_some(), positions: Vec::new() });
+        }
+        buses[place].positions.push(position);
+    }
+    buses.iter_mut().for_each(|bus| bus.positions.sort_by_key(|&position| bus_bit(&ports[position])));
+    buses
+}
+
+/// Ports that are given values by name, each at most once.
+pub struct Ports<'a> {
+    names: &'a [String],
+    positions: FxHashMap<&'a str, Vec<usize>>,
+    is_claimed: Vec<bool>,
+}
+
+impl<'a> Ports<'a> {
+    pub fn new(names: &'a [String]) -> Self {
+        let single = names.iter().enumerate().rev().map(|(position, name)| (name.as_str(), vec![position]));
+        let whole = buses(names).into_iter().filter(|bus| bus.is_bus).map(|bus| (bus.name, bus.positions));
+        Self { names, positions: single.chain(whole).collect(), is_claimed: vec![false; names.len()] }
+    }
+
+    /// The position of the port `name`, or those of the bus `name`, least significant first.
+    pub fn claim(&mut self, name: &str) -> Result<Vec<usize>> {
+        let Some(positions) = self.positions.get(name) else {
+            let hint = nearest(&shown(name), buses(self.names).iter().map(|bus| bus.name));
+            return Err(Error::input(format!("there is no input `{}`{hint}", shown(name))));
+        };
+        for &position in positions {
+            if std::mem::replace(&mut self.is_claimed[position], true) {
+                let repeated = if positions.len() == 1 { name } else { &self.names[position] };
+                return Err(Error::input(format!("`{}` is given twice", shown(repeated))));
+            }
+        }
+        Ok(positions.clone())
+    }
+}
+
 pub fn positions(ports: &[String], name: &str) -> Result<Vec<usize>> {
-    if let Some(position) = ports.iter().position(|port| port == name) {
-        return Ok(vec![position]);
+    Ports::new(ports).claim(name)
+}
+
+/// `number` in `width` bits, or why it can't be.
+pub fn bits_for(number: &str, width: usize) -> std::result::Result<Vec<bool>, String> {
+    let too_large = || format!("the value does not fit in {width} bit(s)");
+    // No number that fits has more digits than bits, and reading a long one takes time with the square of its length.
+    if number.trim_start_matches(['0', 'x', 'X', 'b', 'B']).chars().filter(char::is_ascii_hexdigit).count() > width + 64
+    {
+        return Err(too_large());
     }
-    let bit =
-        |(position, port): (usize, &String)| bus_bit(port).filter(|bit| bit.0 == name).map(|bit| (bit.1, position));
-    let mut bits: Vec<(i32, usize)> = ports.iter().enumerate().filter_map(bit).collect();
-    if bits.is_empty() {
-        let hint = nearest(&shown(name), ports.iter().map(|port| bus_bit(port).map_or(port.as_str(), |bit| bit.0)));
-        return Err(Error::input(format!("there is no input `{}`{hint}", shown(name))));
+    let mut bits = bits_of(number).ok_or("expected a number such as 1, 0x1F or 0b101")?;
+    if bits.iter().skip(width).any(|&bit| bit) {
+        return Err(too_large());
     }
-    bits.sort_unstable();
-    Ok(bits.into_iter().map(|bit| bit.1).collect())
+    bits.resize(width, false);
+    Ok(bits)
 }
 
 /// The value that `NAME=VALUE` settings give to each port, if any.
 pub fn assign(ports: &[String], settings: &[impl AsRef<str>]) -> Result<Vec<Option<bool>>> {
-    let mut values = vec![None; ports.len()];
+    let (mut values, mut ports) = (vec![None; ports.len()], Ports::new(ports));
     for setting in settings.iter().map(AsRef::as_ref) {
         let refuse = |cause: &str| Error::input(format!("`{}`: {cause}", shown(setting)));
         let (name, number) = setting.rsplit_once('=').ok_or_else(|| refuse("expected NAME=VALUE"))?;
-        let positions = positions(ports, name)?;
-        let bits = bits_of(number).ok_or_else(|| refuse("expected a number such as 1, 0x1F or 0b101"))?;
-        if bits.iter().skip(positions.len()).any(|&bit| bit) {
-            return Err(refuse(&format!("the value does not fit in {} bit(s)", positions.len())));
-        }
-        for (place, position) in positions.into_iter().enumerate() {
-            values[position] = Some(bits.get(place) == Some(&true));
-        }
+        let positions = ports.claim(name)?;
+        let bits = bits_for(number, positions.len()).map_err(|cause| refuse(&cause))?;
+        positions.into_iter().zip(bits).for_each(|(position, bit)| values[position] = Some(bit));
     }
     Ok(values)
 }
@@ -116,6 +169,9 @@ pub fn or_zero(inputs: &[String], values: &[Option<bool>], warnings: &mut Vec<St
 /// A number of any length, least significant bit first.
 fn bits_of(number: &str) -> Option<Vec<bool>> {
     let (radix, digits) = match number.split_at_checked(2) {
+        // As spreadsheets write a truth value.
+        _ if number.eq_ignore_ascii_case("true") => (2, "1"),
+        _ if number.eq_ignore_ascii_case("false") => (2, "0"),
         Some(("0x" | "0X", digits)) => (16, digits),
         Some(("0b" | "0B", digits)) => (2, digits),
         _ => (10, number),
@@ -133,24 +189,9 @@ fn bits_of(number: &str) -> Option<Vec<bool>> {
 }
 
 fn settings(ports: &[String], values: &[bool]) -> Vec<String> {
-    let mut buses: FxHashMap<&str, Vec<(i32, bool)>> = FxHashMap::default();
-    for (port, &value) in ports.iter().zip(values) {
-        if let Some((bus, index)) = bus_bit(port) {
-            buses.entry(bus).or_default().push((index, value));
-        }
-    }
-    for port in ports {
-        buses.remove(port.as_str());
-    }
-    let setting = |(port, &value): (&String, &bool)| {
-        let Some((bus, bits)) = bus_bit(port).and_then(|(bus, _)| Some((bus, buses.get_mut(bus)?))) else {
-            return Some(format!("{port}={}", u8::from(value)));
-        };
-        let mut bits = std::mem::take(bits);
-        bits.sort_unstable();
-        let digit = |nibble: &[(i32, bool)]| nibble.iter().rev().fold(0, |digit, bit| 2 * digit + u8::from(bit.1));
-        let digits: String = bits.chunks(4).rev().map(|nibble| format!("{:X}", digit(nibble))).collect();
-        (!bits.is_empty()).then(|| format!("{bus}=0x{digits}"))
+    let setting = |bus: Bus| {
+        let bits: Vec<bool> = bus.positions.iter().map(|&position| values[position]).collect();
+        format!("{}={}{}", bus.name, if bus.is_bus { "0x" } else { "" }, hex(&bits))
     };
-    ports.iter().zip(values).filter_map(setting).collect()
+    buses(ports).into_iter().map(setting).collect()
 }

@@ -29,11 +29,12 @@ pub(super) enum Statement<'a> {
     Instance(Instance<'a>),
 }
 
-/// A `.latch` line.
+/// A `.latch` line, or a `.subckt` of one of Yosys's flip-flops.
 pub(super) struct LatchLine<'a> {
     pub next: &'a str,
     pub state: &'a str,
-    pub clock: Option<&'a str>,
+    /// Its clock, set and reset.
+    pub controls: Vec<&'a str>,
 }
 
 #[derive(Default)]
@@ -53,11 +54,21 @@ impl<'a> Emitted<'a> {
             let words: Vec<&str> = content.split_whitespace().collect();
             match words[..] {
                 [".exdc" | ".end"] => break,
-                [".model", ..] => {}
+                [".model" | ".attr", ..] => {}
                 [".inputs", ref names @ ..] => emitted.inputs.extend(names),
                 [".outputs", ref names @ ..] => emitted.outputs.extend(names),
                 [".latch", next, state, ref options @ ..] => {
-                    emitted.latches.push(LatchLine { next, state, clock: options.get(1).copied() });
+                    emitted.latches.push(LatchLine {
+                        next,
+                        state,
+                        controls: options.get(1).copied().into_iter().collect(),
+                    });
+                }
+                [".subckt", cell, ref pins @ ..] => {
+                    let instance = Instance::new(cell, pins);
+                    let [next, state] = ["D", "Q"].map(|pin| instance.net(pin).unwrap_or_default());
+                    let controls = ["C", "S", "R"].into_iter().filter_map(|pin| instance.net(pin)).collect();
+                    emitted.latches.push(LatchLine { next, state, controls });
                 }
                 ["#", word] => label = word,
                 [".names", ref inputs @ .., output] => {
@@ -66,8 +77,7 @@ impl<'a> Emitted<'a> {
                     label = "";
                 }
                 [".gate", cell, ref pins @ ..] => {
-                    let pins = pins.iter().filter_map(|pin| pin.split_once('=')).collect();
-                    emitted.statements.push((line, Statement::Instance(Instance { cell, pins })));
+                    emitted.statements.push((line, Statement::Instance(Instance::new(cell, pins))));
                 }
                 [value] => emitted.add_row("", value),
                 [columns, value] => emitted.add_row(columns, value),
@@ -89,14 +99,14 @@ impl<'a> Emitted<'a> {
         self.inputs.iter().copied().chain(states).collect()
     }
 
-    /// The nets at which it ends: the outputs, the next states, and once each, the clocks that logic drives.
+    /// The nets at which it ends: the outputs, the next states, and once each, the controls that are no inputs.
     pub fn sinks(&self) -> Vec<&'a str> {
         let mut sinks = self.outputs.clone();
         sinks.extend(self.latches.iter().map(|latch| latch.next));
         let mut seen: FxHashSet<&str> = self.inputs.iter().copied().collect();
-        for clock in self.latches.iter().filter_map(|latch| latch.clock) {
-            if seen.insert(clock) {
-                sinks.push(clock);
+        for &control in self.latches.iter().flat_map(|latch| &latch.controls) {
+            if seen.insert(control) {
+                sinks.push(control);
             }
         }
         sinks
@@ -111,6 +121,10 @@ impl Cover<'_> {
 }
 
 impl<'a> Instance<'a> {
+    fn new(cell: &'a str, pins: &[&'a str]) -> Self {
+        Self { cell, pins: pins.iter().filter_map(|pin| pin.split_once('=')).collect() }
+    }
+
     pub fn net(&self, pin: &str) -> Option<&'a str> {
         self.pins.iter().find(|(name, _)| *name == pin).map(|&(_, net)| net)
     }

@@ -53,10 +53,28 @@ pub(crate) trait Artefact: Send + Sync {
 
 /// What a checker found in an artefact that broke no rule.
 pub(crate) struct Checked {
-    /// With the ports of the circuit's network, in their order.
-    pub logic: Mig,
+    pub logic: Recovered,
     /// One line for each check that ran.
     pub checks: Vec<String>,
+}
+
+pub(crate) enum Recovered {
+    /// With the ports of the circuit's network, in their order.
+    Logic(Mig),
+    /// With the circuit's ports and latches in their order, and its own clocks and resets.
+    Circuit(Box<Circuit>),
+}
+
+impl From<Mig> for Recovered {
+    fn from(logic: Mig) -> Self {
+        Self::Logic(logic)
+    }
+}
+
+impl From<Circuit> for Recovered {
+    fn from(circuit: Circuit) -> Self {
+        if circuit.latches.is_empty() { Self::Logic(circuit.network.to_mig()) } else { Self::Circuit(circuit.into()) }
+    }
 }
 
 impl<'a> Job<'a> {

@@ -13,13 +13,14 @@ pub(crate) mod qca;
 use std::time::Instant;
 
 pub(crate) use costs::{CellPower, Costs, Details, Summary};
-pub(crate) use job::{Artefact, Built, Checked, Job};
+pub(crate) use job::{Artefact, Built, Checked, Job, Recovered};
 pub use mapping::{DeviceCost, Mapping, extensions};
 pub use options::MapOptions;
 
-use crate::base::Result;
+use crate::base::text::shown;
+use crate::base::{Error, Result};
 use crate::network::Circuit;
-use crate::prove::{self, Budget, Verdict};
+use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 use crate::search::Stop;
 use crate::tech::{Model, Tech};
 
@@ -37,6 +38,8 @@ use crate::tech::{Model, Tech};
 /// ```
 pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mapping> {
     let start = Instant::now();
+    let reordered = circuit.has_resets().then(|| circuit.with_resets_first());
+    let circuit = reordered.as_ref().unwrap_or(circuit);
     let job = Job::new(circuit, tech, options)?;
     job.context.monitor.stage("mapping");
     let built = match &tech.model {
@@ -99,10 +102,29 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
 fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> {
     job.context.monitor.stage("checking the result");
     let Checked { logic, mut checks } = artefact.check(job)?;
-    let verdict = prove::verify(job.circuit, &logic, "mapped", &Budget::of(&job.context.for_checks()))?;
+    let budget = Budget::of(&job.context.for_checks());
+    let verdict = match logic {
+        Recovered::Logic(logic) => prove::verify(job.circuit, &logic, "mapped", &budget)?,
+        Recovered::Circuit(recovered) => verify_registers(job.circuit, &recovered, &budget)?,
+    };
     checks.push(match verdict {
         Verdict::Equivalent => "logic: proved equal to the source".into(),
         _ => "logic: simulation agrees with the source, but the proof ran out of budget".into(),
     });
     Ok((verdict, checks))
+}
+
+fn verify_registers(source: &Circuit, recovered: &Circuit, budget: &Budget) -> Result<Verdict> {
+    budget.context.monitor.stage("proving");
+    let differs = |how: String| Error::rejected(format!("the mapped result differs from the circuit{how}"));
+    if source.latches.iter().zip(&recovered.latches).any(|(old, new)| old.initial != new.initial) {
+        return Err(differs(" in a start value".into()));
+    }
+    match prove::check(source, recovered, Pairing::ByPosition, budget) {
+        Ok(Outcome::Different { output, .. }) => {
+            Err(differs(format!(" at output `{}`", shown(&source.logic_outputs()[output]))))
+        }
+        Ok(outcome) => Ok(outcome.verdict()),
+        Err(error) => Err(differs(format!(": {error}"))),
+    }
 }

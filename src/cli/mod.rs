@@ -17,6 +17,7 @@ mod sat;
 mod sim;
 mod sim_plim;
 mod sim_qca;
+mod sim_steps;
 mod stats;
 mod tech;
 

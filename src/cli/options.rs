@@ -106,9 +106,13 @@ pub fn per_input<T: Copy>(
     parse: impl Fn(&str) -> Option<T>,
 ) -> Result<Vec<T>> {
     let mut values = vec![default; circuit.inputs().len() + circuit.latches().len()];
+    let mut named = std::collections::HashSet::new();
     for setting in settings {
         let (name, value) = (setting.rsplit_once('=').and_then(|(name, value)| Some((name, parse(value)?))))
             .ok_or_else(|| Error::input(format!("`{}`: expected a name, `=` and {expected}", shown(setting))))?;
+        if !named.insert(name) {
+            return Err(Error::input(format!("`{}` is given twice", shown(name))));
+        }
         for position in circuit.input_positions(name)? {
             values[position] = value;
         }

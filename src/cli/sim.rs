@@ -2,22 +2,33 @@
 
 use std::path::PathBuf;
 
-use majmap::{Error, Result};
+use majmap::{Error, Program, Result, StepOptions, Vectors};
 
 use super::options::{Reading, TimeLimit};
 use super::output::{has_extension, print, print_json, warn};
-use super::{Global, Status, sim_plim, sim_qca};
+use super::{Global, Status, sim_plim, sim_qca, sim_steps};
 
-/// Run a circuit, a .plim program or a .qca layout on one input pattern
+/// Run a circuit, a .plim program or a .qca layout on one input pattern, or step by step
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F")]
+#[command(
+    after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F\n  majmap sim counter.v --vectors inputs.csv -o waves.svg"
+)]
 pub struct Args {
     /// A file, `-`, or a tt:, ttb:, expr: or gen: form
     file: PathBuf,
     /// The value of an input, a bus or a latch; other inputs are 0, and latches as they start
     #[arg(value_name = "NAME=VALUE")]
     values: Vec<String>,
-    /// Show each step of a .plim program
+    /// A header of input names, then a row of values for each step
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["steps", "trace"])]
+    vectors: Option<PathBuf>,
+    /// Hold the inputs for this many steps
+    #[arg(long, value_name = "N", conflicts_with = "trace", value_parser = clap::value_parser!(u32).range(1..))]
+    steps: Option<u32>,
+    /// Draw the waveforms as .svg or, but for a layout, write them as .vcd; may be repeated
+    #[arg(short, long, value_name = "FILE", alias = "waveform", conflicts_with = "trace")]
+    output: Vec<PathBuf>,
+    /// Show each instruction of a .plim program
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
@@ -33,7 +44,14 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         return Err(Error::input("--trace needs a .plim file"));
     }
     if args.layout.applies_to(&args.file)? {
-        return sim_qca::run(&args.file, &args.values, &args.layout, args.limit.time_limit, global);
+        if args.vectors.is_some() || args.steps.is_some() || args.output.len() > 1 {
+            return Err(Error::input("a layout takes no --vectors, no --steps and at most one -o"));
+        }
+        let (waveform, limit) = (args.output.first(), args.limit.time_limit);
+        return sim_qca::run(&args.file, &args.values, &args.layout, waveform, limit, global);
+    }
+    if args.vectors.is_some() || args.steps.is_some() || !args.output.is_empty() {
+        return run_steps(args, global);
     }
     if has_extension(&args.file, "plim") {
         return sim_plim::run(&args.file, &args.values, args.trace, &args.limit.check_options(None, global), global);
@@ -46,4 +64,17 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         print(run.outputs.settings().join("\n"))?;
     }
     Ok(Status::Done)
+}
+
+fn run_steps(args: &Args, global: &Global) -> Result<Status> {
+    let mut options = StepOptions::default();
+    options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
+    (options.steps, options.settings) = (args.steps.map(|steps| steps as usize), args.values.clone());
+    (options.time_limit, options.monitor) = (args.limit.time_limit, global.monitor.clone());
+    sim_steps::prepare(&mut options, &args.output)?;
+    let run = match has_extension(&args.file, "plim") {
+        true => Program::read(&args.file)?.run(&options)?,
+        false => args.reading.load(&args.file)?.run(&options)?,
+    };
+    sim_steps::report(&run, &options, &args.output, global)
 }

@@ -20,9 +20,6 @@ pub struct Args {
     /// Hold each vector this many clock cycles [default: as long as the slowest path needs]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     cycles: Option<u32>,
-    /// Draw the inputs, outputs and clocks against time
-    #[arg(short = 'o', long, value_name = "FILE.svg")]
-    waveform: Option<PathBuf>,
     /// The library that gives the physics [default: qca]
     #[arg(long, value_name = "T")]
     tech: Option<String>,
@@ -36,24 +33,31 @@ impl Args {
     pub fn applies_to(&self, file: &Path) -> Result<bool> {
         match has_extension(file, "qca") {
             false if *self != Self::default() => {
-                Err(Error::input("--all, --cycles, --waveform, --tech and --set need a .qca file"))
+                Err(Error::input("--all, --cycles, --tech and --set need a .qca file"))
             }
             is_layout => Ok(is_layout),
         }
     }
 }
 
-pub fn run(file: &Path, values: &[String], args: &Args, limit: Option<Duration>, global: &Global) -> Result<Status> {
+pub fn run(
+    file: &Path,
+    values: &[String],
+    args: &Args,
+    waveform: Option<&PathBuf>,
+    limit: Option<Duration>,
+    global: &Global,
+) -> Result<Status> {
     let mut options = LayoutOptions::default();
     options.tech = Some(super::tech::load(args.tech.as_deref().unwrap_or("qca"), &args.set)?);
-    if let Some(path) = &args.waveform {
+    if let Some(path) = waveform {
         check_folder(path)?;
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Error::input("waveforms are drawn as .svg").in_file(path.display()));
         }
     }
     (options.all, options.cycles) = (args.all, args.cycles.and_then(NonZeroU32::new));
-    (options.waveform, options.time_limit) = (args.waveform.is_some(), limit);
+    (options.waveform, options.time_limit) = (waveform.is_some(), limit);
     (options.seed, options.monitor) = (global.seed, global.monitor.clone());
     let run = Layout::read(file)?.simulate(values, &options)?;
     run.warnings.iter().for_each(warn);
@@ -64,7 +68,7 @@ pub fn run(file: &Path, values: &[String], args: &Args, limit: Option<Duration>,
         }
         return Ok(Status::Undecided);
     }
-    write_all(args.waveform.as_ref().zip(run.waveform).as_slice())?;
+    write_all(waveform.zip(run.waveform).as_slice())?;
     if global.json {
         let mut rows = run.readings.iter().map(document);
         let mut document =

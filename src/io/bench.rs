@@ -7,7 +7,7 @@ use super::netlist::{Design, Function, OpenModule, Register};
 use super::remarks::Remarks;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::network::{Circuit, Signal};
+use crate::network::{Circuit, Pins, Signal};
 
 const MAX_LUT_INPUTS: usize = 16;
 
@@ -95,7 +95,7 @@ fn statement<'a>(
                 remarks.add(line, || "only the first input of DFFRSE is read: it becomes a plain flip-flop".into());
             }
             let initial = kind.strip_prefix("DFF").and_then(|value| value.parse::<u8>().ok()).map(|value| value == 1);
-            open.module.registers.push(Register { state: output, next: operands[0], initial, clock: None, line });
+            open.module.registers.push(Register { state: output, pins: Pins::new(operands[0], None), initial, line });
             return Ok(());
         }
         (_, count) => return Err(Error::input(format!("there is no gate `{}` with {count} inputs", shown(gate)))),

@@ -6,10 +6,13 @@ use super::cover::{from_table, sum_of_rows};
 use super::flatten::Flat;
 use super::netlist::{Cell, Design, Function, Register};
 use super::remarks::Remarks;
-use super::{ParseOptions, Undriven};
+use super::{ParseOptions, Undriven, conventions};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::network::{Circuit, Control, Gates, Latch, Network, Node, Signal, Trigger};
+use crate::network::{Circuit, Control, Gates, Latch, Network, Node, Pins, Signal};
+
+/// A register's name is sought this many connections away: through its cell, an inverter, a buffer and a port.
+const MAX_NAMING_STEPS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Net {
@@ -28,40 +31,42 @@ struct Elaborator<'d, 'a> {
     options: ParseOptions<'d>,
     /// For each net that a stranger touches, which one.
     strangers: FxHashMap<Node, usize>,
-    /// The signals of [`Control::Logic`], and the position of each.
-    controls: Vec<Signal>,
-    control_positions: FxHashMap<Signal, usize>,
     remarks: Remarks,
 }
 
 /// The circuit of module `top`. Logic that reaches no output or latch is left out.
 pub fn elaborate(design: &Design, top: usize, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let flat = Flat::new(design, top)?;
-    let (ports, registers) = (&design.modules[top], flat.logic().registers.clone());
+    let (ports, mut registers) = (&design.modules[top], flat.logic().registers.clone());
     let mut elaborator = Elaborator {
         nets: Vec::new(),
         flat,
         network: Network::new(ports.inputs.len() + registers.len()),
         options,
         strangers: FxHashMap::default(),
-        controls: Vec::new(),
-        control_positions: FxHashMap::default(),
         remarks: Remarks::default(),
     };
     elaborator.find_drivers()?;
-    let roots = ports.outputs.iter().copied().chain(registers.iter().map(|register| (register.next, register.line)));
-    let mut outputs: Vec<Signal> = roots.map(|(net, line)| elaborator.build(net, line)).collect::<Result<_>>()?;
-    let mut latches: Vec<Latch> = registers.iter().map(|register| elaborator.latch(register)).collect::<Result<_>>()?;
+    let mut latches = elaborator.latches(&mut registers);
+    let mut build = |&(net, line): &(Signal, u32)| elaborator.build(net, line);
+    let outputs: Vec<Signal> = ports.outputs.iter().map(&mut build).collect::<Result<_>>()?;
+    registers.iter().try_for_each(|register| build(&(register.pins.next, register.line)).map(drop))?;
+    let pins = registers.iter().zip(&latches).map(|(register, latch)| elaborator.pins(register, &latch.name));
+    let pins = pins.collect::<Result<_>>()?;
     elaborator.give_start_values(&mut latches)?;
-    outputs.append(&mut elaborator.controls);
-    elaborator.network.set_outputs(outputs);
     elaborator.remarks.tell(warnings);
     let names =
         |nets: &[(Signal, u32)]| nets.iter().map(|(net, _)| ports.net_name(net.node()).unwrap_or_default()).collect();
-    Ok(Circuit {
-        latches,
-        ..Circuit::new(&ports.name, names(&ports.inputs), names(&ports.outputs), elaborator.network)
-    })
+    let shell =
+        Circuit { latches, ..Circuit::new(&ports.name, names(&ports.inputs), names(&ports.outputs), Network::new(0)) };
+    let circuit = shell.with_pins(elaborator.network, &outputs, pins);
+    let is_derived = |control: &(&str, Control)| matches!(control.1, Control::Logic(_));
+    let derived = circuit.latches.iter().find_map(|latch| Some((latch, latch.controls().find(is_derived)?.0)));
+    if let Some((latch, pin)) = derived {
+        let (name, verb) = (shown(&latch.name), if pin == "clock" { "clocked" } else { pin });
+        warnings.push(format!("latch `{name}` is {verb} by logic, whose function is kept, but not its glitches"));
+    }
+    Ok(circuit)
 }
 
 impl Elaborator<'_, '_> {
@@ -93,22 +98,49 @@ impl Elaborator<'_, '_> {
         Ok(())
     }
 
-    /// The net that `net` only repeats, through any number of plain connections.
-    fn origin(&self, mut net: Signal) -> Signal {
+    /// The nets that `net` only repeats or inverts, from itself to the first that is not such a connection.
+    fn repeated(&self, net: Signal) -> impl Iterator<Item = Signal> {
         let logic = self.flat.logic();
-        // Bounded, since connections may form a loop.
-        for _ in 0..logic.cells.len() {
-            let Net::Waiting(index) = self.nets[net.index()] else { break };
+        let source = move |net: &Signal| {
+            let Net::Waiting(index) = self.nets[net.index()] else { return None };
             let cell = &logic.cells[index as usize];
-            let (Function::And, &[source]) = (cell.function, logic.operands_of(cell)) else { break };
-            net = source ^ (net.is_complemented() != cell.output.is_complemented());
+            let (Function::And, &[source]) = (cell.function, logic.operands_of(cell)) else { return None };
+            Some(source ^ (net.is_complemented() != cell.output.is_complemented()))
+        };
+        // Bounded, since connections may form a loop.
+        std::iter::successors(Some(net), source).take(logic.cells.len() + 1)
+    }
+
+    /// The register of a cell takes the name and the polarity of the nearest net that shows it and has a proper name.
+    fn latches(&mut self, registers: &mut [Register]) -> Vec<Latch> {
+        let states = registers.iter().map(|register| register.state.node());
+        let mut names: FxHashMap<Node, Option<_>> =
+            states.filter(|&state| self.flat.is_in_cell(state)).map(|state| (state, None)).collect();
+        let nets = if names.is_empty() { 0 } else { self.flat.logic().net_count };
+        for net in (1..=nets).filter(|&net| !self.flat.is_in_cell(net)) {
+            let nearby = self.repeated(Signal::new(net, false)).take(MAX_NAMING_STEPS).enumerate();
+            let Some((steps, origin)) = nearby.last() else { continue };
+            let Some(best) = names.get_mut(&origin.node()) else { continue };
+            let Some(name) = self.flat.net_name(net) else { continue };
+            let offer = (conventions::is_generated(&name), steps, origin.is_complemented(), net, name);
+            *best = best.take().into_iter().chain([offer]).min();
         }
-        net
+        let latch = |register: &mut Register| {
+            let state = register.state;
+            let Some((_, _, is_inverted, _, name)) = names.remove(&state.node()).flatten() else {
+                return Latch::on_global_clock(self.flat.net_name(state.node()).unwrap_or_default(), register.initial);
+            };
+            self.nets[state.index()] = Net::Built(self.built(state) ^ is_inverted);
+            register.pins.next = register.pins.next ^ is_inverted;
+            register.pins.resets.iter_mut().for_each(|reset| reset.0 ^= is_inverted);
+            Latch::on_global_clock(name, None)
+        };
+        registers.iter_mut().map(latch).collect()
     }
 
     fn give_start_values(&self, latches: &mut [Latch]) -> Result<()> {
         for &(net, value) in &self.flat.logic().starts {
-            let net = self.origin(net);
+            let net = self.repeated(net).last().unwrap_or(net);
             let Net::Built(source) = self.nets[net.index()] else { continue };
             let position = source.index().checked_sub(1 + self.flat.top().inputs.len());
             let Some(latch) = position.and_then(|position| latches.get_mut(position)) else { continue };
@@ -185,49 +217,21 @@ impl Elaborator<'_, '_> {
         Error::input(format!("combinational loop: {}", names.join(" -> "))).at_line(line as usize)
     }
 
-    fn latch(&mut self, register: &Register) -> Result<Latch> {
-        let name = self.flat.net_name(register.state.node()).unwrap_or_default();
-        let mut latch = Latch { name, initial: register.initial, clock: None };
-        let Some((trigger, net)) = register.clock else { return Ok(latch) };
+    fn pins(&mut self, register: &Register, name: &str) -> Result<Pins> {
+        let mut pins = register.pins.clone();
         // BLIF need not declare its one clock.
-        if self.nets[net.index()] == Net::Undriven && !self.strangers.contains_key(&net.node()) {
+        let is_undriven =
+            |net: Signal| self.nets[net.index()] == Net::Undriven && !self.strangers.contains_key(&net.node());
+        if let Some((_, net)) = pins.clock.take_if(|clock| is_undriven(clock.1)) {
             let clock = self.name(net.node());
             self.remarks.add(register.line, || {
-                format!("nothing drives the clock `{clock}`; latch `{}` goes on the global clock", shown(&latch.name))
-            });
-            return Ok(latch);
-        }
-        let (control, is_inverted) = self.control(net, register.line)?;
-        if matches!(control, Control::Logic(_)) {
-            self.remarks.add(register.line, || {
-                let name = shown(&latch.name);
-                format!("latch `{name}` is clocked by logic, whose function is kept, but not its glitches")
+                format!("nothing drives the clock `{clock}`; latch `{}` goes on the global clock", shown(name))
             });
         }
-        let trigger = match (trigger, is_inverted) {
-            (Trigger::Rising, true) => Trigger::Falling,
-            (Trigger::Falling, true) => Trigger::Rising,
-            (Trigger::High, true) => Trigger::Low,
-            (Trigger::Low, true) => Trigger::High,
-            _ => trigger,
-        };
-        latch.clock = Some((trigger, control));
-        Ok(latch)
-    }
-
-    /// The source of a control pin on `net`, and whether the pin gets its complement.
-    fn control(&mut self, net: Signal, line: u32) -> Result<(Control, bool)> {
-        let (source, inputs) = (self.build(net, line)?, &self.flat.top().inputs);
-        let as_written = self.options.clocks_as_written;
-        let input = source.index().checked_sub(1).filter(|&position| position < inputs.len());
-        if let Some(position) = input.filter(|&position| !as_written || inputs[position].0 == net) {
-            return Ok((Control::Input(position), source.is_complemented()));
+        for net in pins.clock.iter().map(|clock| clock.1).chain(pins.resets.iter().map(|reset| reset.1)) {
+            self.build(net, register.line)?;
         }
-        let position = *self.control_positions.entry(if as_written { net } else { source }).or_insert_with(|| {
-            self.controls.push(source);
-            self.controls.len() - 1
-        });
-        Ok((Control::Logic(position), false))
+        Ok(pins.map(|net| self.built(net)))
     }
 }
 

@@ -47,8 +47,7 @@ impl<'d, 'a> Flat<'d, 'a> {
             }
             flat.registers.extend(module.registers.iter().map(|register| Register {
                 state: here(register.state),
-                next: here(register.next),
-                clock: register.clock.map(|(trigger, net)| (trigger, here(net))),
+                pins: register.pins.map(here),
                 ..*register
             }));
             flat.starts.extend(module.starts.iter().map(|&(net, value)| (here(net), value)));
@@ -78,6 +77,11 @@ impl<'d, 'a> Flat<'d, 'a> {
 
     pub fn logic(&self) -> &Module<'a> {
         self.expanded.as_ref().unwrap_or(self.top())
+    }
+
+    pub fn is_in_cell(&self, net: Node) -> bool {
+        let placements = &self.placements[..self.placements.partition_point(|placed| placed.offset < net)];
+        placements.last().is_some_and(|placement| self.design.modules[placement.module].is_cell)
     }
 
     /// The name of a net, after those of the instances that it lies in.

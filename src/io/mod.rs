@@ -5,6 +5,7 @@ mod bench;
 pub(crate) mod blif;
 mod blocks;
 mod bristol;
+pub(crate) mod conventions;
 pub(crate) mod cover;
 mod dot;
 mod elaborate;
@@ -19,9 +20,12 @@ mod schematic;
 #[cfg(test)]
 mod tests;
 pub(crate) mod truth;
+pub(crate) mod vectors;
 pub(crate) mod verilog;
+pub(crate) mod waveform;
 mod yosys_cells;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 pub(crate) use blocks::{BlockKind, Blocks};
@@ -30,6 +34,7 @@ pub(crate) use netlist::{CellTable, LibraryCell};
 use crate::base::text::{decode, read_bytes};
 use crate::base::{Error, Result, files};
 use crate::network::Circuit;
+use crate::step;
 
 /// A file format for circuits.
 ///
@@ -124,8 +129,6 @@ pub(crate) struct ParseOptions<'a> {
     pub format: Option<Format>,
     pub cells: Option<&'a CellTable>,
     pub undriven: Undriven,
-    /// Whether a clock that only repeats an input, or another clock, is still an output of its own.
-    pub clocks_as_written: bool,
 }
 
 /// What becomes of a net that is read, but that nothing drives.
@@ -171,14 +174,14 @@ pub(crate) fn read_file(path: &Path, options: ParseOptions, warnings: &mut Vec<S
     Ok(circuit)
 }
 
-/// Reads back what a writer made, for a checker: the network has the outputs of the one that was written.
+/// Reads back what a writer made, for a checker.
 pub(crate) fn parse(
     bytes: &[u8],
     format: Format,
     cells: Option<&CellTable>,
     warnings: &mut Vec<String>,
 ) -> Result<Circuit> {
-    parse_with(bytes, format, ParseOptions { cells, clocks_as_written: true, ..ParseOptions::default() }, warnings)
+    parse_with(bytes, format, ParseOptions { cells, ..ParseOptions::default() }, warnings)
 }
 
 /// Reads a circuit from memory. Its name is empty if the format holds none.
@@ -204,22 +207,41 @@ pub(crate) fn parse_with(
     })
 }
 
+/// The circuit with logic in place of the asynchronous resets that `format` cannot hold.
+fn without_resets<'a>(circuit: &'a Circuit, format: &str, warnings: &mut Vec<String>) -> Result<Cow<'a, Circuit>> {
+    if !circuit.has_resets() {
+        return Ok(Cow::Borrowed(circuit));
+    }
+    warnings.push(format!(
+        "{format} has no asynchronous set or reset, so logic now forces each such register's output and next state; \
+         a pulse that ends before the clock edge is lost"
+    ));
+    step::synchronised(circuit).map(Cow::Owned)
+}
+
 /// The file for `circuit`, with one block for each gate.
 pub(crate) fn render(circuit: &Circuit, format: Format, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
     if !matches!(format, Format::Aig | Format::Aag) {
-        return render_blocks(circuit, &Blocks::plain(&circuit.network), format, warnings).map(String::into_bytes);
+        let circuit =
+            if format == Format::Blif { without_resets(circuit, "BLIF", warnings)? } else { Cow::Borrowed(circuit) };
+        return render_blocks(&circuit, &Blocks::plain(&circuit.network), format, warnings).map(String::into_bytes);
+    }
+    let mut plain = without_resets(circuit, "AIGER", warnings)?;
+    if let Some(rule) = step::step_rule(circuit) {
+        warnings.push(format!("AIGER has one clock, so this is another circuit: {rule}"));
+        plain = Cow::Owned(step::stepped(circuit)?);
     }
     let mut bytes = Vec::new();
-    aiger::write(&mut bytes, circuit, format == Format::Aig, warnings)
+    aiger::write(&mut bytes, &plain, format == Format::Aig, warnings)
         .map_err(|error| Error::input(error.to_string()))?;
     Ok(bytes)
 }
 
 /// BLIF with the don't cares as `.exdc`. It is not the default, since Yosys refuses that section.
 pub(crate) fn render_with_dont_cares(circuit: &Circuit, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
-    let mut text = String::new();
+    let (circuit, mut text) = (without_resets(circuit, "BLIF", warnings)?, String::new());
     let written =
-        blif::write(&mut text, circuit, &Blocks::plain(&circuit.network), circuit.dont_cares.as_ref(), warnings);
+        blif::write(&mut text, &circuit, &Blocks::plain(&circuit.network), circuit.dont_cares.as_ref(), warnings);
     written.map(|()| text.into_bytes()).map_err(|error| Error::input(error.to_string()))
 }
 

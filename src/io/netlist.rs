@@ -5,17 +5,20 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::network::{Gates, Mig, Node, Signal, Trigger};
+use crate::network::{Gates, Mig, Node, Pins, Signal};
 
 /// The cells of a library by name, for `.gate` lines and for instances in Verilog.
 pub type CellTable = FxHashMap<String, LibraryCell>;
 
-/// A combinational cell: its pins, and logic whose ports are in the same order.
+/// A cell: its pins, and logic whose ports are in the same order.
 #[derive(Clone, Debug)]
 pub struct LibraryCell {
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub logic: Mig,
+    /// With a register, the logic has its state as one more input. Each signal here stands for the output of the logic
+    /// that has the position of its node.
+    pub register: Option<Pins>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,10 +51,15 @@ pub struct Cell {
 #[derive(Clone)]
 pub struct Register {
     pub state: Signal,
-    pub next: Signal,
+    pub pins: Pins,
     pub initial: Option<bool>,
-    pub clock: Option<(Trigger, Signal)>,
     pub line: u32,
+}
+
+impl Register {
+    pub fn new(state: Signal, pins: Pins, line: u32) -> Self {
+        Self { state, pins, initial: None, line }
+    }
 }
 
 pub struct Instance {
@@ -83,6 +91,8 @@ struct Label<'a> {
 #[derive(Default)]
 pub struct Module<'a> {
     pub name: String,
+    /// Whether it is a cell, whose own nets the file does not name.
+    pub is_cell: bool,
     /// Not counting the constant.
     pub net_count: u32,
     labels: Vec<Label<'a>>,
@@ -150,10 +160,15 @@ impl<'a> Module<'a> {
     }
 
     pub fn of_library_cell(name: &str, cell: &'a LibraryCell) -> Self {
-        let mut module = Self { name: name.to_owned(), ..Self::default() };
-        let inputs: Vec<Signal> = cell.inputs.iter().map(|pin| module.declare(pin, None)).collect();
+        let mut module = Self { name: name.to_owned(), is_cell: true, ..Self::default() };
+        let mut inputs: Vec<Signal> = cell.inputs.iter().map(|pin| module.declare(pin, None)).collect();
         module.inputs = inputs.iter().map(|&net| (net, 0)).collect();
-        for (pin, source) in cell.outputs.iter().zip(cell.logic.copy_into(&mut module, &inputs)) {
+        inputs.extend(cell.register.is_some().then(|| module.declare("state", None)));
+        let signals = cell.logic.copy_into(&mut module, &inputs);
+        if let Some(pins) = &cell.register {
+            module.registers.push(Register::new(inputs[cell.inputs.len()], pins.map(|pin| pin.through(&signals)), 0));
+        }
+        for (pin, source) in cell.outputs.iter().zip(signals) {
             let net = module.declare(pin, None);
             module.connect(net, source, 0);
             module.outputs.push((net, 0));

@@ -25,7 +25,7 @@ fn library_cells_are_known_in_blif_and_verilog() {
     let mut logic = Mig::new(2);
     let output = logic.and(logic.input(0), !logic.input(1));
     logic.set_outputs(vec![output]);
-    let cell = LibraryCell { inputs: vec!["A".into(), "B".into()], outputs: vec!["Y".into()], logic };
+    let cell = LibraryCell { inputs: vec!["A".into(), "B".into()], outputs: vec!["Y".into()], logic, register: None };
     let cells = CellTable::from_iter([("ANDN".to_owned(), cell)]);
     for (text, format) in [
         (".inputs a b\n.outputs y\n.gate ANDN B=a Y=y A=b\n", Format::Blif),

@@ -1,7 +1,7 @@
 //! The cells that a netlist may use without defining them: a library's, and Yosys's own gates.
 
 use super::netlist::{CellTable, Module, Register};
-use crate::network::{Gates, Signal, Trigger};
+use crate::network::{Gates, Pins, Signal, Trigger};
 
 pub fn find_with<'a>(name: &str, library: Option<&'a CellTable>) -> Option<Module<'a>> {
     if let Some(cell) = library.and_then(|cells| cells.get(name)) {
@@ -9,10 +9,11 @@ pub fn find_with<'a>(name: &str, library: Option<&'a CellTable>) -> Option<Modul
     }
     let kind = name.strip_prefix("$_")?.strip_suffix('_')?;
     let mut module = match kind.split_once('_') {
-        Some((family, options)) => flip_flop(family, options.as_bytes()),
+        Some((family, options)) => register(family, options.as_bytes()),
+        None if kind == "FF" => register(kind, &[]),
         None => gate(kind),
     }?;
-    module.name = name.to_owned();
+    (module.name, module.is_cell) = (name.to_owned(), true);
     Some(module)
 }
 
@@ -47,31 +48,70 @@ fn gate(kind: &str) -> Option<Module<'static>> {
     Some(module)
 }
 
-/// Flip-flops with an enable and a synchronous reset; the letters give polarities and the reset value.
-fn flip_flop(family: &str, options: &[u8]) -> Option<Module<'static>> {
+/// The flip-flop that the ISCAS'89 circuits call `dff`, with the pins `CK`, `Q` and `D`.
+pub fn iscas_flip_flop() -> Module<'static> {
     let mut module = Module::default();
-    let [clock, data, enable, reset] = ["C", "D", "E", "R"].map(|pin| input(&mut module, pin));
-    let state = module.declare("Q", None);
+    (module.name, module.is_cell) = ("dff".to_owned(), true);
+    let ([clock, data], state) = (["CK", "D"].map(|pin| input(&mut module, pin)), module.declare("Q", None));
     module.outputs.push((state, 0));
-    let enabled = |module: &mut Module, polarity: u8, data| module.mux(enable ^ (polarity == b'N'), data, state);
-    let with_reset = |module: &mut Module, polarity: u8, value: u8, data| {
-        module.mux(reset ^ (polarity == b'N'), Signal::FALSE ^ (value == b'1'), data)
-    };
-    let next = match (family, options) {
-        ("DFF", [_]) => data,
-        ("DFFE", &[_, on]) => enabled(&mut module, on, data),
-        ("SDFF", &[_, polarity, value]) => with_reset(&mut module, polarity, value, data),
-        ("SDFFE", &[_, polarity, value, on]) => {
-            let held = enabled(&mut module, on, data);
-            with_reset(&mut module, polarity, value, held)
-        }
-        ("SDFFCE", &[_, polarity, value, on]) => {
-            let loaded = with_reset(&mut module, polarity, value, data);
-            enabled(&mut module, on, loaded)
-        }
+    module.registers.push(Register::new(state, Pins::new(data, Some((Trigger::Rising, clock))), 0));
+    module
+}
+
+/// The letters of a flip-flop's or a latch's name give, in this order, the polarity of each pin; `v` is a reset's value.
+fn pin_letters(family: &str, count: usize) -> Option<&'static str> {
+    let forms: &[&str] = match family {
+        "FF" => &[""],
+        "DFF" => &["C", "CRv"],
+        "DFFE" => &["CE", "CRvE"],
+        "SDFF" => &["CRv"],
+        "SDFFE" | "SDFFCE" => &["CRvE"],
+        "DFFSR" => &["CSR"],
+        "DFFSRE" => &["CSRE"],
+        "ALDFF" => &["CL"],
+        "ALDFFE" => &["CLE"],
+        "DLATCH" => &["E", "ERv"],
+        "DLATCHSR" => &["ESR"],
+        "SR" => &["SR"],
         _ => return None,
     };
-    let trigger = if options[0] == b'N' { Trigger::Falling } else { Trigger::Rising };
-    module.registers.push(Register { state, next, initial: None, clock: Some((trigger, clock)), line: 0 });
+    forms.iter().copied().find(|form| form.len() == count)
+}
+
+fn register(family: &str, options: &[u8]) -> Option<Module<'static>> {
+    let letters = pin_letters(family, options.len())?;
+    let option = |letter: &str| letters.find(letter).map(|place| options[place]);
+    let is_known = |(letter, option): (u8, &u8)| if letter == b'v' { b"01" } else { b"NP" }.contains(option);
+    letters.bytes().zip(options).all(is_known).then_some(())?;
+    let mut module = Module::default();
+    // Each as the signal that is 1 while the pin acts.
+    let [clock, enable, set, reset, load] =
+        ["C", "E", "S", "R", "L"].map(|pin| option(pin).map(|polarity| input(&mut module, pin) ^ (polarity == b'N')));
+    let state = module.declare("Q", None);
+    module.outputs.push((state, 0));
+    let data = if family == "SR" { Signal::FALSE } else { input(&mut module, "D") };
+    let mut resets = Vec::from_iter(reset.map(|reset| (option("v") == Some(b'1'), reset)));
+    resets.extend(set.map(|set| (true, set)));
+    if let Some(load) = load {
+        let loaded = input(&mut module, "AD");
+        resets.extend([false, true].map(|value| (value, module.and(load, loaded ^ !value))));
+    }
+    let mut pins = Pins { next: data, clock: None, resets };
+    if family == "SDFFCE" {
+        pins = Pins::new(pins.forced(&mut module, data), None);
+    }
+    match (clock, enable) {
+        (Some(_), Some(enable)) => pins.next = module.mux(enable, pins.next, state),
+        (None, _) if family != "FF" => pins.clock = Some((Trigger::High, enable.unwrap_or(Signal::FALSE))),
+        _ => {}
+    }
+    if family.starts_with("SDFF") {
+        pins = Pins::new(pins.forced(&mut module, pins.next), None);
+    }
+    if let Some(clock) = clock {
+        let trigger = if clock.is_complemented() { Trigger::Falling } else { Trigger::Rising };
+        pins.clock = Some((trigger, clock ^ clock.is_complemented()));
+    }
+    module.registers.push(Register::new(state, pins, 0));
     Some(module)
 }

@@ -1,7 +1,7 @@
 //! Names, latches and don't cares around a network.
 
 use crate::base::{Error, Result};
-use crate::network::{Mig, Network, activity};
+use crate::network::{Control, Latch, Mig, Network, activity};
 
 /// A circuit: named ports, latches, and the majority logic between them.
 ///
@@ -25,55 +25,6 @@ pub struct Circuit {
     /// Ports as in `network`; an output is 1 where that output's value does not matter.
     pub(crate) dont_cares: Option<Mig>,
     pub(crate) warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Latch {
-    pub name: String,
-    /// `None` if unknown.
-    pub initial: Option<bool>,
-    /// What sets it off; `None` for the one global clock.
-    pub clock: Option<(Trigger, Control)>,
-}
-
-impl Latch {
-    pub fn on_global_clock(name: String, initial: Option<bool>) -> Self {
-        Self { name, initial, clock: None }
-    }
-
-    /// Each pin that acts on the latch besides its next state, with the pin's name.
-    pub fn controls(&self) -> impl Iterator<Item = (&'static str, Control)> {
-        self.clock.map(|(_, control)| ("clock", control)).into_iter()
-    }
-}
-
-/// Where a latch's control pin gets its signal.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Control {
-    /// The primary input at this position.
-    Input(usize),
-    /// This one of the network's outputs after the next states. They are numbered in the order of
-    /// their first use, and latches may share one.
-    Logic(usize),
-}
-
-/// Study folders hold a digest of this text, in which an input is its bare position.
-impl std::fmt::Debug for Control {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Input(position) => write!(out, "{position}"),
-            Self::Logic(position) => write!(out, "Logic({position})"),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Trigger {
-    Rising,
-    Falling,
-    High,
-    Low,
-    Asynchronous,
 }
 
 /// The figures of a circuit as it is built.
@@ -188,7 +139,7 @@ impl Circuit {
     }
 
     /// A name for each output of the network: the primary outputs, then `NAME_next` for each latch,
-    /// then `NAME_clock` for each control, after the first latch that it acts on.
+    /// then `NAME_clock`, `NAME_set` or `NAME_reset` for each control, after the first latch that it acts on.
     pub(crate) fn logic_outputs(&self) -> Vec<String> {
         let next_states = self.latches.iter().map(|latch| format!("{}_next", latch.name));
         let mut names: Vec<String> = self.outputs.iter().cloned().chain(next_states).collect();

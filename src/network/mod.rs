@@ -2,6 +2,7 @@
 
 mod circuit;
 mod gates;
+mod latch;
 mod majn;
 mod mig;
 #[cfg(test)]
@@ -11,8 +12,9 @@ mod traversal;
 pub(crate) mod window;
 
 pub use circuit::{Circuit, Stats};
-pub(crate) use circuit::{Control, Latch, Trigger, bus_bit, numbered};
+pub(crate) use circuit::{bus_bit, numbered};
 pub(crate) use gates::Gates;
+pub(crate) use latch::{Control, Latch, Pins, Trigger};
 pub use majn::{Fanin, Term};
 pub(crate) use majn::{Network, Reach, expression, hasten, simplify};
 pub(crate) use mig::{Bdd, Cut, Editor, MAX_LEAVES, Mig, Offer, activity, insert_minimal, merge_cuts};

@@ -23,7 +23,8 @@ fn every_pass_keeps_the_function_and_the_basis() {
         120,
         (migs(10, 120), select(&[Basis::Maj, Basis::Maj, Basis::And]), select(&[None, Some(5)]), any::<u64>()),
         |(mig, basis, bound, seed)| {
-            let (mig, context) = (in_basis(&mig, basis), Context { basis, seed, effort: Effort::Fast, ..Default::default() });
+            let (mig, context) =
+                (in_basis(&mig, basis), Context { basis, seed, effort: Effort::Fast, ..Default::default() });
             for pass in script::PASSES {
                 let mut run = Run { bound, arrivals: &[2], ..Run::new(&context) };
                 let result = (pass.run)(&mig, &mut run);

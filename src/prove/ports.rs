@@ -9,7 +9,7 @@ use crate::network::{Circuit, Control, Gates, Latch, Mig, Signal, Trigger};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pairing {
-    /// Latches are paired by position if their names do not match.
+    /// Latches whose names do not match are paired in order.
     ByName,
     ByPosition,
 }
@@ -19,8 +19,8 @@ pub enum Pairing {
 pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Result<Outcome> {
     let states = |circuit: &Circuit| circuit.latches.iter().map(|latch| latch.name.clone()).collect::<Vec<_>>();
     let (left_states, right_states) = (states(a), states(b));
-    let latches = pair("latches", &left_states, &right_states, pairing)
-        .or_else(|_| pair("latches", &left_states, &right_states, Pairing::ByPosition));
+    let latches =
+        pair("latches", &left_states, &right_states, pairing).or_else(|_| pair_loosely(&left_states, &right_states));
     let paired =
         [pair("inputs", &a.inputs, &b.inputs, pairing), pair("outputs", &a.outputs, &b.outputs, pairing), latches];
     let [Ok(inputs), Ok(outputs), Ok(latches)] = &paired else {
@@ -31,7 +31,8 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
         return Err(Error::input(format!("the ports do not match: {}{hint}", faults.join("; "))));
     };
     let latch_pairs = b.latches.iter().zip(latches).map(|(right, &position)| (&a.latches[position], right));
-    let clocks = clocks_to_prove(latch_pairs, inputs)?;
+    let clocks = clocks_to_prove(latch_pairs.clone(), inputs)?;
+    let reset_pairs: Vec<_> = latch_pairs.filter(|(left, right)| left.resets.len() + right.resets.len() > 0).collect();
     let with_latches =
         |ports: &[usize]| ports.iter().copied().chain(latches.iter().map(|latch| ports.len() + latch)).collect();
     let (inputs, outputs): (Vec<usize>, Vec<usize>) = (with_latches(inputs), with_latches(outputs));
@@ -46,19 +47,28 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
         copy.set_outputs(signals);
         copy
     };
-    // Each side's own controls give way to one output for each pair of clocks.
+    // Each side's own controls give way to one output for each pair of clocks, and two for each pair with resets.
     let first_control = a.first_control();
-    let with_controls = |mut graph: Mig, signal: &dyn Fn(&Mig, &ClockPair) -> Signal| {
-        let controls = clocks.iter().map(|pair| signal(&graph, pair));
-        graph.set_outputs(graph.outputs()[..first_control].iter().copied().chain(controls).collect());
+    let with_controls = |mut graph: Mig, controls: Vec<Signal>| {
+        graph.set_outputs([&graph.outputs()[..first_control], &controls].concat());
         graph
     };
-    let left = with_controls(a.network.to_mig(), &|graph, pair| pair.left.signal(graph, first_control));
-    let right =
-        with_controls(in_order_of_a(&b.network.to_mig()), &|graph, pair| pair.right.signal(graph, first_control));
+    let (mut left, mut right) = (a.network.to_mig(), in_order_of_a(&b.network.to_mig()));
+    let mut left_controls: Vec<Signal> = clocks.iter().map(|pair| pair.left.signal(&left, first_control)).collect();
+    let mut right_controls: Vec<Signal> = clocks.iter().map(|pair| pair.right.signal(&right, first_control)).collect();
+    for (left_latch, right_latch) in &reset_pairs {
+        left_controls.extend(forcing(left_latch, &mut left, first_control, |input| input));
+        right_controls.extend(forcing(right_latch, &mut right, first_control, |input| inputs[input]));
+    }
+    let always_matter = vec![Signal::FALSE; left_controls.len()];
+    let (left, right) = (with_controls(left, left_controls), with_controls(right, right_controls));
     let dont_cares = a.dont_cares.clone().into_iter().chain(b.dont_cares.as_ref().map(in_order_of_a));
-    let dont_cares = dont_cares.map(|graph| with_controls(graph, &|_, _| Signal::FALSE)).reduce(union);
+    let dont_cares = dont_cares.map(|graph| with_controls(graph, always_matter.clone())).reduce(union);
     match equivalence(&left, &right, dont_cares.as_ref(), budget) {
+        Outcome::Different { output, .. } if output >= first_control + clocks.len() => {
+            let name = shown(&reset_pairs[(output - first_control - clocks.len()) / 2].0.name);
+            Err(Error::rejected(format!("latch `{name}` has another asynchronous set or reset in each circuit")))
+        }
         Outcome::Different { inputs, output } if output >= first_control => {
             let pair = &clocks[output - first_control];
             match pair.left.control {
@@ -68,6 +78,21 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
         }
         outcome => Ok(outcome),
     }
+}
+
+/// When `latch` is forced to 0, and when to 1. `place` gives the position of each of its circuit's inputs in `graph`.
+fn forcing(latch: &Latch, graph: &mut Mig, first_control: usize, place: impl Fn(usize) -> usize) -> [Signal; 2] {
+    let (mut forced, mut is_overruled) = ([Signal::FALSE; 2], Signal::FALSE);
+    for reset in &latch.resets {
+        let source = match reset.control {
+            Control::Input(position) => graph.input(place(position)),
+            Control::Logic(position) => graph.outputs()[first_control + position],
+        };
+        let is_active = source ^ reset.is_active_low;
+        forced[usize::from(reset.value)] = graph.and(is_active, !is_overruled);
+        is_overruled = graph.or(is_overruled, is_active);
+    }
+    forced
 }
 
 /// Holds a `kind` of result, with the ports of the circuit's network, against that circuit. A difference is an error.
@@ -175,6 +200,16 @@ fn pair(kind: &str, left: &[String], right: &[String], pairing: Pairing) -> std:
     pair_by_name(kind, left, right).or_else(|fault| pair_by_name(kind, &bare(left), &bare(right)).map_err(|_| fault))
 }
 
+/// Pairs the latches that have namesakes, and the others in order.
+fn pair_loosely(left: &[String], right: &[String]) -> std::result::Result<Vec<usize>, String> {
+    pair("latches", left, right, Pairing::ByPosition)?;
+    let mut free: FxHashMap<&String, usize> = left.iter().zip(0..).collect();
+    let namesakes: Vec<Option<usize>> = right.iter().map(|name| free.remove(name)).collect();
+    let taken: rustc_hash::FxHashSet<usize> = namesakes.iter().flatten().copied().collect();
+    let mut others = (0..left.len()).filter(|position| !taken.contains(position));
+    Ok(namesakes.into_iter().filter_map(|namesake| namesake.or_else(|| others.next())).collect())
+}
+
 fn pair_by_name(kind: &str, left: &[String], right: &[String]) -> std::result::Result<Vec<usize>, String> {
     let mut free: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
     for (position, name) in left.iter().enumerate().rev() {
@@ -193,12 +228,4 @@ fn pair_by_name(kind: &str, left: &[String], right: &[String]) -> std::result::R
     };
     let faults: Vec<String> = [("first", only_left), ("second", only_right)].into_iter().filter_map(describe).collect();
     if faults.is_empty() { Ok(positions.into_iter().flatten().collect()) } else { Err(faults.join("; ")) }
-}
-
-impl Circuit {
-    /// Whether `other` computes the same function, with ports paired by name. The proof has a
-    /// counted budget; the verdict is [`Verdict::Unknown`] if that runs out.
-    pub fn check(&self, other: &Self) -> Result<Verdict> {
-        check(self, other, Pairing::ByName, &Budget::default()).map(|outcome| outcome.verdict())
-    }
 }

@@ -134,5 +134,5 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
         .map_err(|error| rejected(format!("cannot be read back: {error}")))?;
     let mut checks = vec!["netlist: library cells only, with the area and the delay that are reported".to_owned()];
     checks.extend(conditions.max_fanout.map(|limit| format!("fan-out: at most {limit} on every net")));
-    Ok(Checked { logic: circuit.network.to_mig(), checks })
+    Ok(Checked { logic: circuit.into(), checks })
 }

@@ -60,7 +60,15 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
     });
     let entries = unmapped.chain(mapped).map(|(name, inputs, outputs)| {
         let logic = logic_of(&inputs, outputs.iter().map(|output| output.1));
-        (name.clone(), LibraryCell { inputs, outputs: outputs.iter().map(|output| output.0.clone()).collect(), logic })
+        (
+            name.clone(),
+            LibraryCell {
+                inputs,
+                outputs: outputs.iter().map(|output| output.0.clone()).collect(),
+                logic,
+                register: None,
+            },
+        )
     });
     entries.collect()
 }

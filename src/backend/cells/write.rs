@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::netlist::{Gate, Net, Netlist};
-use crate::io::verilog::identifier;
+use crate::io::verilog::{Style, identifier};
 use crate::io::{blif, verilog};
 use crate::logic::isop::isop;
 use crate::network::{Circuit, Signal};
@@ -31,8 +31,7 @@ pub fn blif(
     model: &CellModel,
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
-    let mut header = String::new();
-    let (names, sinks) = blif::write_header(&mut header, circuit, &drivers(netlist), warnings)?;
+    let names = blif::write_ports(out, circuit, &drivers(netlist), warnings)?;
     let mut nets: Vec<String> = [String::new()].into_iter().chain(names.sources.iter().cloned()).collect();
     nets.extend(netlist.driven().map(|(net, _)| format!("{}{net}", names.prefix)));
     let ports = || names.outputs.iter().zip(&netlist.outputs);
@@ -40,13 +39,10 @@ pub fn blif(
         nets[net].clone_from(name);
     }
     // A latch reads its net directly, so that no cell is spent on renaming it.
-    let mut next_states = netlist.outputs[names.outputs.len()..].iter();
-    for line in header.lines() {
-        match line.strip_prefix(".latch ").and_then(|rest| Some((rest.split_once(' ')?.1, next_states.next()?))) {
-            Some((rest, &net)) => writeln!(out, ".latch {} {rest}", nets[net])?,
-            None => writeln!(out, "{line}")?,
-        }
-    }
+    let mut sinks = blif::sink_names(circuit, &names, netlist.outputs.len());
+    (names.outputs.len()..circuit.first_control())
+        .for_each(|next| sinks[next].clone_from(&nets[netlist.outputs[next]]));
+    blif::write_latches(out, circuit, &names, &sinks, warnings)?;
     for (net, gate) in netlist.driven() {
         let cell = &model.cells[gate.cell];
         if model.is_lut {
@@ -63,8 +59,7 @@ pub fn blif(
             writeln!(out, " {}={}", cell.output, nets[net])?;
         }
     }
-    let controls = sinks.iter().zip(&netlist.outputs).skip(circuit.first_control());
-    for (name, &net) in ports().chain(controls).filter(|&(name, &net)| nets[net] != *name) {
+    for (name, &net) in sinks.iter().zip(&netlist.outputs).filter(|&(name, &net)| nets[net] != *name) {
         writeln!(out, ".names {} {name}\n1 1", nets[net])?;
     }
     writeln!(out, ".end")
@@ -78,7 +73,8 @@ pub fn verilog(
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
     let nets = 1 + netlist.input_count as u32..netlist.net_count() as u32;
-    verilog::write_around(out, circuit, nets, &drivers(netlist), !model.is_lut, warnings, |out, name| {
+    let style = if model.is_lut { Style::Assignments } else { Style::Cells };
+    verilog::write_around(out, circuit, nets, &drivers(netlist), style, warnings, |out, name| {
         // No net or port has a name that begins like that of a net past the last.
         let stem = name(signal(netlist.net_count()));
         for (net, gate) in netlist.driven() {

@@ -185,5 +185,5 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) ->
     let mut checks = vec!["costs: counted again from the emitted BLIF".to_owned()];
     checks.extend(model.max_fanout.map(|_| "rules: no device drives more readers than it may".to_owned()));
     checks.extend(model.balance_paths.then(|| "rules: all paths are balanced".to_owned()));
-    Ok(Checked { logic: circuit.network.to_mig(), checks })
+    Ok(Checked { logic: circuit.into(), checks })
 }

@@ -29,7 +29,7 @@ fn random_networks_obey_every_set_of_rules() {
     for_all(480, (migs(8, 80), select(models.to_vec())), |(mig, ref model)| {
         let netlist = netlist(circuit_around(Network::from_mig(&mig, |gate| gate % 2 == 0)), model.clone());
         let checked = check::check(&netlist.render("blif", &mut Vec::new()).unwrap(), model, &netlist.costs);
-        assert_eq!(checked.unwrap().logic.truth_tables(), mig.truth_tables());
+        assert_eq!(tables(checked.unwrap()), mig.truth_tables());
     });
 }
 
@@ -45,8 +45,7 @@ fn the_checker_rejects_damage() {
     assert!(complaint("# buffer\n", "").contains("different lengths"));
     assert!(complaint("# buffer", "# splitter").contains("area"));
     assert!(complaint("\n11 1", "\n10 1").contains("inverter"));
-    let logic =
-        |text: &str| check::check(text.as_bytes(), &netlist.model, &netlist.costs).unwrap().logic.truth_tables();
+    let logic = |text: &str| tables(check::check(text.as_bytes(), &netlist.model, &netlist.costs).unwrap());
     assert_ne!(logic(&blif.replacen("\n11 1", "\n1- 1\n-1 1", 1)), logic(&blif));
 }
 
@@ -68,4 +67,9 @@ fn the_published_spin_wave_figures_come_out() {
         format!("{:.2}", 1000.0 / NetlistCosts::new(&blocks, &model("swd-pipelined", &[]), false).period),
         "793.65"
     );
+}
+
+fn tables(checked: Checked) -> Vec<Vec<u64>> {
+    let crate::backend::Recovered::Logic(logic) = checked.logic else { panic!("there are no latches") };
+    logic.truth_tables()
 }

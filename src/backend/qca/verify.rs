@@ -51,7 +51,7 @@ pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
         }
         None => "bistable simulation: not run, as it would take too long; `majmap sim` runs it on a .qca file".into(),
     };
-    Ok(Checked { logic, checks: vec![rules, simulation] })
+    Ok(Checked { logic: logic.into(), checks: vec![rules, simulation] })
 }
 
 /// The logic of cells that keep the rules and match the reported figures.

@@ -6,7 +6,7 @@ use crate::io::ParseOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::{Design, Function, Module, Register};
-use crate::network::{Circuit, Gates, Latch, Network, Signal};
+use crate::network::{Circuit, Gates, Latch, Network, Pins, Signal};
 
 struct Reader<'a> {
     rest: &'a [u8],
@@ -111,13 +111,12 @@ impl<'a> Reader<'a> {
                 reset if reset == state => None,
                 _ => return Err(Error::input("a latch's reset value is 0, 1 or its own literal")),
             };
-            module.registers.push(Register { state, next: literals[own], initial, clock: None, line: self.line });
+            module.registers.push(Register { state, pins: Pins::new(literals[own], None), initial, line: self.line });
         }
         for _ in 0..header.outputs + header.bad {
             module.outputs.push((self.literals(1, 1, "an output")?.0[0], self.line));
         }
-        let latches =
-            module.registers.iter().map(|latch| Latch { name: String::new(), initial: latch.initial, clock: None });
+        let latches = module.registers.iter().map(|latch| Latch::on_global_clock(String::new(), latch.initial));
         let latches = latches.collect();
         let network = if header.is_binary {
             self.binary_gates(&header, &module)?
@@ -151,7 +150,8 @@ impl<'a> Reader<'a> {
             images.push(network.and(a, b));
         }
         self.line = line;
-        let roots = ports.outputs.iter().map(|output| output.0).chain(ports.registers.iter().map(|latch| latch.next));
+        let roots =
+            ports.outputs.iter().map(|output| output.0).chain(ports.registers.iter().map(|latch| latch.pins.next));
         network.set_outputs(roots.map(|root| root.through(&images)).collect());
         Ok(network)
     }
@@ -189,7 +189,7 @@ impl<'a> Reader<'a> {
             *literal = *nets.entry(literal.node()).or_insert_with(declare) ^ literal.is_complemented();
         };
         module.inputs.iter_mut().chain(&mut module.outputs).for_each(|port| renumber(&mut port.0));
-        module.registers.iter_mut().flat_map(|latch| [&mut latch.state, &mut latch.next]).for_each(&mut renumber);
+        module.registers.iter_mut().flat_map(|latch| [&mut latch.state, &mut latch.pins.next]).for_each(&mut renumber);
         gates.iter_mut().flat_map(|gate| &mut gate.0).for_each(renumber);
         (renumbered.inputs, renumbered.outputs, renumbered.registers) =
             (module.inputs, module.outputs, module.registers);

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::network::{Circuit, Control, Gates, Mig, Signal, Trigger};
+use crate::network::{Circuit, Gates, Mig, Signal};
 
 /// A graph in which every gate is `M(0, a, b)`.
 struct AndGates(Mig);
@@ -22,13 +22,6 @@ impl Gates for AndGates {
 
 pub fn write(out: &mut Vec<u8>, circuit: &Circuit, is_binary: bool, warnings: &mut Vec<String>) -> io::Result<()> {
     let network = &circuit.network;
-    let mut clocks = circuit.latches.iter().filter_map(|latch| latch.clock);
-    if let Some(first) = clocks.next()
-        && (!matches!(first, (Trigger::Rising | Trigger::Falling, Control::Input(_)))
-            || clocks.any(|clock| clock != first))
-    {
-        warnings.push("AIGER has one clock, so every latch now changes in every step: this is another circuit".into());
-    }
     let mut gates = AndGates(Mig::with_capacity(network.input_count(), network.size()));
     let roots = network.copy_into(&mut gates, &network.inputs());
     let (AndGates(graph), (outputs, next_states)) = (gates, roots.split_at(circuit.outputs.len()));

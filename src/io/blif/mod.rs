@@ -5,7 +5,7 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use write::write;
-pub(crate) use write::write_header;
+pub(crate) use write::{sink_names, write_latches, write_ports, write_start};
 
 use crate::network::Trigger;
 

@@ -8,8 +8,8 @@ use crate::base::{Error, Result, nearest};
 use crate::io::elaborate::elaborate;
 use crate::io::netlist::{CellTable, Design, Function, Instance, Module, OpenModule, Register, Stranger};
 use crate::io::remarks::Remarks;
-use crate::io::{ParseOptions, yosys_cells};
-use crate::network::{Circuit, Signal};
+use crate::io::{ParseOptions, conventions, yosys_cells};
+use crate::network::{Circuit, Pins, Signal};
 
 /// Directives that would change a mapped netlist's figures if they were used.
 const TIMING: &str = ".delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \
@@ -22,6 +22,8 @@ const ANNOTATIONS: &str = ".area .cname .attr .param .attrib .latch_order .code 
 struct Call<'a> {
     model: &'a str,
     pins: Vec<(&'a str, Signal)>,
+    /// From the attribute `init`: where its register starts, as its first connected output shows it.
+    start: Option<bool>,
     line: u32,
 }
 
@@ -120,7 +122,10 @@ impl<'a> Reader<'a> {
                     Some((pin, net)) => Ok((pin, open.net(net))),
                     None => Err(Error::input(format!("expected PIN=NET, found `{}`", shown(word)))),
                 };
-                calls.push(Call { model, pins: pins.iter().map(pin).collect::<Result<_>>()?, line });
+                calls.push(Call { model, pins: pins.iter().map(pin).collect::<Result<_>>()?, start: None, line });
+            }
+            (".attr", ["init", value @ ("0" | "1")]) if let Some(call) = calls.last_mut() => {
+                call.start = Some(*value == "1")
             }
             (".exdc", _) if dont_cares_of.is_none() => {
                 self.models.push(Model { dont_cares_of: Some(index), ..Model::default() });
@@ -205,6 +210,7 @@ impl<'a> Reader<'a> {
             network.set_outputs(conditions);
             circuit.dont_cares = Some(network.to_mig());
         }
+        conventions::undo(&mut circuit);
         Ok(circuit)
     }
 
@@ -216,7 +222,7 @@ impl<'a> Reader<'a> {
         let inputs = top.inputs.iter().map(|port| port.0).chain(top.registers.iter().map(|latch| latch.state));
         extra.module.inputs = inputs.map(|net| (extra.net(names[&net]), 0)).collect();
         let driven: FxHashSet<_> = extra.module.cells.iter().map(|cell| cell.output.node()).collect();
-        let outputs = top.outputs.iter().map(|port| port.0).chain(top.registers.iter().map(|latch| latch.next));
+        let outputs = top.outputs.iter().map(|port| port.0).chain(top.registers.iter().map(|latch| latch.pins.next));
         let condition = |net| extra.nets.get(names[&net]).copied().filter(|net: &Signal| driven.contains(&net.node()));
         extra.module.outputs = outputs.map(|net| (condition(net).unwrap_or(Signal::FALSE), 0)).collect();
     }
@@ -257,6 +263,7 @@ impl<'a> Reader<'a> {
                         (inner, false) => instance.inputs.push((inner, outer)),
                     }
                 }
+                design.modules[caller].starts.extend(instance.outputs.first().map(|output| output.1).zip(call.start));
                 design.modules[caller].instances.push(instance);
             }
         }
@@ -290,5 +297,5 @@ fn latch<'a>(
         })?;
         clock = (net != "NIL").then(|| (trigger, open.net(net)));
     }
-    Ok(Register { state: open.net(state), next: open.net(next), initial, clock, line })
+    Ok(Register { state: open.net(state), pins: Pins::new(open.net(next), clock), initial, line })
 }

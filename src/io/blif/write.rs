@@ -4,44 +4,88 @@ use std::fmt::{self, Write};
 
 use super::TRIGGERS;
 use crate::io::blocks::{BlockKind, Blocks};
+use crate::io::conventions::GLOBAL_CLOCK;
 use crate::io::cover::majority_terms;
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::network::{Circuit, Control, Mig, Network, Signal};
+use crate::network::{Circuit, Control, Latch, Mig, Network, Signal};
 
 pub fn legal_name(name: &str) -> String {
     let legal = with_underscores(name, |c| !c.is_whitespace() && !c.is_control() && !matches!(c, '#' | '='));
     legal.strip_suffix('\\').map_or_else(|| legal.clone(), |stem| format!("{stem}_"))
 }
 
-/// Writes the lines up to the logic, and returns the names in them with the net that each output
-/// of the logic must drive. `drivers` tell which outputs are just inputs or latches.
-pub fn write_header(
+/// Writes the lines that name the model and its ports. `drivers` tell which outputs are just inputs or latches.
+pub fn write_ports(
     out: &mut String,
     circuit: &Circuit,
     drivers: &[Signal],
     warnings: &mut Vec<String>,
-) -> Result<(Names, Vec<String>), fmt::Error> {
+) -> Result<Names, fmt::Error> {
     let names = Names::new(circuit, drivers, &NameRules { legal: legal_name, shared_ports: true }, warnings);
-    let (inputs, states) = names.sources.split_at(circuit.inputs.len());
     writeln!(out, ".model {}", legal_name(&circuit.name))?;
-    write_list(out, ".inputs", inputs)?;
+    write_list(out, ".inputs", &names.sources[..circuit.inputs.len()])?;
     write_list(out, ".outputs", &names.outputs)?;
-    let mut sinks = names.outputs.clone();
-    for (position, (latch, state)) in circuit.latches.iter().zip(states).enumerate() {
-        let next = format!("{}{position}_next", names.prefix);
-        write!(out, ".latch {next} {state}")?;
-        if let Some((trigger, clock)) = latch.clock {
-            let kind = TRIGGERS.iter().find(|known| known.1 == trigger).map_or("re", |known| known.0);
-            match clock {
-                Control::Input(input) => write!(out, " {kind} {}", inputs[input])?,
-                Control::Logic(control) => write!(out, " {kind} {}", names.control(control))?,
+    Ok(names)
+}
+
+/// The net of each output of the network, where all have names of their own.
+pub fn sink_names(circuit: &Circuit, names: &Names, count: usize) -> Vec<String> {
+    let next_states = (0..circuit.latches.len()).map(|position| format!("{}{position}_next", names.prefix));
+    let controls = (0..count - circuit.first_control()).map(|control| names.control(control));
+    names.outputs.iter().cloned().chain(next_states).chain(controls).collect()
+}
+
+/// Writes the latches, which read `sinks`. No set may be stronger than a reset.
+pub fn write_latches(
+    out: &mut String,
+    circuit: &Circuit,
+    names: &Names,
+    sinks: &[String],
+    warnings: &mut Vec<String>,
+) -> fmt::Result {
+    if circuit.has_resets() {
+        warnings
+            .push("`.latch` has no asynchronous set or reset, so such registers are written as Yosys's cells".into());
+    }
+    if circuit.latches.iter().any(|latch| latch.clock.is_none() && !latch.resets.is_empty()) {
+        writeln!(out, ".inputs {GLOBAL_CLOCK}")?;
+    }
+    let net = |control| match control {
+        Control::Input(input) => &names.sources[input],
+        Control::Logic(control) => &sinks[circuit.first_control() + control],
+    };
+    let nets = sinks[circuit.outputs.len()..].iter().zip(&names.sources[circuit.inputs.len()..]);
+    for (latch, (next, state)) in circuit.latches.iter().zip(nets) {
+        let letter = |is_negative: bool| if is_negative { 'N' } else { 'P' };
+        let edge = letter(latch.clock.is_some_and(|clock| clock.0.is_negative()));
+        match latch.resets[..] {
+            [] => {
+                write!(out, ".latch {next} {state}")?;
+                if let Some((trigger, clock)) = latch.clock {
+                    let kind = TRIGGERS.iter().find(|known| known.1 == trigger).map_or("re", |known| known.0);
+                    write!(out, " {kind} {}", net(clock))?;
+                }
+                writeln!(out, " {}", latch.initial.map_or(2, u8::from))?;
+                continue;
+            }
+            [only] => {
+                let (polarity, value) = (letter(only.is_active_low), u8::from(only.value));
+                write!(out, ".subckt $_DFF_{edge}{polarity}{value}_ R={}", net(only.control))?;
+            }
+            [reset, set, ..] => {
+                let polarities = format!("{}{}", letter(set.is_active_low), letter(reset.is_active_low));
+                write!(out, ".subckt $_DFFSR_{edge}{polarities}_ R={} S={}", net(reset.control), net(set.control))?;
             }
         }
-        writeln!(out, " {}", latch.initial.map_or(2, u8::from))?;
-        sinks.push(next);
+        writeln!(out, " C={} D={next} Q={state}", latch.clock.map_or(GLOBAL_CLOCK, |clock| net(clock.1)))?;
+        write_start(out, latch)?;
     }
-    sinks.extend((0..drivers.len() - circuit.first_control()).map(|control| names.control(control)));
-    Ok((names, sinks))
+    Ok(())
+}
+
+/// The start value of the register on the line before.
+pub fn write_start(out: &mut String, latch: &Latch) -> fmt::Result {
+    latch.initial.map_or(Ok(()), |value| writeln!(out, ".attr init {}", u8::from(value)))
 }
 
 fn write_list(out: &mut String, keyword: &str, names: &[String]) -> fmt::Result {
@@ -55,7 +99,9 @@ pub fn write(
     dont_cares: Option<&Mig>,
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
-    let (names, sinks) = write_header(out, circuit, &blocks.outputs, warnings)?;
+    let names = write_ports(out, circuit, &blocks.outputs, warnings)?;
+    let sinks = sink_names(circuit, &names, blocks.outputs.len());
+    write_latches(out, circuit, &names, &sinks, warnings)?;
     write_logic(out, blocks, &names, &sinks)?;
     if let Some(dont_cares) = dont_cares {
         let mut blocks = Blocks::plain(&Network::from_mig(dont_cares, |_| false));

@@ -14,6 +14,9 @@ use crate::network::Signal;
 /// Charged for each copy of a module, so that one that contains itself with ever new parameters is refused soon.
 const WORK_PER_VARIANT: usize = 128;
 
+/// The ports of the flip-flop `dff` in the ISCAS'89 circuits.
+pub const ISCAS_PINS: [&str; 3] = ["CK", "Q", "D"];
+
 /// The range, the sign and the bits of a parameter.
 type Setting = (Option<(i32, i32)>, bool, Vec<Signal>);
 
@@ -73,8 +76,16 @@ impl<'s, 'a> Catalogue<'s, 'a> {
         }
         // A module without a body only declares the ports of a cell.
         let is_defined = source.is_some_and(|source| self.sources[source].length > 0);
+        let declared = source.map(|source| &self.sources[source].ports[..]);
+        let is_iscas =
+            name == "dff" && !is_defined && declared.map_or(has_iscas_pins(call), |ports| ports == ISCAS_PINS);
         let found = match (source, yosys_cells::find_with(name, self.library).filter(|_| !is_defined)) {
-            (_, Some(cell)) => Some(self.add_cell(cell, source)),
+            (_, Some(cell)) => Some(self.add_cell(cell, declared.unwrap_or_default())),
+            _ if is_iscas => {
+                caller
+                    .remark(|| "`dff` is taken to be ISCAS'89's flip-flop `dff(CK, Q, D)`, on the rising edge".into());
+                Some(self.add_cell(yosys_cells::iscas_flip_flop(), &ISCAS_PINS))
+            }
             (Some(source), None) => Some(self.variant(source, &[], caller)?),
             (None, None) => None,
         };
@@ -120,8 +131,8 @@ impl<'s, 'a> Catalogue<'s, 'a> {
         Ok(index)
     }
 
-    /// `stub` is the module, if any, that declares the order of the cell's pins.
-    fn add_cell(&mut self, cell: Module<'a>, stub: Option<usize>) -> usize {
+    /// `declared` is the order of the cell's pins, if a module without a body gives that.
+    fn add_cell(&mut self, cell: Module<'a>, declared: &[&str]) -> usize {
         let pins = cell.outputs.iter().map(|pin| (pin.0, true)).chain(cell.inputs.iter().map(|pin| (pin.0, false)));
         let port = |(net, is_output): (Signal, bool)| Port {
             name: cell.net_name(net.node()).unwrap_or_default(),
@@ -130,7 +141,6 @@ impl<'s, 'a> Catalogue<'s, 'a> {
             signed: false,
         };
         let mut ports: Vec<Port> = pins.map(port).collect();
-        let declared = stub.map_or(&[][..], |stub| &self.sources[stub].ports);
         let place = |port: &Port| declared.iter().position(|&name| name == port.name);
         let order = if declared.len() == ports.len() && ports.iter().all(|port| place(port).is_some()) {
             ports.sort_by_key(place);
@@ -155,6 +165,11 @@ impl<'s, 'a> Catalogue<'s, 'a> {
     }
 }
 
+fn has_iscas_pins(call: &Instance) -> bool {
+    let mut names = call.connections.iter().filter_map(|connection| connection.0);
+    call.connections.len() == ISCAS_PINS.len() && names.all(|name| ISCAS_PINS.contains(&name))
+}
+
 /// How a message names a port or a parameter.
 pub fn which(name: Option<&str>, position: usize) -> String {
     name.map_or_else(|| format!("at position {}", position + 1), |name| format!("`{}`", shown(name)))
@@ -163,7 +178,7 @@ pub fn which(name: Option<&str>, position: usize) -> String {
 /// Whether the cell has one output, which depends only on how many inputs are 1.
 fn is_symmetric(cell: &LibraryCell) -> bool {
     const MAX_INPUTS: usize = 12;
-    if cell.outputs.len() != 1 || cell.inputs.len() > MAX_INPUTS {
+    if cell.register.is_some() || cell.outputs.len() != 1 || cell.inputs.len() > MAX_INPUTS {
         return false;
     }
     let table = &cell.logic.truth_tables()[0];

@@ -7,14 +7,14 @@ use rustc_hash::FxHashSet;
 use super::catalogue::Catalogue;
 use super::evaluate::{Ledger, Scope};
 use super::syntax::{Block, Digit, Expr, Item, Role, Source};
-use super::{GLOBAL_CLOCK, REGISTER_SUFFIX, needs_yosys, parser};
+use super::{needs_yosys, parser};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::io::ParseOptions;
 use crate::io::elaborate::elaborate;
 use crate::io::limits::{self, within};
 use crate::io::netlist::Design;
-use crate::network::{Circuit, Control, Signal};
+use crate::io::{ParseOptions, conventions};
+use crate::network::{Circuit, Signal};
 
 /// The bit operations that any file may take, and those that each of its bytes adds.
 const BASE_WORK: usize = 1 << 21;
@@ -40,7 +40,7 @@ pub fn read<'a>(text: &'a str, options: ParseOptions<'a>, warnings: &mut Vec<Str
     drop(catalogue);
     drop(sources);
     let mut circuit = Circuit { port_is_output, ..elaborate(&design, top, options, warnings)? };
-    undo_writer_conventions(&mut circuit);
+    conventions::undo(&mut circuit);
     if circuit.port_is_output.is_sorted() {
         circuit.port_is_output.clear();
     }
@@ -78,31 +78,6 @@ fn repair_header(source: &mut Source, warnings: &mut Vec<String>) {
         warnings
             .push(format!("the header lists `{stray}` where the body declares `{name}`; taking the declared names"));
         strays.into_iter().zip(unlisted).for_each(|(stray, name)| *stray = name);
-    }
-}
-
-fn undo_writer_conventions(circuit: &mut Circuit) {
-    for latch in &mut circuit.latches {
-        latch.name.truncate(latch.name.strip_suffix(REGISTER_SUFFIX).unwrap_or(&latch.name).len());
-    }
-    let Some(clock) = circuit.inputs.iter().position(|name| name == GLOBAL_CLOCK) else { return };
-    let network = &circuit.network;
-    let mut reads = network.gates().flat_map(|gate| network.fanins(gate)).chain(network.outputs());
-    if clock + 1 < circuit.inputs.len() || circuit.latches.is_empty() || reads.any(|read| read.index() == clock + 1) {
-        return;
-    }
-    let mut without = crate::network::Network::with_capacity(network.input_count() - 1, network.size());
-    let mut inputs = without.inputs();
-    inputs.insert(clock, Signal::FALSE);
-    let outputs = network.copy_into(&mut without, &inputs);
-    without.set_outputs(outputs);
-    circuit.network = without;
-    circuit.inputs.pop();
-    if let Some(last_input) = circuit.port_is_output.iter().rposition(|&is_output| !is_output) {
-        circuit.port_is_output.remove(last_input);
-    }
-    for latch in &mut circuit.latches {
-        latch.clock.take_if(|(_, input)| *input == Control::Input(clock));
     }
 }
 

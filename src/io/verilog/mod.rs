@@ -10,6 +10,7 @@ mod lower;
 mod operators;
 mod parser;
 mod process;
+mod registers;
 mod select;
 mod statement;
 mod syntax;
@@ -17,14 +18,9 @@ mod write;
 
 pub(super) use lower::read;
 pub(super) use write::write;
-pub(crate) use write::{identifier, write_around};
+pub(crate) use write::{Style, identifier, write_around};
 
 use crate::base::Error;
-
-/// The port that the writer adds for latches that name no clock, and that the reader takes away.
-const GLOBAL_CLOCK: &str = "majmap_clock";
-/// Ends the name of a register that would otherwise clash with the output that it drives.
-const REGISTER_SUFFIX: &str = "$reg";
 
 /// Refuses `what`, and tells the way round.
 fn needs_yosys(what: impl std::fmt::Display) -> Error {

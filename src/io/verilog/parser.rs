@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::catalogue::ISCAS_PINS;
 use super::expression::number;
 use super::lexer::{Lexer, Token};
 use super::needs_yosys;
@@ -149,6 +150,11 @@ impl<'a> Parser<'a> {
             }
             self.expect(";")?;
             while !self.eat("endmodule")? {
+                if self.is_in_switch_level_dff() {
+                    self.skip_past("endmodule")?;
+                    self.module.body.items.clear();
+                    break;
+                }
                 self.item()?;
             }
             self.label()?;
@@ -156,6 +162,12 @@ impl<'a> Parser<'a> {
             modules.push(std::mem::take(&mut self.module));
         }
         Ok(modules)
+    }
+
+    /// ISCAS'89 builds its flip-flop from transistors. Without its body, the module is known by its name and ports.
+    fn is_in_switch_level_dff(&self) -> bool {
+        let is_switch = matches!(self.token, Token::Word("trireg" | "nmos" | "pmos"));
+        is_switch && self.module.name == "dff" && self.module.ports == ISCAS_PINS
     }
 
     /// Passes over the `: name` that may follow `begin` and `end`.

@@ -1,38 +1,38 @@
-//! `always` blocks as gates and registers: every path is run, and the results are merged.
+//! The statements of an `always` block: every path is run, and the results are merged.
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::evaluate::{INTEGER, Scope, Storage, Symbol, constant};
 use super::needs_yosys;
 use super::select::Place;
-use super::syntax::{Case, Expr, Loop, Process, Statement};
-use crate::base::text::shown;
+use super::syntax::{Case, Expr, Loop, Statement};
 use crate::base::{Error, Result};
-use crate::io::netlist::Register;
-use crate::network::{Gates, Signal, Trigger};
+use crate::network::{Gates, Signal};
 
 /// A `case` on at most this many signals needs no `default` if its labels cover every value.
 const MAX_COVERED_BITS: usize = 12;
 
 #[derive(Clone, Copy)]
-struct Assigned {
-    value: Signal,
+pub struct Assigned {
+    pub value: Signal,
     /// Whether the path that is taken assigns the net at all.
-    when: Signal,
+    pub when: Signal,
 }
 
 type Values = FxHashMap<Signal, Assigned>;
 
 #[derive(Default)]
 pub struct Progress {
-    values: Values,
+    /// Nets, or their complements, that are taken to be 1.
+    pub known: Vec<Signal>,
+    pub values: Values,
     /// The nets that any path assigns, in order, and for each whether that is by `=`.
-    targets: Vec<Signal>,
-    is_blocking: FxHashMap<Signal, bool>,
-    /// The nets whose value from before the block may have been read.
-    read_early: FxHashSet<Signal>,
+    pub targets: Vec<Signal>,
+    pub is_blocking: FxHashMap<Signal, bool>,
+    /// The nets whose value from before the block may have been read, each with its turn.
+    pub read_early: FxHashMap<Signal, usize>,
 }
 
 impl<'a> Scope<'a> {
@@ -44,47 +44,16 @@ impl<'a> Scope<'a> {
         for bit in &mut bits {
             let assigned = progress.values.get(bit).filter(|_| progress.is_blocking[bit]);
             if assigned.is_none_or(|assigned| assigned.when != Signal::TRUE) {
-                progress.read_early.insert(*bit);
+                let turn = progress.read_early.len();
+                progress.read_early.entry(*bit).or_insert(turn);
+            }
+            if let Some(known) = progress.known.iter().find(|known| known.node() == bit.node() && !bit.is_constant()) {
+                *bit = Signal::TRUE ^ (known != bit);
             }
             *bit = assigned.map_or(*bit, |assigned| self.choose(assigned.when, assigned.value, *bit));
         }
         self.progress = Some(progress);
         bits
-    }
-
-    pub fn process(&mut self, process: &Process<'a>) -> Result<()> {
-        let line = self.line;
-        // An edge is that of the lowest bit.
-        let clock =
-            process.clock.as_ref().map(|(trigger, net)| Ok((*trigger, self.assigned(net, 1)?[0]))).transpose()?;
-        self.progress = Some(Progress::default());
-        self.run(&process.body)?;
-        let (Progress { values, targets, is_blocking, read_early }, name) =
-            (self.progress.take().unwrap_or_default(), |scope: &Self, net: Signal| {
-                shown(&scope.module.net_name(net.node()).unwrap_or_default())
-            });
-        self.line = line;
-        for state in targets {
-            let Some(&Assigned { value, when }) = values.get(&state) else { continue };
-            if clock.is_some() {
-                let next = self.choose(when, value, state);
-                self.module.registers.push(Register { state, next, initial: None, clock, line });
-            } else if is_blocking[&state] && read_early.contains(&state) {
-                return Err(needs_yosys(format_args!(
-                    "a block that may read `{}` before it sets it",
-                    name(self, state)
-                )));
-            } else if when == Signal::TRUE {
-                self.module.connect(state, value, line);
-            } else {
-                if is_blocking[&state] {
-                    self.remark(|| format!("`{}` is not set on every path, so it is a latch", name(self, state)));
-                }
-                let clock = Some((Trigger::High, when));
-                self.module.registers.push(Register { state, next: value, initial: None, clock, line });
-            }
-        }
-        Ok(())
     }
 
     /// Calls `body` with the loop's counter as a constant, and with its value.
@@ -118,7 +87,7 @@ impl<'a> Scope<'a> {
         &mut self.progress.get_or_insert_default().values
     }
 
-    fn run(&mut self, statement: &Statement<'a>) -> Result<()> {
+    pub fn run(&mut self, statement: &Statement<'a>) -> Result<()> {
         self.spend(1)?;
         match statement {
             Statement::Assign { target, value, is_blocking, line } => {

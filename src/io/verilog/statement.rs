@@ -3,34 +3,44 @@
 use super::expression::binary_operator;
 use super::lexer::Token;
 use super::parser::Parser;
-use super::syntax::{Case, Digit, Expr, Item, Loop, Operator, Process, Statement};
+use super::syntax::{Case, Digit, Event, Expr, Item, Loop, Operator, Process, Statement};
 use crate::base::{Error, Result};
 use crate::network::Trigger;
 
 impl<'a> Parser<'a> {
-    /// A block on one clock edge, or one that runs whenever what it reads changes.
     pub fn process(&mut self) -> Result<Process<'a>> {
-        let has_event = matches!(self.token, Token::Word("always" | "always_ff"));
+        let keyword = self.token;
         self.advance()?;
-        let clock = if has_event { self.event()? } else { None };
-        Ok(Process { clock, body: self.statement()? })
+        let event = match keyword {
+            Token::Word("always") if self.token == Token::Word("begin") => Event::None,
+            Token::Word("always" | "always_ff") => self.event()?,
+            _ => Event::Changes(Vec::new()),
+        };
+        Ok(Process { event, body: self.statement()? })
     }
 
-    fn event(&mut self) -> Result<Option<(Trigger, Expr<'a>)>> {
+    fn event(&mut self) -> Result<Event<'a>> {
         self.expect("@")?;
-        let bracketed = self.eat("(")?;
-        let trigger = match self.token {
-            Token::Word("posedge") => Some(Trigger::Rising),
-            Token::Word("negedge") => Some(Trigger::Falling),
-            Token::Symbol("*") => None,
-            _ => return Err(self.unexpected("`*` or a clock edge")),
-        };
-        self.advance()?;
-        let clock = trigger.map(|trigger| self.expression().map(|clock| (trigger, clock))).transpose()?;
+        let (bracketed, mut edges, mut changes) = (self.eat("(")?, Vec::new(), Vec::new());
+        let mut goes_on = !self.eat("*")?;
+        while goes_on {
+            if self.eat("posedge")? {
+                edges.push((Trigger::Rising, self.expression()?));
+            } else if self.eat("negedge")? {
+                edges.push((Trigger::Falling, self.expression()?));
+            } else {
+                changes.push(self.expression()?);
+            }
+            goes_on = bracketed && (self.eat("or")? || self.eat(",")?);
+        }
         if bracketed {
             self.expect(")")?;
         }
-        Ok(clock)
+        match (edges.is_empty(), changes.is_empty()) {
+            (true, _) => Ok(Event::Changes(changes)),
+            (false, true) => Ok(Event::Edges(edges)),
+            (false, false) => Err(Error::input("edges and levels stand in one sensitivity list")),
+        }
     }
 
     /// An `initial` block of plain assignments.
@@ -76,6 +86,13 @@ impl<'a> Parser<'a> {
     fn statement(&mut self) -> Result<Statement<'a>> {
         self.deepen()?;
         if matches!(self.token, Token::Word("unique" | "priority")) && !self.lexer.ends_name() {
+            self.advance()?;
+        }
+        // A wait of no time only lets the logic settle.
+        if self.eat("#")? {
+            if self.token != Token::Decimal("0") {
+                return Err(Error::input("a statement cannot wait for a time"));
+            }
             self.advance()?;
         }
         let statement = match self.token {

@@ -176,10 +176,17 @@ pub enum Statement<'a> {
     For(Box<(Loop<'a>, Self)>),
 }
 
+/// What makes an `always` block run.
+pub enum Event<'a> {
+    /// Of these, or if there are none, of whatever it reads.
+    Changes(Vec<Expr<'a>>),
+    Edges(Vec<(Trigger, Expr<'a>)>),
+    None,
+}
+
 /// An `always` block.
 pub struct Process<'a> {
-    /// `None` if it runs whenever what it reads changes.
-    pub clock: Option<(Trigger, Expr<'a>)>,
+    pub event: Event<'a>,
     pub body: Statement<'a>,
 }
 

@@ -4,12 +4,12 @@ use std::fmt::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{GLOBAL_CLOCK, REGISTER_SUFFIX};
 use crate::io::blocks::{BlockKind, Blocks};
+use crate::io::conventions::{GLOBAL_CLOCK, REGISTER_SUFFIX, is_generated};
 use crate::io::cover::majority_terms;
 use crate::io::limits;
 use crate::io::names::{NameRules, Names, with_underscores};
-use crate::network::{Circuit, Control, Signal, Trigger, bus_bit};
+use crate::network::{Circuit, Control, Latch, Signal, Trigger, bus_bit};
 
 /// Of Verilog and SystemVerilog.
 static KEYWORDS: std::sync::LazyLock<FxHashSet<&str>> = std::sync::LazyLock::new(|| {
@@ -115,7 +115,7 @@ fn write_ports(
 }
 
 pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mut Vec<String>) -> fmt::Result {
-    write_around(out, circuit, blocks.nodes(), &blocks.outputs, false, warnings, |out, net| {
+    write_around(out, circuit, blocks.nodes(), &blocks.outputs, Style::Assignments, warnings, |out, net| {
         for node in blocks.nodes() {
             write!(out, "  assign {} = ", net(Signal::new(node, false)))?;
             match blocks.symbol(node) {
@@ -138,14 +138,23 @@ pub fn write(out: &mut String, circuit: &Circuit, blocks: &Blocks, warnings: &mu
     })
 }
 
+/// What the logic of a module consists of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Assignments,
+    /// A node that is an output bears the port's name, as ABC counts an `assign` among cells as a buffer.
+    Cells,
+    /// The same, and cells drive the latches' nets too.
+    CellsAndRegisters,
+}
+
 /// Writes the ports, the latches and a wire for each of `nodes`. `logic` drives those, and is told each signal's name.
-/// With `drives_ports`, a node that is an output bears the port's name, as ABC counts an `assign` among cells as a buffer.
 pub fn write_around(
     out: &mut String,
     circuit: &Circuit,
     nodes: std::ops::Range<u32>,
     sinks: &[Signal],
-    drives_ports: bool,
+    style: Style,
     warnings: &mut Vec<String>,
     logic: impl FnOnce(&mut String, &dyn Fn(Signal) -> String) -> fmt::Result,
 ) -> fmt::Result {
@@ -161,9 +170,16 @@ pub fn write_around(
     }
     let [mut sources, outputs] = write_ports(out, circuit, &names, global_clock)?;
     let taken: FxHashSet<&String> = names.outputs.iter().collect();
-    for name in &names.sources[circuit.inputs.len()..] {
-        sources.push(escaped(&format!("{name}{}", if taken.contains(name) { REGISTER_SUFFIX } else { "" })));
-        writeln!(out, "  reg {};", sources[sources.len() - 1])?;
+    let has_register_cells = style == Style::CellsAndRegisters;
+    for (name, latch) in names.sources[circuit.inputs.len()..].iter().zip(&circuit.latches) {
+        let is_marked = taken.contains(name) || (has_register_cells && is_generated(name));
+        let state = escaped(&format!("{name}{}", if is_marked { REGISTER_SUFFIX } else { "" }));
+        match latch.initial.map(u8::from) {
+            _ if !has_register_cells => writeln!(out, "  reg {state};")?,
+            Some(value) => writeln!(out, "  (* init = 1'b{value} *) wire {state};")?,
+            None => writeln!(out, "  wire {state};")?,
+        }
+        sources.push(state);
     }
     // ABC misreads an expression in which a name has a semicolon or an unpaired bracket, but not a primitive.
     let mut operands = sources.clone();
@@ -173,7 +189,8 @@ pub fn write_around(
             writeln!(out, "  wire {name};\n  buf ({name}, {source});")?;
         }
     }
-    let is_direct = |sink: &Signal| drives_ports && !sink.is_complemented() && nodes.contains(&sink.node());
+    let is_direct =
+        |sink: &Signal| style != Style::Assignments && !sink.is_complemented() && nodes.contains(&sink.node());
     let direct = sinks.iter().zip(&outputs).filter(|port| is_direct(port.0));
     let ports: FxHashMap<u32, &String> = direct.map(|(sink, name)| (sink.node(), name)).collect();
     let (operands, prefix, ports) = (&operands, &names.prefix, &ports);
@@ -192,33 +209,69 @@ pub fn write_around(
         })
     };
     nodes.filter(|node| !ports.contains_key(node)).try_for_each(|node| writeln!(out, "  wire {prefix}{node};"))?;
-    (0..clocks.len()).try_for_each(|position| writeln!(out, "  wire {prefix}{position}_next;"))?;
+    let described = if has_register_cells { &[] } else { &circuit.latches[..] };
+    (0..described.len()).try_for_each(|position| writeln!(out, "  wire {prefix}{position}_next;"))?;
     logic(out, &|signal| net(signal).to_string())?;
     let (drivers, next_states) = sinks.split_at(outputs.len());
     let mut assigned = outputs.iter().zip(drivers).filter(|(name, driver)| net(**driver).to_string() != **name);
     assigned.try_for_each(|(name, &driver)| writeln!(out, "  assign {name} = {};", net(driver)))?;
-    let controls: Vec<String> = (0..sinks.len() - circuit.first_control()).map(|index| names.control(index)).collect();
-    for (name, &driver) in controls.iter().zip(&sinks[circuit.first_control()..]) {
-        writeln!(out, "  wire {name};\n  assign {name} = {};", net(driver))?;
-    }
-    let control_net = |control| match control {
-        Control::Input(position) => &sources[position],
-        Control::Logic(position) => &controls[position],
-    };
-    for (position, (latch, &next)) in circuit.latches.iter().zip(next_states).enumerate() {
-        let state = &sources[circuit.inputs.len() + position];
-        writeln!(out, "  assign {prefix}{position}_next = {};", net(next))?;
-        let event = match clocks[position].map(|(trigger, control)| (trigger, control_net(control))) {
-            Some((Trigger::Falling, clock)) => format!("(negedge {clock})"),
-            Some((Trigger::High, clock)) => format!("(*) if ({clock})"),
-            Some((Trigger::Low, clock)) => format!("(*) if (~{clock})"),
-            Some((_, clock)) => format!("(posedge {clock})"),
-            None => format!("(posedge {GLOBAL_CLOCK})"),
-        };
-        writeln!(out, "  always @{event} begin\n    {state} <= {prefix}{position}_next;\n  end")?;
-        if let Some(value) = latch.initial {
-            writeln!(out, "  initial begin\n    {state} <= 1'b{};\n  end", u8::from(value))?;
+    let mut controls = Vec::new();
+    for (position, &driver) in sinks.iter().skip(circuit.first_control()).enumerate().filter(|_| !has_register_cells) {
+        let name = names.control(position);
+        // In a simulator the gates before a control switch one after another. It takes only their last word.
+        match driver.is_constant() {
+            true => writeln!(out, "  wire {name};\n  assign {name} = {};", net(driver))?,
+            false => writeln!(out, "  reg {name};\n  always @(*) #0 {name} = {};", net(driver))?,
         }
+        controls.push((name, net(driver).to_string()));
+    }
+    for (position, (latch, &next)) in described.iter().zip(next_states).enumerate() {
+        let (state, next_net) = (&sources[circuit.inputs.len() + position], format!("{prefix}{position}_next"));
+        writeln!(out, "  assign {next_net} = {};", net(next))?;
+        write_latch(out, latch, [state, &next_net], &sources, &controls)?;
     }
     writeln!(out, "endmodule")
+}
+
+/// `controls` has each control's settled net, and the expression behind that.
+fn write_latch(
+    out: &mut String,
+    latch: &Latch,
+    [state, next]: [&str; 2],
+    inputs: &[String],
+    controls: &[(String, String)],
+) -> fmt::Result {
+    let net = |control| match control {
+        Control::Input(position) => &inputs[position],
+        Control::Logic(position) => &controls[position].0,
+    };
+    let edge = |is_falling: bool, net: &str| format!("{}edge {net}", if is_falling { "neg" } else { "pos" });
+    let sign = |is_negative: bool| if is_negative { "~" } else { "" };
+    let event = match latch.clock {
+        // A latch must close before its data moves, so it waits for both itself.
+        Some((trigger, Control::Logic(position))) if trigger.is_level() => {
+            format!("(*) #0 if ({}({}))", sign(trigger.is_negative()), controls[position].1)
+        }
+        Some((trigger, control)) if trigger.is_level() => {
+            format!("(*) if ({}{})", sign(trigger.is_negative()), net(control))
+        }
+        clock => {
+            let clock = clock.filter(|clock| clock.0.is_edge());
+            let mut edges = vec![
+                clock.map_or(edge(false, GLOBAL_CLOCK), |(trigger, clock)| edge(trigger.is_negative(), net(clock))),
+            ];
+            edges.extend(latch.resets.iter().map(|reset| edge(reset.is_active_low, net(reset.control))));
+            format!("({})", edges.join(" or "))
+        }
+    };
+    write!(out, "  always @{event} begin\n    ")?;
+    for reset in &latch.resets {
+        let (sign, value) = (sign(reset.is_active_low), u8::from(reset.value));
+        write!(out, "if ({sign}{}) {state} <= 1'b{value};\n    else ", net(reset.control))?;
+    }
+    writeln!(out, "{state} <= {next};\n  end")?;
+    match latch.initial {
+        Some(value) => writeln!(out, "  initial begin\n    {state} <= 1'b{};\n  end", u8::from(value)),
+        None => Ok(()),
+    }
 }

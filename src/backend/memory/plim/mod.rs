@@ -57,7 +57,7 @@ impl Artefact for Compiled {
         let logic = listing.logic(&Budget::default()).map_err(broken)?;
         let inputs = if job.options.overwrite_inputs { "" } else { ", and no input is overwritten" };
         let line = format!("program: executed symbolically; no output rests on a cell's first content{inputs}");
-        Ok(Checked { logic, checks: vec![line] })
+        Ok(Checked { logic: logic.into(), checks: vec![line] })
     }
 }
 
