@@ -36,6 +36,9 @@ impl<'a> Scope<'a> {
 
     fn logic_and_latches(&mut self, listed: &[Expr<'a>], body: &Statement<'a>) -> Result<()> {
         let Progress { values, targets, is_blocking, mut read_early, .. } = self.outcome(body, Vec::new())?;
+        if !listed.is_empty() && values.values().all(|assigned| assigned.when == Signal::TRUE) {
+            return Err(needs_yosys("an `always` block with a sensitivity list and no latch"));
+        }
         for state in targets {
             let Some(&Assigned { value, when }) = values.get(&state) else { continue };
             if read_early.remove(&state).is_some() && is_blocking[&state] {
