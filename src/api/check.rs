@@ -192,7 +192,21 @@ impl Circuit {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn without_latches(&self) -> Self {
-        let (inputs, outputs) = (self.logic_inputs(), self.logic_outputs());
-        Self { inputs, outputs, port_is_output: Vec::new(), latches: Vec::new(), ..self.clone() }
+        let circuit = step::synchronised(self).unwrap_or_else(|_| self.clone());
+        let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
+        Self { inputs, outputs, port_is_output: Vec::new(), latches: Vec::new(), ..circuit }
+    }
+
+    /// The circuit as a looping program runs it: all registers change in each step, resets and clock gates are logic, and
+    /// there are no clock inputs. Its warnings are what that had to assume.
+    ///
+    /// ```
+    /// use majmap::{Circuit, Format};
+    /// let text = b"module m(input clk, d, output reg q); always @(posedge clk) q <= d; endmodule";
+    /// assert_eq!(Circuit::from_bytes(text, Format::Verilog)?.without_clocks()?.inputs(), ["d"]);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn without_clocks(&self) -> Result<Self> {
+        Ok(Self { warnings: step::step_rule(self).into_iter().collect(), ..step::clockless(self)? })
     }
 }

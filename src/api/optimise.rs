@@ -189,7 +189,14 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
     let mig = match (options.tech.as_ref().map(|tech| (&tech.model, tech.default_goal())), options.goal) {
         (Some((Model::Majority(model), goal)), _) => {
             let within_bound = circuit.with_network(Network::from_mig(&mig, |_| false));
-            return Ok(majority::best_network(&within_bound, model, goal, Some(&mig), run));
+            return Ok(majority::best_network(
+                &within_bound,
+                model,
+                goal,
+                majority::State::of(circuit, false),
+                Some(&mig),
+                run,
+            ));
         }
         (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
             recipes::shrink(&mig, run)

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use super::simulate::evaluate;
-use super::values::{assign, or_zero};
-use super::{CheckOptions, Simulation, StepOptions, Values, Waveform};
+use super::values::assign;
+use super::{CheckOptions, Simulation, StepOptions, Waveform};
 use crate::backend::memory::plim::{Listing, names};
 use crate::base::text::decode;
 use crate::base::{Error, Result};
-use crate::network::{Circuit, Mig, Network};
+use crate::network::{Circuit, Latch, Mig, Network};
 
 /// A `.plim` program.
 ///
@@ -95,7 +94,12 @@ impl Program {
         }
         let (program, network) = (&self.listing.program, Network::from_mig(&self.logic(options)?, |_| false));
         let stem = self.origin.as_ref().and_then(|path| Path::new(path).file_stem()).unwrap_or_default();
-        Ok(Circuit::new(stem.to_string_lossy(), names(&program.inputs), names(&program.outputs), network))
+        let latches =
+            program.states.iter().map(|state| Latch::on_global_clock(state.port.name.clone(), state.start)).collect();
+        Ok(Circuit {
+            latches,
+            ..Circuit::new(stem.to_string_lossy(), names(&program.inputs), names(&program.outputs), network)
+        })
     }
 
     /// Runs it on settings as [`Circuit::simulate`] takes them. `options` bound the proof that no output
@@ -108,10 +112,10 @@ impl Program {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn simulate(&self, settings: &[impl AsRef<str>], options: &CheckOptions) -> Result<Simulation> {
-        let mut warnings = Vec::from_iter(self.check_inputs_are_kept().err().map(|error| error.to_string()));
-        let pattern = self.pattern(settings, &mut warnings)?;
-        let outputs = Values::new(names(&self.listing.program.outputs), evaluate(&self.logic(options)?, &pattern));
-        Ok(Simulation { outputs, warnings })
+        let mut run =
+            self.to_circuit(&CheckOptions { overwrite_inputs: true, ..options.clone() })?.simulate(settings)?;
+        run.warnings.splice(..0, self.check_inputs_are_kept().err().map(|error| error.to_string()));
+        Ok(run)
     }
 
     /// Runs it once for each step, as [`Circuit::run`] does a circuit.
@@ -140,7 +144,7 @@ impl Program {
     /// ```
     pub fn trace(&self, settings: &[impl AsRef<str>]) -> Result<Vec<TraceStep>> {
         let Listing { program, instruction_lines, .. } = &self.listing;
-        let steps = program.trace(&self.pattern(settings, &mut Vec::new())?).into_iter().zip(&program.instructions);
+        let steps = program.trace(&self.pattern(settings)?).into_iter().zip(&program.instructions);
         let steps = steps.zip(instruction_lines).map(|((step, instruction), &line)| TraceStep {
             line,
             instruction: instruction.to_string(),
@@ -150,9 +154,11 @@ impl Program {
         Ok(steps.collect())
     }
 
-    fn pattern(&self, settings: &[impl AsRef<str>], warnings: &mut Vec<String>) -> Result<Vec<bool>> {
-        let inputs = names(&self.listing.program.inputs);
-        Ok(or_zero(&inputs, &assign(&inputs, settings)?, warnings))
+    fn pattern(&self, settings: &[impl AsRef<str>]) -> Result<Vec<bool>> {
+        let program = &self.listing.program;
+        let given = assign(&program.sources().map(|port| port.name.clone()).collect::<Vec<_>>(), settings)?;
+        let starts = program.inputs.iter().map(|_| None).chain(program.states.iter().map(|state| state.start));
+        Ok(given.into_iter().zip(starts).map(|(given, start)| given.or(start) == Some(true)).collect())
     }
 
     fn logic(&self, options: &CheckOptions) -> Result<Mig> {

@@ -49,6 +49,8 @@ pub struct StudyOptions {
     pub seed: u64,
     /// Map the structures as given.
     pub no_opt: bool,
+    /// Build the registers too. The usual libraries then leave out `qca`.
+    pub sequential: bool,
     /// Replace files that majmap did not write, or that were changed since.
     pub force: bool,
     /// How to read the circuits.
@@ -104,15 +106,24 @@ pub struct Report {
 /// # Ok::<(), majmap::Error>(())
 /// ```
 pub fn compare(circuits: &[impl AsRef<Path>], out: impl AsRef<Path>, options: &StudyOptions) -> Result<Report> {
-    let &StudyOptions { goal, effort, basis, seed, no_opt, force, shard, .. } = options;
-    let usual = ["swd", "qca", "rram", "cmos"].map(str::to_owned);
+    let &StudyOptions { goal, effort, basis, seed, no_opt, sequential, force, shard, .. } = options;
+    let mut usual = ["swd", "qca", "rram", "cmos"].map(str::to_owned).to_vec();
+    usual.retain(|name| !sequential || name != "qca");
     let plan = Plan::new(&Request {
         techs: if options.tech.is_empty() { &usual } else { &options.tech },
         overrides: &options.set,
         sweeps: &options.sweep,
         basis,
         emit: options.emit.as_deref(),
-        options: MapOptions { goal, effort, seed, no_opt, monitor: options.monitor.clone(), ..MapOptions::default() },
+        options: MapOptions {
+            goal,
+            effort,
+            seed,
+            no_opt,
+            sequential,
+            monitor: options.monitor.clone(),
+            ..MapOptions::default()
+        },
         command: options.command.clone(),
     })?;
     let folder = Folder(out.as_ref().to_owned());

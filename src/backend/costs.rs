@@ -104,6 +104,8 @@ pub(crate) struct Summary {
     pub energy: Option<f64>,
     pub power: Option<f64>,
     pub adp: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub registers: Option<usize>,
     pub units: Units,
     /// The count of each of `device_costs`, by its name.
     pub devices: serde_json::Map<String, serde_json::Value>,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::base::{Error, Result};
 
 /// The share by which two sums of the same figures, taken in another order, may differ.
-const ROUNDING: f64 = 1e-9;
+pub(super) const ROUNDING: f64 = 1e-9;
 
 /// A `.names` block.
 pub(super) struct Cover<'a> {

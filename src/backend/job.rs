@@ -10,6 +10,7 @@ use crate::search::Context;
 use crate::tech::{MapGoal, Tech};
 
 /// What a back end is asked to build.
+#[derive(Clone)]
 pub(crate) struct Job<'a> {
     pub circuit: &'a Circuit,
     pub tech: &'a Tech,
@@ -78,6 +79,18 @@ impl From<Circuit> for Recovered {
 }
 
 impl<'a> Job<'a> {
+    /// The same job on another form of its circuit, which may lack some inputs.
+    pub fn with_circuit(&self, circuit: &'a Circuit) -> Self {
+        let mut old = self.circuit.logic_inputs().into_iter().zip(&self.probabilities);
+        let probability = |name: String| old.find(|old| old.0 == name).map_or(0.5, |old| *old.1);
+        Self { circuit, probabilities: circuit.logic_inputs().into_iter().map(probability).collect(), ..self.clone() }
+    }
+
+    /// How many registers are to be built.
+    pub fn registers(&self) -> usize {
+        if self.options.sequential { self.circuit.latches.len() } else { 0 }
+    }
+
     pub fn new(circuit: &'a Circuit, tech: &'a Tech, options: &'a MapOptions) -> Result<Self> {
         let context = Context {
             effort: options.effort,

@@ -92,7 +92,7 @@ pub struct Mapping {
     pub verdict: Verdict,
     /// The whole area.
     pub area: Option<f64>,
-    /// The delay of the critical path.
+    /// The delay of the critical path; with registers, the shortest clock period.
     pub delay: Option<f64>,
     /// All the energy that is spent from one operation to the next.
     pub energy: Option<f64>,
@@ -102,6 +102,8 @@ pub struct Mapping {
     pub adp: Option<f64>,
     /// Million operations a second; `None` unless the library is physical.
     pub throughput_mops: Option<f64>,
+    /// How many registers were built; `None` if they were cut.
+    pub registers: Option<usize>,
     /// The unit of each figure.
     pub units: Units,
     /// The cost by kind of device.
@@ -188,6 +190,7 @@ impl Mapping {
             energy,
             power,
             adp,
+            registers: self.registers,
             units,
             devices,
             device_costs,

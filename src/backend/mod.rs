@@ -22,6 +22,7 @@ use crate::base::{Error, Result};
 use crate::network::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 use crate::search::Stop;
+use crate::step;
 use crate::tech::{Model, Tech};
 
 /// Optimises `circuit` for `tech`, maps it, and checks the result against the circuit.
@@ -38,9 +39,12 @@ use crate::tech::{Model, Tech};
 /// ```
 pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mapping> {
     let start = Instant::now();
-    let reordered = circuit.has_resets().then(|| circuit.with_resets_first());
-    let circuit = reordered.as_ref().unwrap_or(circuit);
-    let job = Job::new(circuit, tech, options)?;
+    let given = Job::new(circuit, tech, options)?;
+    if options.sequential {
+        check_sequential(tech)?;
+    }
+    let (form, form_note) = buildable(circuit, tech, options.sequential)?;
+    let job = form.as_ref().map_or_else(|| given.clone(), |form| given.with_circuit(form));
     job.context.monitor.stage("mapping");
     let built = match &tech.model {
         Model::Majority(model) => majority::map(&job, model),
@@ -54,9 +58,15 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     if !is_checked && !options.no_verify {
         notes.push("the result is too large to be checked within the time limit".into());
     }
-    if !circuit.latches.is_empty() {
+    notes.extend(form_note);
+    if !circuit.latches.is_empty() && !options.sequential {
+        let hint = if check_sequential(tech).is_ok() {
+            "; option `sequential` builds them"
+        } else {
+            ", as `qca` cannot take option `sequential`"
+        };
         notes.push(format!(
-            "the figures are for the logic between the {} latch(es), and leave those out",
+            "the figures are for the logic between the {} latch(es), and leave those out{hint}",
             circuit.latches.len()
         ));
     }
@@ -85,6 +95,7 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
         power: costs.power(),
         adp: costs.adp(),
         throughput_mops: costs.throughput_mops(),
+        registers: options.sequential.then_some(circuit.latches.len()),
         units,
         devices,
         figures,
@@ -98,6 +109,30 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
     })
 }
 
+/// Refuses a kind of library that builds no registers.
+pub(crate) fn check_sequential(tech: &Tech) -> Result<()> {
+    match tech.model {
+        Model::Qca(_) => Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name()))),
+        _ => Ok(()),
+    }
+}
+
+/// The circuit in the form that this kind of library can hold, if it has to change, and a note on that.
+/// Netlists keep their clocks and resets. Programs and layouts have none, and get logic in their place.
+fn buildable(circuit: &Circuit, tech: &Tech, sequential: bool) -> Result<(Option<Circuit>, Option<String>)> {
+    let resets = circuit
+        .has_resets()
+        .then(|| "asynchronous resets are logic here, and act in each step in which they are on".to_owned());
+    Ok(match tech.model {
+        Model::Majority(_) | Model::Cells(_) => (circuit.has_resets().then(|| circuit.with_resets_first()), None),
+        _ if sequential => (
+            Some(step::clockless(circuit)?),
+            step::step_rule(circuit).into_iter().chain(resets).reduce(|a, b| format!("{a}; {b}")),
+        ),
+        _ => (circuit.has_resets().then(|| step::synchronised(circuit)).transpose()?, resets),
+    })
+}
+
 /// The verdict, and a line for each check that ran.
 fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> {
     job.context.monitor.stage("checking the result");
@@ -108,6 +143,9 @@ fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> 
         Recovered::Circuit(recovered) => verify_registers(job.circuit, &recovered, &budget)?,
     };
     checks.push(match verdict {
+        Verdict::Equivalent if job.registers() > 0 => {
+            "logic: outputs and next states proved equal to the source".into()
+        }
         Verdict::Equivalent => "logic: proved equal to the source".into(),
         _ => "logic: simulation agrees with the source, but the proof ran out of budget".into(),
     });

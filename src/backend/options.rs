@@ -37,6 +37,8 @@ pub struct MapOptions {
     pub no_verify: bool,
     /// How often each input, and then each latch, is 1; those left out are 1 half of the time.
     pub probabilities: Vec<f64>,
+    /// Build the registers too. The delay is then the shortest clock period, and an operation is one step.
+    pub sequential: bool,
     /// RRAM: the program may destroy its inputs.
     pub overwrite_inputs: bool,
     /// RRAM: the most cells that the program may use.

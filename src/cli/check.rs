@@ -36,8 +36,15 @@ fn load(args: &Args, source: &Path, options: &CheckOptions) -> Result<Circuit> {
     if has_extension(source, "plim") {
         return Program::read(source)?.to_circuit(options);
     }
-    let is_against_program = [&args.a, &args.b].iter().any(|path| has_extension(path, "plim"));
-    args.reading.load(source).map(|circuit| if is_against_program { circuit.without_latches() } else { circuit })
+    args.reading.load(source)
+}
+
+/// `circuit` in the form that `program` has: with registers in a loop, or cut at them.
+fn as_run_by(program: &Circuit, circuit: Circuit) -> Result<Circuit> {
+    if program.latches().is_empty() {
+        return Ok(circuit.without_latches());
+    }
+    circuit.without_clocks().inspect(|circuit| circuit.warnings().iter().for_each(warn))
 }
 
 /// Which limit was hit; in JSON there is no other place for it than a warning.
@@ -52,7 +59,13 @@ pub fn limit_hit(stop: Stop, global: &Global) -> String {
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let (start, mut options) = (std::time::Instant::now(), args.time_limit.check_options(args.conflicts, global));
     (options.by_position, options.overwrite_inputs) = (args.by_position, args.overwrite_inputs);
-    let (a, b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
+    let (mut a, mut b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
+    if has_extension(&args.a, "plim") {
+        b = as_run_by(&a, b)?;
+    }
+    if has_extension(&args.b, "plim") {
+        a = as_run_by(&b, a)?;
+    }
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
     let outcome = majmap::check(&a, &b, &options)?;
     outcome.warnings.iter().for_each(warn);

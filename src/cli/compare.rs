@@ -16,8 +16,8 @@ pub struct Args {
     /// Files, folders of them, or tt:, ttb:, expr: and gen: forms
     #[arg(value_name = "CIRCUIT_OR_FOLDER", required = true)]
     circuits: Vec<PathBuf>,
-    /// Built-in libraries or library files; gains are over the first cell library
-    #[arg(long, value_name = "T,T…", value_delimiter = ',', default_value = "swd,qca,rram,cmos")]
+    /// Built-in libraries or library files; gains are over the first cell library [default: swd,qca,rram,cmos; with --sequential, no qca]
+    #[arg(long, value_name = "T,T…", value_delimiter = ',')]
     tech: Vec<String>,
     /// The folder for the report; results that it already holds are not made again
     #[arg(long, value_name = "DIR")]
@@ -46,6 +46,9 @@ pub struct Args {
     /// Map the structures as given
     #[arg(long)]
     no_opt: bool,
+    /// Build the registers too; the delay is then the clock period
+    #[arg(long)]
+    sequential: bool,
     #[command(flatten)]
     replacing: report::Replacing,
     #[command(flatten)]
@@ -72,7 +75,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.tech, options.set, options.sweep) = (args.tech.clone(), args.set.clone(), args.sweep.clone());
     (options.shard, options.emit, options.force) = (args.shard, emit, args.replacing.force);
     (options.goal, options.effort, options.basis, options.no_opt) = (args.goal, args.effort, args.basis, args.no_opt);
-    (options.seed, options.monitor) = (global.seed, global.monitor.clone());
+    (options.sequential, options.seed, options.monitor) = (args.sequential, global.seed, global.monitor.clone());
     (options.reading, options.command) = (args.reading.options()?, command());
     report::print_gist(&majmap::compare(&args.circuits, &args.out, &options)?, args.shard, global)
 }

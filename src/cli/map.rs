@@ -37,6 +37,9 @@ pub struct Args {
     /// Map the structure as given
     #[arg(long)]
     no_opt: bool,
+    /// Build the registers too; the delay is then the clock period
+    #[arg(long)]
+    sequential: bool,
     /// Skip the checks; the verdict is then `unchecked`
     #[arg(long)]
     no_verify: bool,
@@ -75,7 +78,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let mut options = MapOptions::default();
     (options.goal, options.effort, options.basis) = (args.goal, args.effort, args.basis);
     (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
-    (options.no_opt, options.no_verify) = (args.no_opt, args.no_verify);
+    (options.no_opt, options.no_verify, options.sequential) = (args.no_opt, args.no_verify, args.sequential);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
     options.figure = args.figure.options(tech.kind() == TechKind::Qca)?;
@@ -107,6 +110,7 @@ fn rows(mapping: &Mapping) -> Vec<(String, String)> {
     ] {
         rows.extend(with_unit(value, unit).map(|text| (label.into(), text)));
     }
+    rows.extend(mapping.registers.map(|count| ("registers".into(), count.to_string())));
     for (key, value) in mapping.figures.iter().filter(|(_, value)| !value.is_null()) {
         let text = match value.as_f64().filter(|_| value.is_f64()) {
             Some(number) => rounded(number, DIGITS),

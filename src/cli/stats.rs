@@ -23,10 +23,15 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let circuit = args.reading.load(&args.circuit)?;
     let stats = circuit.stats_with(&args.probabilities.of(&circuit)?)?;
+    let codes = circuit.state_codes();
     if global.json {
-        print_json(&stats)?;
+        let mut document = serde_json::json!(stats);
+        if !codes.is_empty() {
+            document["state_codes"] = codes.iter().map(|(state, code)| (state.clone(), *code)).collect();
+        }
+        print_json(&document)?;
     } else {
-        print_rows(&[
+        let mut rows = vec![
             ("name", shown(&stats.name)),
             ("inputs", stats.inputs.to_string()),
             ("outputs", stats.outputs.to_string()),
@@ -35,7 +40,10 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
             ("depth", stats.depth.to_string()),
             ("inverters", stats.inverters.to_string()),
             ("activity", format!("{:.3}{}", stats.activity, if stats.activity_exact { "" } else { " (sampled)" })),
-        ])?;
+        ];
+        let code = |(state, code): &(String, u64)| format!("{}={code}", shown(state));
+        rows.extend((!codes.is_empty()).then(|| ("states", codes.iter().map(code).collect::<Vec<_>>().join(" "))));
+        print_rows(&rows)?;
     }
     Ok(Status::Done)
 }

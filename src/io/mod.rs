@@ -11,6 +11,7 @@ mod dot;
 mod elaborate;
 mod eqn;
 mod flatten;
+mod kiss;
 pub(crate) mod limits;
 pub(crate) mod names;
 mod netlist;
@@ -72,6 +73,9 @@ pub enum Format {
     Eqn,
     /// Bristol and Bristol Fashion; read only.
     Bristol,
+    /// KISS2 state machines; read only.
+    #[cfg_attr(feature = "cli", value(name = "kiss2", alias = "kiss"))]
+    Kiss,
 }
 
 impl Format {
@@ -93,6 +97,7 @@ impl Format {
             "svg" => Self::Svg,
             "truth" => Self::Truth,
             "eqn" => Self::Eqn,
+            "kiss2" | "kiss" => Self::Kiss,
             "bristol" => Self::Bristol,
             _ => return None,
         })
@@ -103,7 +108,7 @@ impl Format {
     }
 
     fn is_writable(self) -> bool {
-        !matches!(self, Self::Pla | Self::Bench | Self::Truth | Self::Eqn | Self::Bristol)
+        !matches!(self, Self::Pla | Self::Bench | Self::Truth | Self::Eqn | Self::Bristol | Self::Kiss)
     }
 
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
@@ -159,7 +164,7 @@ pub(crate) fn read_file(path: &Path, options: ParseOptions, warnings: &mut Vec<S
     let format = options.format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aig));
     let unknown = || {
         Error::input(
-            "the name does not tell the format: give option `format` as blif, aig, aag, v, pla, bench, truth, eqn or bristol",
+            "the name does not tell the format: give option `format` as blif, aig, aag, v, pla, bench, truth, eqn, kiss2 or bristol",
         )
     };
     let mut circuit = format
@@ -203,6 +208,7 @@ pub(crate) fn parse_with(
         Format::Truth => truth::read(&decode(bytes)),
         Format::Eqn => eqn::read(&decode(bytes), options, warnings),
         Format::Bristol => bristol::read(&decode(bytes), options, warnings),
+        Format::Kiss => kiss::read(&decode(bytes), warnings),
         Format::Dot | Format::Svg => Err(Error::input("DOT and SVG are pictures: they are written, not read")),
     })
 }

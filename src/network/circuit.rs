@@ -24,6 +24,8 @@ pub struct Circuit {
     pub(crate) network: Network,
     /// Ports as in `network`; an output is 1 where that output's value does not matter.
     pub(crate) dont_cares: Option<Mig>,
+    /// Of a state machine.
+    pub(crate) state_codes: Vec<(String, u64)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -70,6 +72,7 @@ impl Circuit {
             latches,
             network: network.cleaned(),
             dont_cares: None,
+            state_codes: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -84,6 +87,7 @@ impl Circuit {
             latches: self.latches.clone(),
             network,
             dont_cares: self.dont_cares.clone(),
+            state_codes: self.state_codes.clone(),
             warnings: self.warnings.clone(),
         }
     }
@@ -131,6 +135,18 @@ impl Circuit {
     /// ```
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// For a state machine, the value of the registers `state[]` in each state, the first being where it starts.
+    ///
+    /// ```
+    /// use majmap::{Circuit, Format};
+    /// let parity = Circuit::from_bytes(b".i 1\n.o 1\n1 even odd 1\n1 odd even 0", Format::Kiss)?;
+    /// assert_eq!(parity.state_codes()[1], ("odd".to_owned(), 1));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn state_codes(&self) -> &[(String, u64)] {
+        &self.state_codes
     }
 
     /// A name for each input of the network: the primary inputs, then the latches.

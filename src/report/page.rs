@@ -103,6 +103,7 @@ fn library(grid: &Grid, position: usize, library: &Library) -> Markup {
             dt { "mapping" }
             dd {
                 "goal " (settings.goal) ", effort " (settings.effort) @if settings.no_opt { ", not optimised" }
+                @if settings.sequential { ", with registers: an operation is one step, and the delay its period" }
                 ", seed " (settings.seed) ", majmap " (settings.version)
             }
             dt { "file" } dd { a href=(library_path(position, library)) { (library_path(position, library)) } }

@@ -4,9 +4,11 @@
 //! clock moves in that cycle takes its next state, all at once. Whatever follows from the new state follows at once too:
 //! asynchronous resets, open latches, and flip-flops that other registers clock.
 
+mod activity;
 mod clocks;
 mod settle;
 
+pub(crate) use activity::Runs;
 pub(crate) use clocks::{clock_inputs, has_one_clock, step_rule};
 use settle::Stepper;
 

@@ -46,6 +46,8 @@ pub(crate) struct Settings {
     pub effort: String,
     pub goal: MapGoal,
     pub no_opt: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sequential: bool,
 }
 
 /// One way to map every circuit.

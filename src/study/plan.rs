@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::manifest::{Entry, Library, Manifest, Role, Row, Settings, Source};
 use super::{Input, digest, unused};
-use crate::backend::{MapOptions, extensions};
+use crate::backend::{MapOptions, check_sequential, extensions};
 use crate::base::text::shown;
 use crate::base::{Basis, Error, Result, nearest};
 use crate::tech::{Tech, TechKind};
@@ -108,6 +108,9 @@ fn emitted(kind: TechKind, asked: Option<&[String]>) -> Vec<String> {
 
 fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library> {
     let options = &request.options;
+    if options.sequential {
+        check_sequential(tech)?;
+    }
     Ok(Library {
         label: label.clone(),
         name: tech.name().to_owned(),
@@ -123,6 +126,7 @@ fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library>
             effort: format!("{:?}", options.effort).to_lowercase(),
             goal: tech.goal(options.goal)?,
             no_opt: options.no_opt,
+            sequential: options.sequential,
         },
         emit: emitted(tech.kind(), request.emit),
     })

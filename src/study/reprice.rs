@@ -13,6 +13,7 @@ fn devices(model: &mut MajorityModel) -> impl Iterator<Item = (&'static str, &mu
         ("or2", model.or2.as_mut()),
         ("buf", model.buffer.as_mut()),
         ("splitter", model.splitter.as_mut()),
+        ("register", model.register.as_mut()),
         ("output", model.output.as_mut()),
     ];
     all.into_iter().filter_map(|(name, cost)| Some((name, cost?)))

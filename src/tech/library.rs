@@ -389,7 +389,7 @@ impl Tech {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn notes(&self) -> Vec<String> {
-        if let Model::Cells(model) = &self.model { model.skipped.iter().cloned().collect() } else { Vec::new() }
+        if let Model::Cells(model) = &self.model { model.skipped(false).into_iter().collect() } else { Vec::new() }
     }
 
     /// The other ways to read its sources.

@@ -4,7 +4,7 @@ use super::section::Section;
 use super::units::{Scales, demand, scaled};
 use crate::base::Result;
 
-pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "rules"];
+pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "register", "rules"];
 const FIGURES: &[&str] = &["area", "delay", "energy"];
 
 /// What one device costs, in the library's reported units. `energy` is 0 if the library has none.
@@ -30,6 +30,8 @@ pub(crate) struct MajorityModel {
     pub splitter: Option<Cost>,
     /// What stands at every output, such as a sense amplifier.
     pub output: Option<Cost>,
+    /// What holds a bit from one step to the next.
+    pub register: Option<Cost>,
     /// The most readers of an input, gate, inverter or buffer.
     pub max_fanout: Option<u32>,
     /// The most readers of a splitter; at least 2.
@@ -93,6 +95,7 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
         buffer: gate("buf")?,
         splitter: gate("splitter")?,
         output: root.table("output", FIGURES)?.map(|table| cost(&table, scales)).transpose()?,
+        register: root.table("register", FIGURES)?.map(|table| cost(&table, scales)).transpose()?,
         max_fanout,
         splitter_fanout: count("splitter_fanout", 2)?.unwrap_or(max_fanout.unwrap_or(2).max(2)),
         balance_paths,

@@ -12,7 +12,7 @@ mod section;
 mod tests;
 mod units;
 
-pub(crate) use cells::{Cell, CellModel, Edges, Pin, logic_of};
+pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, logic_of};
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, MajorityModel};

@@ -44,7 +44,8 @@ pub fn separate_ports(netlist: &mut Netlist, palette: &Palette, namesakes: &[Opt
     for (position, &namesake) in namesakes.iter().enumerate() {
         let net = netlist.outputs[position];
         let driver = netlist.driver(net).cloned();
-        if namesake == Some(net) || (driver.is_some() && !std::mem::replace(&mut is_named[net], true)) {
+        let can_be_named = driver.is_some() || netlist.register(net).is_some();
+        if namesake == Some(net) || (can_be_named && !std::mem::replace(&mut is_named[net], true)) {
             continue;
         }
         let copy_is_better = |gate: &Gate, buffer: &Cell| {

@@ -1,10 +1,11 @@
 //! What a netlist costs under a library.
 
-use super::netlist::Netlist;
+use super::netlist::{Net, Netlist};
+use super::registers::Feed;
 use super::timing::Timing;
 use crate::backend::DeviceCost;
 use crate::network::activity::{self, Block};
-use crate::tech::{CellModel, MapGoal};
+use crate::tech::{CellModel, MapGoal, RegisterPin};
 
 // Tuning, set on MCNC and EPFL, under `cmos`.
 
@@ -27,9 +28,26 @@ pub struct CellCosts {
 /// How often each net toggles in one operation, from simulation.
 fn toggles(netlist: &Netlist, model: &CellModel, probabilities: &[f64]) -> Vec<f64> {
     let (graph, signals) = netlist.logic(model);
+    if let Some(runs) = netlist.registers.as_ref().and_then(|registers| registers.runs.as_ref()) {
+        let toggles = runs.toggles(&graph);
+        return signals.iter().map(|signal| toggles[signal.index()]).collect();
+    }
     let simulate = |values: &mut [Block]| graph.simulate_blocks(values);
     let ones = activity::estimate(netlist.input_count, graph.node_count(), probabilities, simulate);
     signals.iter().map(|signal| activity::switching(ones[signal.index()]).max(0.0)).collect()
+}
+
+/// What a register spends in a step: on its output, and inside it for each pin. An ideal clock has no driver to pay for its load.
+fn register_energy(netlist: &Netlist, model: &CellModel, net: Net, load: f64, toggles: &[f64]) -> f64 {
+    let Some(register) = netlist.register(net) else { return 0.0 };
+    let charging = |load: f64| load * model.conditions.supply.powi(2) / 2.0;
+    let on_pin = |(pin, feed): &(RegisterPin, Feed)| match *feed {
+        Feed::Clock(_) => 2.0 * (pin.energy + charging(pin.capacitance + model.conditions.wire_load)),
+        Feed::Logic(output) => toggles[netlist.outputs[output]] * pin.energy,
+        Feed::Tied(_) => 0.0,
+    };
+    toggles[net] * (charging(load) + model.flip_flops[register.cell].energy)
+        + register.pins.iter().map(on_pin).sum::<f64>()
 }
 
 impl CellCosts {
@@ -37,22 +55,31 @@ impl CellCosts {
     pub fn new(netlist: &Netlist, model: &CellModel, probabilities: Option<&[f64]>) -> Self {
         let timing = Timing::new(netlist, model);
         let toggles = probabilities.map(|probabilities| toggles(netlist, model, probabilities));
-        let mut uses = vec![(0, 0.0); model.cells.len()];
+        let mut uses = vec![(0, 0.0); model.cells.len() + model.flip_flops.len()];
         for (net, gate) in netlist.driven() {
             let each = timing.loads[net] * model.conditions.supply.powi(2) / 2.0 + model.cells[gate.cell].energy;
             uses[gate.cell].0 += 1;
             uses[gate.cell].1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
         }
+        for (net, register) in netlist.built_registers() {
+            let used = &mut uses[model.cells.len() + register.cell];
+            used.0 += 1;
+            used.1 += toggles
+                .as_ref()
+                .map_or(0.0, |toggles| register_energy(netlist, model, net, timing.loads[net], toggles));
+        }
+        let gates = model.cells.iter().map(|cell| (&cell.name, cell.area, cell.leakage));
+        let cells = gates.chain(model.flip_flops.iter().map(|cell| (&cell.name, cell.area, cell.leakage)));
         let mut costs = Self { delay: timing.delay, ..Self::default() };
-        for (cell, &(count, switching)) in model.cells.iter().zip(&uses).filter(|(_, used)| used.0 > 0) {
-            let (area, leakage) = (cell.area * count as f64, cell.leakage * count as f64);
+        for ((name, area, leakage), &(count, switching)) in cells.zip(&uses).filter(|(_, used)| used.0 > 0) {
+            let (area, leakage) = (area * count as f64, leakage * count as f64);
             costs.area += area;
             costs.switching += switching;
             costs.leakage += leakage;
             let energy = Some(switching + leakage * costs.delay);
-            let mut device = DeviceCost { name: cell.name.clone(), count, area: Some(area), energy };
+            let mut device = DeviceCost { name: name.clone(), count, area: Some(area), energy };
             // The two outputs of a tie cell are one kind of device.
-            if let Some(twin) = costs.devices.pop_if(|last| last.name == cell.name) {
+            if let Some(twin) = costs.devices.pop_if(|last| last.name == *name) {
                 device.count += twin.count;
                 device.area = twin.area.map(|own| own + area);
                 device.energy = twin.energy.zip(energy).map(|(a, b)| a + b);

@@ -7,6 +7,7 @@ mod cost;
 mod matcher;
 mod netlist;
 mod pool;
+mod registers;
 mod search;
 mod sizing;
 mod snapshots;
@@ -70,14 +71,30 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
             },
         )
     });
-    entries.collect()
+    let registers = model.registers.iter().map(|cell| {
+        let (inputs, outputs) = (cell.inputs.clone(), cell.outputs.clone());
+        (cell.name.clone(), LibraryCell { inputs, outputs, logic: cell.logic(), register: Some(cell.pins.clone()) })
+    });
+    registers.chain(entries).collect()
 }
 
 pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
-    let netlist = search::best_netlist(job, model);
+    let netlist = if job.registers() > 0 && !model.is_lut {
+        let (registers, logic) = registers::choose(job, model)?;
+        search::best_netlist(&job.with_circuit(&logic), model, Some(&Arc::new(registers)))
+    } else {
+        search::best_netlist(job, model, None)
+    };
     let has_energy = job.tech.units().energy.is_some();
     let costs = CellCosts::new(&netlist, model, has_energy.then_some(&job.probabilities));
-    let mut notes: Vec<String> = model.skipped.iter().cloned().collect();
+    let mut notes: Vec<String> = model.skipped(job.options.sequential).into_iter().collect();
+    match &netlist.registers {
+        Some(registers) => notes.extend(registers.notes(job.circuit)),
+        None if job.registers() > 0 => {
+            notes.push("each LUT is taken to come with a register, which costs nothing".into())
+        }
+        None => {}
+    }
     if netlist.gates.iter().any(|gate| model.cells[gate.cell].is_stand_in()) {
         notes.push("the library has no usable tie cell, so constants are taken to cost nothing".into());
     }
@@ -106,7 +123,11 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         period: costs.delay,
         energy: costs.energy(),
         devices: costs.devices.clone(),
-        details: Details::Cells { cell_count: netlist.gates.len(), gate_levels: netlist.depth() as u32, power },
+        details: Details::Cells {
+            cell_count: netlist.gates.len() + netlist.built_registers().count(),
+            gate_levels: netlist.depth() as u32,
+            power,
+        },
         notes,
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     })

@@ -1,8 +1,11 @@
 //! Cells and the nets between them.
 
+use std::sync::Arc;
+
+use super::registers::{Register, Registers};
 use crate::logic::word::{cofactor, mask};
 use crate::network::{Gates, MAX_LEAVES, Mig, PostOrder, Signal};
-use crate::tech::CellModel;
+use crate::tech::{CellModel, RegisterPin};
 
 /// Numbered as the nodes of a graph: 0 is unused, then come the inputs, then one net for each gate.
 pub type Net = usize;
@@ -32,6 +35,8 @@ pub struct Netlist {
     pub outputs: Vec<Net>,
     /// How many of the outputs are ports; the rest are next states.
     pub port_count: usize,
+    /// There if they are built.
+    pub registers: Option<Arc<Registers>>,
 }
 
 fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
@@ -58,6 +63,20 @@ impl Netlist {
         }
         graph.set_outputs(self.outputs.iter().map(|&net| signals[net]).collect());
         (graph, signals)
+    }
+
+    /// Each register that is built, with the net that it drives.
+    pub fn built_registers(&self) -> impl Iterator<Item = (Net, &Register)> {
+        self.registers.iter().flat_map(|registers| (registers.first_net..).zip(&registers.all))
+    }
+
+    pub fn register(&self, net: Net) -> Option<&Register> {
+        self.registers.as_ref().and_then(|registers| registers.all.get(net.checked_sub(registers.first_net)?))
+    }
+
+    /// The pin of a register that the output at this position drives.
+    pub fn register_pin(&self, output: usize) -> Option<&RegisterPin> {
+        self.registers.as_ref()?.sinks[output].as_ref()
     }
 
     pub fn net_count(&self) -> usize {
@@ -115,7 +134,7 @@ impl Netlist {
 
     /// The gates that the outputs need, in topological order.
     pub fn sorted(&self) -> Self {
-        let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), ..*self };
+        let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), registers: self.registers.clone(), ..*self };
         let mut images: Vec<Net> = (0..=self.input_count).collect();
         images.resize(self.net_count(), 0);
         let (mut walk, gate) = (PostOrder::default(), |net: Net| &self.gates[net - 1 - self.input_count]);

@@ -3,6 +3,8 @@
 //! What is searched does not depend on the goal, which only chooses from the pool. So no goal's result beats
 //! another's on that one's own figure.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::buffering::{limit_fanout, namesakes, separate_ports};
@@ -11,6 +13,7 @@ use super::cost::CellCosts;
 use super::matcher::Palette;
 use super::netlist::{Net, Netlist};
 use super::pool::{Candidate, Constraints, Pool};
+use super::registers::{Register, Registers};
 use super::sizing::speed_up;
 use super::snapshots::{LARGE, MEDIUM, SMALL, Shrunk, variations};
 use crate::backend::Job;
@@ -53,17 +56,33 @@ struct CoverSearch<'a> {
     palettes: Vec<Palette<'a>>,
     namesakes: Vec<Option<Net>>,
     is_timed: bool,
+    registers: Option<&'a Arc<Registers>>,
+    /// Roughly when each input of the logic switches; empty without registers.
+    arrivals: Vec<f32>,
 }
 
 /// A cover to make: the position of its goal, and its constraints.
 type Trial = (usize, Constraints);
 
 impl<'a> CoverSearch<'a> {
-    fn new(job: &'a Job, model: &'a CellModel, goals: Vec<MapGoal>) -> Self {
+    fn new(job: &'a Job, model: &'a CellModel, goals: Vec<MapGoal>, registers: Option<&'a Arc<Registers>>) -> Self {
         let is_timed = TIMED.contains(&goals[0]);
         let priced = if is_timed { &goals[..1] } else { &goals[..] };
         let palettes = priced.par_iter().map(|&goal| Palette::new(model, price(model, goal), is_timed)).collect();
-        Self { job, model, goals, palettes, namesakes: namesakes(job.circuit), is_timed }
+        let arrival =
+            |register: &Register| model.flip_flops[register.cell].arc.delay(model.conditions.nominal_load) as f32;
+        let arrivals =
+            registers.iter().flat_map(|own| job.circuit.inputs.iter().map(|_| 0.0).chain(own.all.iter().map(arrival)));
+        Self {
+            job,
+            model,
+            goals,
+            palettes,
+            namesakes: namesakes(job.circuit),
+            is_timed,
+            registers,
+            arrivals: arrivals.collect(),
+        }
     }
 
     fn candidate(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Candidate {
@@ -71,6 +90,7 @@ impl<'a> CoverSearch<'a> {
         let options = Options {
             timing: constraints.0,
             alternatives: &choices.alternatives,
+            arrivals: &self.arrivals,
             cuts_per_node,
             fresh_cuts: !choices.alternatives.is_empty(),
             most_readers: constraints.1,
@@ -78,7 +98,7 @@ impl<'a> CoverSearch<'a> {
             ..Options::default()
         };
         let mut netlist = palette.cover(&choices.graph, &options);
-        netlist.port_count = self.namesakes.len();
+        (netlist.port_count, netlist.registers) = (self.namesakes.len(), self.registers.cloned());
         if !model.is_lut {
             separate_ports(&mut netlist, palette, &self.namesakes, self.is_timed);
             netlist = limit_fanout(netlist, model);
@@ -213,7 +233,7 @@ fn price(model: &CellModel, goal: MapGoal) -> impl Fn(&Cell) -> f64 {
     }
 }
 
-pub fn best_netlist(job: &Job, model: &CellModel) -> Netlist {
+pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registers>>) -> Netlist {
     let size = job.circuit.network.size();
     // Where a cover's delay is the true one, the fastest cover of a given structure needs no search.
     let wants_fastest = job.options.no_opt && job.goal == MapGoal::Delay && !model.delay_grows_with_load();
@@ -230,7 +250,7 @@ pub fn best_netlist(job: &Job, model: &CellModel) -> Netlist {
     }
     let shrunk = (!job.options.no_opt).then(|| Shrunk::new(job));
     let run = |goals: Vec<MapGoal>| {
-        let search = CoverSearch::new(job, model, goals);
+        let search = CoverSearch::new(job, model, goals, registers);
         let pool = search.run(shrunk.as_ref());
         match probabilities(job).filter(|_| search.is_timed && size <= LARGE) {
             Some(probabilities) => pool.with_costs(|netlist| CellCosts::new(netlist, model, Some(probabilities))),

@@ -18,12 +18,19 @@ pub struct Timing {
 
 pub fn sink_load(netlist: &Netlist, model: &CellModel, sink: Sink) -> f64 {
     match sink {
-        Sink::Output(_) => model.conditions.output_load,
+        Sink::Output(position) => match netlist.register_pin(position) {
+            Some(pin) => pin.capacitance + model.conditions.wire_load,
+            None => model.conditions.output_load,
+        },
         Sink::Pin(net, pin) => {
             let own = netlist.driver(net).map_or(0.0, |gate| model.cells[gate.cell].pins[pin].capacitance);
             own + model.conditions.wire_load
         }
     }
+}
+
+fn setup(netlist: &Netlist, output: usize) -> f64 {
+    netlist.register_pin(output).map_or(0.0, |pin| pin.setup)
 }
 
 impl Timing {
@@ -34,8 +41,12 @@ impl Timing {
                 loads[input] += pin.capacitance + model.conditions.wire_load;
             }
         }
-        netlist.outputs.iter().for_each(|&net| loads[net] += model.conditions.output_load);
+        let outputs = || netlist.outputs.iter().copied().enumerate();
+        outputs().for_each(|(position, net)| loads[net] += sink_load(netlist, model, Sink::Output(position)));
         let mut edges: Vec<Edges> = loads[..=netlist.input_count].iter().map(|&load| model.input_edges(load)).collect();
+        for (net, register) in netlist.built_registers() {
+            edges[net] = model.flip_flops[register.cell].arc.pass(&model.clock_edges(), loads[net]);
+        }
         let mut arcs = Vec::new();
         for (net, gate) in netlist.driven() {
             let mut worst = Edges::default();
@@ -47,10 +58,11 @@ impl Timing {
             edges.push(worst);
         }
         let mut remaining = vec![0.0_f64; loads.len()];
+        outputs().for_each(|(position, net)| remaining[net] = remaining[net].max(setup(netlist, position)));
         for &(input, net, delay) in arcs.iter().rev() {
             remaining[input] = remaining[input].max(delay + remaining[net]);
         }
-        let delay = netlist.outputs.iter().map(|&net| edges[net].latest()).fold(0.0, f64::max);
+        let delay = outputs().map(|(position, net)| edges[net].latest() + setup(netlist, position)).fold(0.0, f64::max);
         Self { loads, edges, remaining, delay }
     }
 
@@ -60,7 +72,10 @@ impl Timing {
 
     /// The longest path from `sink`, a sink of `net`, to an output.
     pub fn remaining_from(&self, netlist: &Netlist, model: &CellModel, net: Net, sink: Sink) -> f64 {
-        let Sink::Pin(reader, pin) = sink else { return 0.0 };
+        let (reader, pin) = match sink {
+            Sink::Pin(reader, pin) => (reader, pin),
+            Sink::Output(position) => return setup(netlist, position),
+        };
         let Some(gate) = netlist.driver(reader) else { return 0.0 };
         let caused = model.cells[gate.cell].pins[pin].pass(&self.edges[net], self.loads[reader]);
         caused.latest() - self.edges[net].latest() + self.remaining[reader]
@@ -69,6 +84,9 @@ impl Timing {
 
 /// How much later the readers of `net` switch for each further fF on it.
 pub fn drive(netlist: &Netlist, model: &CellModel, net: Net) -> f64 {
+    if let Some(register) = netlist.register(net) {
+        return felt_slope(&model.flip_flops[register.cell].arc);
+    }
     let Some(gate) = netlist.driver(net) else { return model.conditions.input_slope };
     model.cells[gate.cell].pins.iter().map(felt_slope).fold(0.0, f64::max)
 }

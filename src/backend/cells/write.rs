@@ -3,6 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::netlist::{Gate, Net, Netlist};
+use super::registers::Feed;
+use crate::io::conventions::{GLOBAL_CLOCK, REGISTER_SUFFIX, is_generated};
 use crate::io::verilog::{Style, identifier};
 use crate::io::{blif, verilog};
 use crate::logic::isop::isop;
@@ -24,6 +26,47 @@ fn rows(gate: &Gate) -> Vec<String> {
     isop(&[gate.table], usize::MAX).into_iter().flatten().map(row).collect()
 }
 
+fn blif_registers(
+    out: &mut String,
+    circuit: &Circuit,
+    netlist: &Netlist,
+    model: &CellModel,
+    nets: &mut [String],
+    prefix: &str,
+) -> fmt::Result {
+    let is_used = |wanted: Feed| netlist.built_registers().any(|(_, own)| own.pins.iter().any(|pin| pin.1 == wanted));
+    if is_used(Feed::Clock(None)) {
+        writeln!(out, ".inputs {GLOBAL_CLOCK}")?;
+    }
+    let supply = |value: bool| format!("{prefix}{}_supply", u8::from(value));
+    for value in [false, true].into_iter().filter(|&value| is_used(Feed::Tied(value))) {
+        write!(out, ".names {}\n{}", supply(value), if value { "1\n" } else { "" })?;
+    }
+    for (net, _) in netlist.built_registers() {
+        let suffix = if is_generated(&nets[net]) { REGISTER_SUFFIX } else { "" };
+        nets[net] += suffix;
+    }
+    for ((net, register), latch) in netlist.built_registers().zip(&circuit.latches) {
+        let (cell, mut pins) = (&model.flip_flops[register.cell], String::new());
+        for (pin, feed) in &register.pins {
+            let source = match *feed {
+                Feed::Clock(input) => input.map_or(GLOBAL_CLOCK, |input| &nets[1 + input]).to_owned(),
+                // A derived clock may turn out to be an input. Under its own name it is not taken for an ideal one.
+                Feed::Logic(output) if *pin == cell.clock && netlist.driver(netlist.outputs[output]).is_none() => {
+                    writeln!(out, ".names {} {prefix}{net}_clock\n1 1", nets[netlist.outputs[output]])?;
+                    format!("{prefix}{net}_clock")
+                }
+                Feed::Logic(output) => nets[netlist.outputs[output]].clone(),
+                Feed::Tied(value) => supply(value),
+            };
+            write!(pins, " {}={source}", pin.name)?;
+        }
+        writeln!(out, ".gate {}{pins} {}={}", cell.name, cell.output, nets[net])?;
+        blif::write_start(out, latch)?;
+    }
+    Ok(())
+}
+
 pub fn blif(
     out: &mut String,
     circuit: &Circuit,
@@ -38,11 +81,16 @@ pub fn blif(
     for (name, &net) in ports().rev().filter(|(_, net)| netlist.driver(**net).is_some()) {
         nets[net].clone_from(name);
     }
-    // A latch reads its net directly, so that no cell is spent on renaming it.
-    let mut sinks = blif::sink_names(circuit, &names, netlist.outputs.len());
-    (names.outputs.len()..circuit.first_control())
-        .for_each(|next| sinks[next].clone_from(&nets[netlist.outputs[next]]));
-    blif::write_latches(out, circuit, &names, &sinks, warnings)?;
+    let mut sinks = names.outputs.clone();
+    if netlist.registers.is_some() {
+        blif_registers(out, circuit, netlist, model, &mut nets, &names.prefix)?;
+    } else {
+        // A latch reads its net directly, so that no cell is spent on renaming it.
+        sinks = blif::sink_names(circuit, &names, netlist.outputs.len());
+        (names.outputs.len()..circuit.first_control())
+            .for_each(|next| sinks[next].clone_from(&nets[netlist.outputs[next]]));
+        blif::write_latches(out, circuit, &names, &sinks, warnings)?;
+    }
     for (net, gate) in netlist.driven() {
         let cell = &model.cells[gate.cell];
         if model.is_lut {
@@ -73,10 +121,27 @@ pub fn verilog(
     warnings: &mut Vec<String>,
 ) -> fmt::Result {
     let nets = 1 + netlist.input_count as u32..netlist.net_count() as u32;
-    let style = if model.is_lut { Style::Assignments } else { Style::Cells };
+    let style = match netlist.registers {
+        _ if model.is_lut => Style::Assignments,
+        Some(_) => Style::CellsAndRegisters,
+        None => Style::Cells,
+    };
     verilog::write_around(out, circuit, nets, &drivers(netlist), style, warnings, |out, name| {
         // No net or port has a name that begins like that of a net past the last.
         let stem = name(signal(netlist.net_count()));
+        for (net, register) in netlist.built_registers() {
+            let cell = &model.flip_flops[register.cell];
+            write!(out, "  {} {stem}_cell{net} (", identifier(&cell.name))?;
+            for (pin, feed) in &register.pins {
+                let source = match *feed {
+                    Feed::Clock(input) => input.map_or(GLOBAL_CLOCK.to_owned(), |input| name(signal(1 + input))),
+                    Feed::Logic(output) => name(signal(netlist.outputs[output])),
+                    Feed::Tied(value) => name(Signal::FALSE ^ value),
+                };
+                write!(out, ".{}({source}), ", identifier(&pin.name))?;
+            }
+            writeln!(out, ".{}({}));", identifier(&cell.output), name(signal(net)))?;
+        }
         for (net, gate) in netlist.driven() {
             let (cell, output) = (&model.cells[gate.cell], name(signal(net)));
             if gate.inputs.is_empty() && (model.is_lut || cell.is_stand_in()) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::cost::NetlistCosts;
 use crate::backend::Checked;
-use crate::backend::emitted::{Cover, Emitted, Statement, confirm_figure};
+use crate::backend::emitted::{Cover, Emitted, ROUNDING, Statement, confirm_figure};
 use crate::base::{Error, Result};
 use crate::io::{self, Format};
 use crate::tech::{Cost, MajorityModel};
@@ -60,6 +60,8 @@ struct Audit<'a> {
     nets: Vec<Net>,
     area: f64,
     energy: f64,
+    /// The delay of the slowest device.
+    stage: f64,
 }
 
 impl<'a> Audit<'a> {
@@ -89,6 +91,7 @@ impl<'a> Audit<'a> {
     fn pay(&mut self, cost: Cost) {
         self.area += cost.area;
         self.energy += cost.energy;
+        self.stage = self.stage.max(cost.delay);
     }
 
     /// Demands that `late` stand `stages` after `early`. A constant is there at all times.
@@ -152,7 +155,8 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) ->
     let circuit = circuit.map_err(|error| Error::rejected(error.to_string()))?;
     let text = String::from_utf8_lossy(blif);
     let emitted = Emitted::split(&text);
-    let mut audit = Audit { model, names: FxHashMap::default(), nets: Vec::new(), area: 0.0, energy: 0.0 };
+    let mut audit =
+        Audit { model, names: FxHashMap::default(), nets: Vec::new(), area: 0.0, energy: 0.0, stage: model.maj3.delay };
 
     let mut sources = Vec::new();
     for name in emitted.sources() {
@@ -161,12 +165,24 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) ->
     for (line, statement) in &emitted.statements {
         audit.add(statement).map_err(|error| error.at_line(*line))?;
     }
-    let (port, mut sinks, mut delay) = (model.output.unwrap_or_default(), Vec::new(), 0.0_f64);
-    for name in emitted.sinks() {
+    let register = model.register.filter(|_| costs.devices.contains_key("register"));
+    let next_states = emitted.outputs.len()..emitted.outputs.len() + emitted.latches.len();
+    let (mut sinks, mut delay) = (Vec::new(), 0.0_f64);
+    for (position, name) in emitted.sinks().into_iter().enumerate() {
+        let is_port = register.is_none() || !next_states.contains(&position);
+        let port = model.output.filter(|_| is_port).unwrap_or_default();
         let net = audit.read(name)?;
         audit.pay(port);
         delay = delay.max(audit.nets[net].arrival + port.delay);
         sinks.push(net);
+    }
+    if let Some(register) = register {
+        let cycle = audit.stage * f64::from(model.clock_phases);
+        emitted.latches.iter().for_each(|_| audit.pay(register));
+        delay += register.delay;
+        if model.balance_paths && cycle > 0.0 {
+            delay = cycle * (delay / cycle - ROUNDING).ceil().max(1.0);
+        }
     }
 
     if model.balance_inputs {
@@ -184,6 +200,11 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) ->
 
     let mut checks = vec!["costs: counted again from the emitted BLIF".to_owned()];
     checks.extend(model.max_fanout.map(|_| "rules: no device drives more readers than it may".to_owned()));
-    checks.extend(model.balance_paths.then(|| "rules: all paths are balanced".to_owned()));
+    let balanced = if register.is_some() {
+        "all paths are balanced, those through registers too"
+    } else {
+        "all paths are balanced"
+    };
+    checks.extend(model.balance_paths.then(|| format!("rules: {balanced}")));
     Ok(Checked { logic: circuit.into(), checks })
 }

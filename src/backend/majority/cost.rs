@@ -1,6 +1,7 @@
 //! What a netlist costs under a library.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::backend::DeviceCost;
 use crate::io::{BlockKind, Blocks};
@@ -21,6 +22,8 @@ const MAX_INVERTER_DELAY: f64 = 8.0;
 const MAX_AREA_RATIO: f64 = 1e3;
 /// Where paths are balanced, depth costs area too: about as this power of it.
 const BUFFER_EXPONENT: f64 = 0.7;
+/// A loop that is this much of a clock cycle too long is so by rounding alone.
+const ROUNDING: f64 = 1e-9;
 
 /// The device that a block is, and its cost.
 fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'static str, Cost) {
@@ -37,6 +40,33 @@ fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'stati
     cost.map_or(("maj3", model.maj3), |cost| (name, cost))
 }
 
+/// What becomes of a circuit's latches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    None,
+    /// Their next states are outputs, and their values inputs.
+    Cut,
+    /// The outputs from `first` on go into `count` registers.
+    Built {
+        first: usize,
+        count: usize,
+    },
+}
+
+impl State {
+    pub fn of(circuit: &Circuit, sequential: bool) -> Self {
+        match circuit.latches.len() {
+            0 => Self::None,
+            count if sequential => Self::Built { first: circuit.outputs.len(), count },
+            _ => Self::Cut,
+        }
+    }
+
+    fn registers(self) -> Range<usize> {
+        if let Self::Built { first, count } = self { first..first + count } else { 0..0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct NetlistCosts {
     /// How many there are of each device, and what one costs.
@@ -47,7 +77,7 @@ pub(super) struct NetlistCosts {
 }
 
 impl NetlistCosts {
-    pub fn new(blocks: &Blocks, model: &MajorityModel, has_state: bool) -> Self {
+    pub fn new(blocks: &Blocks, model: &MajorityModel, state: State) -> Self {
         let mut devices = BTreeMap::from([("maj3", (0, model.maj3)), ("inv", (0, model.inverter))]);
         let mut times = vec![0.0_f64; blocks.nodes().end as usize];
         for node in blocks.nodes() {
@@ -56,16 +86,27 @@ impl NetlistCosts {
             let start = blocks.fanins(node).iter().map(|fanin| times[fanin.index()]).fold(0.0, f64::max);
             times[node as usize] = start + cost.delay;
         }
-        let mut delay = blocks.outputs.iter().map(|output| times[output.index()]).fold(0.0, f64::max);
-        if let Some(cost) = model.output.filter(|_| !blocks.outputs.is_empty()) {
-            devices.insert("output", (blocks.outputs.len() as u64, cost));
-            delay += cost.delay;
+        let (registers, port) = (state.registers(), model.output.unwrap_or_default());
+        let ports = blocks.outputs.len() - registers.len();
+        devices.extend(model.output.filter(|_| ports > 0).map(|cost| ("output", (ports as u64, cost))));
+        let end = |(position, output): (usize, &Signal)| {
+            times[output.index()] + if registers.contains(&position) { 0.0 } else { port.delay }
+        };
+        let mut delay = blocks.outputs.iter().enumerate().map(end).fold(0.0, f64::max);
+        let stage = devices.values().filter(|device| device.0 > 0).map(|device| device.1.delay).fold(0.0, f64::max);
+        if let Some(register) = model.register.filter(|_| !registers.is_empty()) {
+            devices.insert("register", (registers.len() as u64, register));
+            delay += register.delay;
+            // The next step starts at the same phase of the clock.
+            let cycle = f64::from(model.clock_phases) * stage.max(model.maj3.delay);
+            if model.balance_paths && cycle > 0.0 {
+                delay = (delay / cycle - ROUNDING).ceil().max(1.0) * cycle;
+            }
         }
         let sum = |figure: fn(&Cost) -> f64| devices.values().map(|(count, cost)| *count as f64 * figure(cost)).sum();
         let total = Cost { area: sum(|cost| cost.area), delay, energy: sum(|cost| cost.energy) };
-        let stage = devices.values().filter(|device| device.0 > 0).map(|device| device.1.delay).fold(0.0, f64::max);
         // A step cannot start before the last one has delivered its state.
-        let is_pipelined = model.balance_inputs && model.balance_outputs && !has_state;
+        let is_pipelined = model.balance_inputs && model.balance_outputs && state == State::None;
         let period = if is_pipelined { delay.min(f64::from(model.clock_phases) * stage) } else { delay };
         Self { devices, total, period }
     }
@@ -108,6 +149,7 @@ pub(super) fn approximate<'a>(
     model: &MajorityModel,
     goal: MapGoal,
     circuit: &Circuit,
+    state: State,
     exact: &'a (dyn Fn(&Network) -> f64 + Sync),
 ) -> NetworkCost<'a> {
     let by_energy = goal == MapGoal::Energy && model.maj3.energy > 0.0;
@@ -127,6 +169,8 @@ pub(super) fn approximate<'a>(
         _ if model.balance_paths => [1.0, BUFFER_EXPONENT],
         _ => [1.0, 0.0],
     };
-    let fixed = model.output.map_or(0.0, in_gates) * circuit.network.outputs().len() as f64;
+    let (registers, ends) = (state.registers().len() as f64, circuit.network.outputs().len() as f64);
+    let fixed =
+        model.output.map_or(0.0, in_gates) * (ends - registers) + model.register.map_or(0.0, in_gates) * registers;
     NetworkCost { inverter: in_gates(inverter), fixed, delays, exponents, exact }
 }

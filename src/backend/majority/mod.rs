@@ -14,13 +14,14 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::{Artefact, Built, Checked, Details, Job};
-use crate::base::{Basis, Effort, Result};
+use crate::base::{Basis, Effort, Error, Result};
 use crate::io::{Blocks, Format, render_blocks};
 use crate::network::{Circuit, Mig, Network};
 use crate::opt::wide::widen;
 use crate::opt::{self, recipes};
 use crate::tech::{MajorityModel, MapGoal};
 use cost::NetlistCosts;
+pub(crate) use cost::State;
 
 // Tuning, set on MCNC.
 
@@ -60,15 +61,14 @@ pub(crate) fn best_network(
     circuit: &Circuit,
     model: &MajorityModel,
     goal: MapGoal,
+    state: State,
     start: Option<&Mig>,
     run: &mut opt::Run,
 ) -> Network {
-    let has_state = !circuit.latches.is_empty();
     let context = &run.context;
-    let exact = |network: &Network| {
-        NetlistCosts::new(&devices::build(network, model, 0, context), model, has_state).measure(goal)
-    };
-    let cost = cost::approximate(model, goal, circuit, &exact);
+    let exact =
+        |network: &Network| NetlistCosts::new(&devices::build(network, model, 0, context), model, state).measure(goal);
+    let cost = cost::approximate(model, goal, circuit, state, &exact);
     let palette = cost::palette(model, goal);
     let Some(start) = start else {
         return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, run.context.basis)), run);
@@ -91,7 +91,7 @@ fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
         return vec![job.goal];
     }
     let search = |goal: MapGoal| {
-        let cost = cost::approximate(model, goal, job.circuit, &|_| 0.0);
+        let cost = cost::approximate(model, goal, job.circuit, State::None, &|_| 0.0);
         (cost.exponents, cost::palette(model, goal).0)
     };
     let mut goals: Vec<MapGoal> = Vec::new();
@@ -102,13 +102,35 @@ fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
     goals
 }
 
+/// The library's rules for a circuit whose registers are built, and a note on them.
+/// Feedback is balanced too: inputs leave with the state, and outputs arrive with the next.
+fn with_registers(job: &Job, model: &MajorityModel) -> Result<(MajorityModel, String)> {
+    if model.register.is_none() {
+        let name = job.tech.name();
+        return Err(Error::input(format!("option `sequential`: `{name}` has no `[register]` with the cost of one")));
+    }
+    let mut note = "the delay is the clock period: a register's delay and the longest path".to_owned();
+    if model.balance_paths {
+        note += &format!(", in whole cycles of {} phase(s); one step is in the loop at a time", model.clock_phases);
+    }
+    if job.circuit.has_resets() {
+        note += "; a register's asynchronous set or reset is taken to cost nothing more";
+    }
+    Ok((
+        MajorityModel { balance_inputs: model.balance_paths, balance_outputs: model.balance_paths, ..model.clone() },
+        note,
+    ))
+}
+
 pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
+    let (rules, note) = (job.registers() > 0).then(|| with_registers(job, model)).transpose()?.unzip();
+    let (model, state) = (rules.as_ref().unwrap_or(model), State::of(job.circuit, job.options.sequential));
     let mut run = opt::Run::new(&job.context);
     let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
     let candidate = |&goal: &MapGoal| {
-        let network = best_network(job.circuit, model, goal, start.as_ref(), &mut run.clone());
+        let network = best_network(job.circuit, model, goal, state, start.as_ref(), &mut run.clone());
         let blocks = devices::build(&network, model, run.by_effort(STAGE_SWEEPS), &job.context);
-        (NetlistCosts::new(&blocks, model, !job.circuit.latches.is_empty()), network, blocks)
+        (NetlistCosts::new(&blocks, model, state), network, blocks)
     };
     let candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
     let best = candidates.into_iter().min_by(|a, b| a.0.measure(job.goal).total_cmp(&b.0.measure(job.goal)));
@@ -120,7 +142,7 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
         energy: costs.total.energy,
         devices: costs.device_costs(),
         details: Details::Majority { gate_levels: network.depth() },
-        notes: Vec::new(),
+        notes: note.into_iter().collect(),
         artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), costs }),
     })
 }

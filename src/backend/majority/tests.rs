@@ -11,7 +11,7 @@ fn model(name: &str, overrides: &[&str]) -> MajorityModel {
 
 fn netlist(circuit: Circuit, model: MajorityModel) -> Netlist {
     let blocks = devices::build(&circuit.network, &model, 2, &Default::default());
-    Netlist { costs: NetlistCosts::new(&blocks, &model, false), circuit, blocks, model }
+    Netlist { costs: NetlistCosts::new(&blocks, &model, State::None), circuit, blocks, model }
 }
 
 #[test]
@@ -59,12 +59,12 @@ fn the_published_spin_wave_figures_come_out() {
     (0..616).for_each(|_| _ = blocks.push(Majority, &[a, b, last]));
     (0..6).for_each(|_| last = blocks.push(Majority, &[a, b, last]));
     blocks.outputs = vec![last; 132];
-    let total = NetlistCosts::new(&blocks, &model("swd", &[]), false).total;
+    let total = NetlistCosts::new(&blocks, &model("swd", &[]), State::None).total;
     assert_eq!(format!("{:.2} {:.2} {:.2}", total.area, total.delay, total.energy / total.delay), "16.05 2.52 141.43");
-    let other = NetlistCosts::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), false).total;
+    let other = NetlistCosts::new(&blocks, &model("swd", &["cell.energy=1.44e-2"]), State::None).total;
     assert_eq!(format!("{:.2}", other.energy / other.delay), "154.81");
     assert_eq!(
-        format!("{:.2}", 1000.0 / NetlistCosts::new(&blocks, &model("swd-pipelined", &[]), false).period),
+        format!("{:.2}", 1000.0 / NetlistCosts::new(&blocks, &model("swd-pipelined", &[]), State::None).period),
         "793.65"
     );
 }

@@ -74,7 +74,7 @@ pub fn estimate(input_count: usize, node_count: usize, given: &[f64], simulate: 
 }
 
 /// A word whose bits are 1 with the given chance, to 24 binary places.
-fn biased_word(chance: f64, rng: &mut fastrand::Rng) -> u64 {
+pub fn biased_word(chance: f64, rng: &mut fastrand::Rng) -> u64 {
     let places = (chance * f64::from(1 << 24) + 0.5) as u32;
     if places >> 24 != 0 {
         return !0;

@@ -65,8 +65,8 @@ pub fn translate(files: &[(&str, String)]) -> Result<String> {
         root.insert("warnings".into(), warnings.into());
     }
     root.extend(table([("skipped", imported.skipped.into()), ("cells", imported.cells.into())]));
-    if !imported.unmapped.is_empty() {
-        root.insert("unmapped".into(), imported.unmapped.into());
+    for (key, cells) in [("registers", imported.registers), ("unmapped", imported.unmapped)] {
+        root.extend((!cells.is_empty()).then(|| (key.into(), cells.into())));
     }
     Ok(root.to_string())
 }

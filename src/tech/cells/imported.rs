@@ -11,6 +11,7 @@ pub struct Imported {
     pub cells: Table,
     /// The combinational cells that mapping leaves out.
     pub unmapped: Table,
+    pub registers: Table,
     /// As `NAME (reason)`.
     pub skipped: Vec<String>,
     /// What was dropped, assumed or replaced, each with the cells that it concerns.
@@ -19,7 +20,7 @@ pub struct Imported {
 
 impl Imported {
     pub fn has(&self, name: &str) -> bool {
-        self.cells.contains_key(name) || self.unmapped.contains_key(name)
+        [&self.cells, &self.unmapped, &self.registers].iter().any(|cells| cells.contains_key(name))
     }
 
     pub fn skip(&mut self, name: &str, reason: &str) {

@@ -2,11 +2,11 @@
 
 use toml::{Table, Value};
 
-use super::function;
 use super::imported::{Imported, NAMED_TWICE, NO_DELAYS, number, table};
 use super::liberty_figures::{Doubts, Library, Point, has_delays};
 use super::liberty_roles::{Logic, Role, UNUSUAL, pins, role};
 use super::liberty_syntax::{self, Statement};
+use super::{function, liberty_registers};
 use crate::base::{Error, Result};
 
 const MAX_FANOUT: i64 = 16;
@@ -18,11 +18,11 @@ const INCOMPLETE: &str = "mapping leaves out cells that lack an area or a delay,
 const NOT_INCLUDED: &str = "`include_file` is not followed; join the files by `+`";
 
 /// Which figures the files give, and where single ones are read from tables.
-struct Offer {
-    has_area: bool,
-    has_delay: bool,
-    has_energy: bool,
-    point: Point,
+pub struct Offer {
+    pub has_area: bool,
+    pub has_delay: bool,
+    pub has_energy: bool,
+    pub point: Point,
 }
 
 /// The table of an ordinary cell, or which figure it lacks.
@@ -94,6 +94,9 @@ fn add<'a>(
         imported.warn(INCOMPLETE, Some(name));
     }
     imported.skip(name, reason);
+    imported
+        .registers
+        .extend(liberty_registers::entries(library, cell, offer).map(|table| (name.to_owned(), table.into())));
     if let Some(Logic { inputs, outputs }) = logic {
         imported.keep_unmapped(name, inputs, &outputs);
     }
@@ -170,7 +173,9 @@ fn head(offer: &Offer, supply: Option<f64>, imported: &Imported) -> Table {
     }
     if let Some(supply) = supply.filter(|_| offer.has_energy) {
         conditions.insert("supply".into(), number(supply));
-        assumption += &format!(" Energy tables are read at {slew} ps and {load} fF; those of input pins are left out.");
+        assumption += &format!(
+            " Energy tables are read at {slew} ps and {load} fF; those of input pins are left out, but for registers."
+        );
     }
     let is_buffer = |cell: &Value| {
         let parsed = function::parse(cell["function"].as_str().unwrap_or_default(), &[]);

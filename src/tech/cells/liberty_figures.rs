@@ -125,11 +125,15 @@ impl<'a> Library<'a> {
             }
             let scaled = |scale: f64| points.iter().map(|point| point * scale).collect();
             match meaning {
-                "input_net_transition" | "input_transition_time" => {
+                "input_net_transition" | "input_transition_time" | "constrained_pin_transition" => {
                     (grid.slews, slew_stride) = (scaled(self.picoseconds), count);
                 }
                 "total_output_net_capacitance" | "output_net_pin_cap" => {
                     (grid.loads, load_stride) = (scaled(self.femtofarads()), count);
+                }
+                // A setup table has the clock's slew in place of a load.
+                "related_pin_transition" if lookup.name.ends_with("constraint") => {
+                    (grid.loads, load_stride) = (scaled(self.picoseconds), count)
                 }
                 _ => doubts.push(OTHER_AXIS),
             }
@@ -220,17 +224,53 @@ impl<'a> Library<'a> {
         Ok(stated.unwrap_or(0.0) * self.femtofarads())
     }
 
-    /// For one toggle of the output: the mean over edges, conditions and pins, summed over the supply rails.
-    pub fn internal_energy(&self, cell: &Statement<'a>, (slew, load): Point, doubts: &mut Doubts) -> Result<f64> {
+    /// For one toggle of the output.
+    pub fn internal_energy(&self, cell: &Statement<'a>, point: Point, doubts: &mut Doubts) -> Result<f64> {
+        let energy = self.mean_energy(pins(cell, "output").flat_map(|pin| pin.all("internal_power")), point, doubts)?;
+        doubts.extend((energy.is_none() && pins(cell, "input").next().is_some()).then_some(NO_ENERGY));
+        Ok(energy.unwrap_or(0.0))
+    }
+
+    /// The mean of `internal_power` groups over edges, conditions and pins, summed over the supply rails.
+    pub fn mean_energy<'s>(
+        &self,
+        powers: impl Iterator<Item = &'s Statement<'a>>,
+        (slew, load): Point,
+        doubts: &mut Doubts,
+    ) -> Result<Option<f64>>
+    where
+        'a: 's,
+    {
         let mut by_rail = BTreeMap::<_, Vec<f64>>::new();
-        for power in pins(cell, "output").flat_map(|pin| pin.all("internal_power")) {
+        for power in powers {
             for lookup in ["rise_power", "fall_power", "power"].into_iter().filter_map(|edge| power.get(edge)) {
                 let energy = self.grid(lookup, doubts)?.at(slew, load);
                 by_rail.entry(power.text("related_pg_pin")).or_default().push(energy);
             }
         }
-        doubts.extend((by_rail.is_empty() && pins(cell, "input").next().is_some()).then_some(NO_ENERGY));
-        Ok(by_rail.values().map(|energies| mean(energies)).sum::<f64>().max(0.0))
+        Ok((!by_rail.is_empty()).then(|| by_rail.values().map(|energies| mean(energies)).sum::<f64>().max(0.0)))
+    }
+
+    /// The longest setup time of any input, where it and the clock have this slew.
+    pub fn setup(&self, cell: &Statement<'a>, slew: f64, doubts: &mut Doubts) -> Result<Option<f64>> {
+        let is_setup = |arc: &&Statement| arc.text("timing_type").is_some_and(|kind| kind.starts_with("setup"));
+        let mut times = Vec::new();
+        for arc in pins(cell, "input").flat_map(|pin| pin.all("timing")).filter(is_setup) {
+            for (table, (intrinsic, _)) in ["rise_constraint", "fall_constraint"].into_iter().zip(LINEAR_FIGURES) {
+                times.extend(
+                    arc.get(table).map(|lookup| self.grid(lookup, doubts)).transpose()?.map(|grid| grid.at(slew, slew)),
+                );
+                times.extend(
+                    arc.get(intrinsic)
+                        .map(Statement::numbers)
+                        .transpose()?
+                        .into_iter()
+                        .flatten()
+                        .map(|time| time * self.picoseconds),
+                );
+            }
+        }
+        Ok(times.into_iter().reduce(f64::max))
     }
 
     pub fn leakage(&self, cell: &Statement, doubts: &mut Doubts) -> Result<f64> {

@@ -65,7 +65,7 @@ pub fn pins<'s, 'a>(cell: &'s Statement<'a>, direction: &'static str) -> impl It
     cell.all("pin").filter(move |pin| pin.text("direction") == Some(direction))
 }
 
-fn special_purpose(cell: &Statement) -> Option<&'static str> {
+pub fn special_purpose(cell: &Statement) -> Option<&'static str> {
     let by_attribute = SPECIAL_ATTRIBUTES.iter().find(|(attribute, _)| {
         let mut values = [cell].into_iter().chain(cell.all("pin")).filter_map(|group| group.text(attribute));
         values.any(|value| !value.eq_ignore_ascii_case("false"))
@@ -77,7 +77,7 @@ fn special_purpose(cell: &Statement) -> Option<&'static str> {
 }
 
 /// The function of `pin`, with that of each other output or inner pin in place of its name.
-fn function_of(pin: &Statement, cell: &Statement) -> Option<String> {
+pub fn function_of(pin: &Statement, cell: &Statement) -> Option<String> {
     /// Ends a function that names itself.
     const MAX_SUBSTITUTIONS: usize = 64;
     let own = |pin: &Statement| Some(pin.text("function")?.replace('\\', " ").trim().to_owned());

@@ -8,13 +8,16 @@ mod import;
 mod imported;
 mod liberty;
 mod liberty_figures;
+mod liberty_registers;
 mod liberty_roles;
 mod liberty_syntax;
+mod registers;
 mod schema;
 #[cfg(test)]
 mod tests;
 
 pub(super) use import::{MAX_FILE_BYTES, is_foreign, is_foreign_text, to_toml, translate};
+pub(crate) use registers::{FlipFlop, RegisterCell, RegisterPin};
 pub(super) use schema::{TABLES, read};
 
 use crate::network::{MAX_LEAVES, Mig};
@@ -180,13 +183,29 @@ pub(crate) struct CellModel {
     /// neighbours of one name.
     pub cells: Vec<Cell>,
     pub unmapped: Vec<Unmapped>,
+    pub registers: Vec<RegisterCell>,
+    /// Those of `registers` that mapping may use.
+    pub flip_flops: Vec<FlipFlop>,
     pub is_lut: bool,
     pub conditions: Conditions,
-    /// One line on the cells that mapping leaves out.
-    pub skipped: Option<String>,
+    /// The cells that mapping leaves out, as `NAME (reason)`. All with state are among them.
+    skipped: Vec<String>,
 }
 
 impl CellModel {
+    /// One line on the cells that a mapping leaves out.
+    pub fn skipped(&self, builds_registers: bool) -> Option<String> {
+        let is_used = |entry: &String| self.flip_flops.iter().any(|cell| entry.split(' ').next() == Some(&cell.name));
+        let all: Vec<String> =
+            self.skipped.iter().filter(|entry| !builds_registers || !is_used(entry)).cloned().collect();
+        (!all.is_empty()).then(|| format!("skipped {} cell(s): {}", all.len(), imported::first_few(&all)))
+    }
+
+    /// The edges at a clock pin, which an ideal network drives.
+    pub fn clock_edges(&self) -> Edges {
+        self.input_edges(0.0)
+    }
+
     pub fn delay_grows_with_load(&self) -> bool {
         self.cells.iter().flat_map(|cell| &cell.pins).any(|pin| pin.slope > 0.0 || pin.grids.is_some())
     }

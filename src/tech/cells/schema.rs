@@ -1,15 +1,14 @@
 //! The TOML form of a cell library.
 
 use super::function::{self, MAX_PINS, is_name_character};
-use super::imported::first_few;
-use super::{Cell, CellModel, Conditions, Grid, Pin, STAND_INS, Unmapped};
+use super::{Cell, CellModel, Conditions, Grid, Pin, STAND_INS, Unmapped, registers};
 use crate::base::Result;
 use crate::logic::word::{VARIABLES, cofactor};
 use crate::network::MAX_LEAVES;
 use crate::tech::section::Section;
 use crate::tech::units::{Scales, demand, scaled};
 
-pub const TABLES: &[&str] = &["cells", "lut", "conditions", "skipped", "unmapped"];
+pub const TABLES: &[&str] = &["cells", "lut", "conditions", "registers", "skipped", "unmapped"];
 pub const GRID_KEYS: [&str; 4] = ["rise", "fall", "rise_slew", "fall_slew"];
 const PIN_KEYS: &[&str] = &["delay", "slope", "capacitance"];
 const CELL_KEYS: &[&str] = &["function", "output", "complement", "area", "energy", "leakage", "slews", "loads", "pins"];
@@ -47,7 +46,8 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
             ..Cell::default()
         };
         let cells = (0..=lut.required_count("inputs", 2, MAX_LEAVES as u32)? as usize).map(cell).collect();
-        return Ok(CellModel { cells, unmapped: Vec::new(), is_lut: true, conditions, skipped: None });
+        let (unmapped, registers, flip_flops, skipped) = Default::default();
+        return Ok(CellModel { cells, unmapped, registers, flip_flops, is_lut: true, conditions, skipped });
     }
     let all = root.require("cells", Section::open_table)?;
     let mut cells = Vec::new();
@@ -83,8 +83,9 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
             ));
         }
     }
-    let skipped = summary(root.texts("skipped")?.unwrap_or_default(), &cells);
-    Ok(CellModel { cells, unmapped: unmapped(root)?, is_lut: false, conditions, skipped })
+    let skipped = left_out(root.texts("skipped")?.unwrap_or_default(), &cells);
+    let (registers, flip_flops) = registers::read(root, scales, &conditions)?;
+    Ok(CellModel { cells, unmapped: unmapped(root)?, registers, flip_flops, is_lut: false, conditions, skipped })
 }
 
 /// The second output of a tie cell, as a cell of its own.
@@ -117,13 +118,12 @@ fn unmapped(root: &Section) -> Result<Vec<Unmapped>> {
     all.keys().map(read).collect()
 }
 
-fn summary(listed: Vec<&str>, cells: &[Cell]) -> Option<String> {
+fn left_out(listed: Vec<&str>, cells: &[Cell]) -> Vec<String> {
     let unusable = cells.iter().filter(|cell| !cell.is_usable()).map(|cell| {
         let reason = if cell.pins.len() > MAX_LEAVES { "more than 6 inputs" } else { "an idle input" };
         format!("{} ({reason})", cell.name)
     });
-    let all: Vec<String> = listed.into_iter().map(str::to_owned).chain(unusable).collect();
-    (!all.is_empty()).then(|| format!("skipped {} cell(s): {}", all.len(), first_few(&all)))
+    listed.into_iter().map(str::to_owned).chain(unusable).collect()
 }
 
 fn conditions(table: &Section, scales: Scales, time: f64) -> Result<Conditions> {
@@ -204,7 +204,7 @@ fn senses(table: u64, variable: usize) -> [bool; 2] {
     [high & !low != 0, low & !high != 0]
 }
 
-fn grids(cell: &Section, pin: &Section, time: f64) -> Result<Option<Box<[Grid; 4]>>> {
+pub fn grids(cell: &Section, pin: &Section, time: f64) -> Result<Option<Box<[Grid; 4]>>> {
     if !pin.keys().any(|key| GRID_KEYS.contains(&key)) {
         return Ok(None);
     }

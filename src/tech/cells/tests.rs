@@ -38,7 +38,7 @@ fn a_genlib_pin_has_the_larger_of_its_block_delays() {
     let delays: Vec<f64> = model.cells.iter().flat_map(|cell| &cell.pins).map(|pin| pin.delay(50.0)).collect();
     assert_eq!(delays, [1.1, 1.0, 2.0]);
     assert!(model.cells[1].computes(2, 0x7777_7777_7777_7777));
-    assert_eq!(model.skipped.unwrap(), "skipped 1 cell(s): flop (sequential)");
+    assert_eq!(model.skipped(false).unwrap(), "skipped 1 cell(s): flop (sequential)");
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn liberty_tables_are_read_in_their_own_units_and_order() {
     {
         assert!((found - expected).abs() < 1e-9, "{found} is not {expected}");
     }
-    assert_eq!(model.skipped.unwrap(), "skipped 1 cell(s): flop (sequential)");
+    assert_eq!(model.skipped(false).unwrap(), "skipped 1 cell(s): flop (sequential)");
 }
 
 #[test]

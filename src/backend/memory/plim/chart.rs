@@ -23,7 +23,7 @@ struct Lifetime {
 
 fn lifetimes(program: &Program) -> Vec<Lifetime> {
     let mut open: Vec<Option<(usize, usize)>> = vec![None; program.cells];
-    program.inputs.iter().for_each(|port| open[port.cell as usize] = Some((0, 0)));
+    program.sources().for_each(|port| open[port.cell as usize] = Some((0, 0)));
     let mut closed = Vec::new();
     for (time, instruction) in program.instructions.iter().enumerate() {
         let cell = instruction.z as usize;
@@ -35,7 +35,7 @@ fn lifetimes(program: &Program) -> Vec<Lifetime> {
         }
     }
     let kept = program.inputs.iter().filter(|_| !program.overwrites_inputs);
-    for port in program.outputs.iter().chain(kept) {
+    for port in program.sinks().chain(kept) {
         open[port.cell as usize].get_or_insert((0, 0)).1 = program.instructions.len().saturating_sub(1);
     }
     closed.extend(
@@ -77,9 +77,10 @@ fn tenths(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
 }
 
-fn port_labels(ports: &[Port], cells: usize) -> Vec<String> {
+fn port_labels<'a>(ports: impl Iterator<Item = &'a Port>, cells: usize) -> Vec<String> {
     let mut names = vec![Vec::new(); cells];
-    ports.iter().for_each(|port| names[port.cell as usize].push(port.name.as_str()));
+    ports.for_each(|port| names[port.cell as usize].push(port.name.as_str()));
+    names.iter_mut().for_each(Vec::dedup);
     names.iter().map(|names| shortened(&names.join(", "), MAX_LABEL)).collect()
 }
 
@@ -96,8 +97,11 @@ fn ticks(end: usize, most: usize) -> impl Iterator<Item = usize> {
 pub(super) fn svg(title: &str, program: &Program) -> String {
     let (length, cells) = (program.instructions.len(), program.cells);
     let is_marked = length <= MAX_MARKED.0 && cells <= MAX_MARKED.1;
-    let [inputs, outputs] =
-        [&program.inputs, &program.outputs].map(|ports| if is_marked { port_labels(ports, cells) } else { Vec::new() });
+    let [inputs, outputs] = if is_marked {
+        [port_labels(program.sources(), cells), port_labels(program.sinks(), cells)]
+    } else {
+        Default::default()
+    };
     let bin = (length.div_ceil(MAX_BINS.0).max(1), cells.div_ceil(MAX_BINS.1).max(1));
     let (columns, rows) = (length.div_ceil(bin.0).max(1), cells.div_ceil(bin.1).max(1));
     let fill = |space: usize, bins: usize, most: usize| (space / bins).clamp(3, most) as f64;

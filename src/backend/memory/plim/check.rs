@@ -32,9 +32,9 @@ impl Listing {
         Ok(())
     }
 
-    /// The outputs as functions of the inputs. Rejects a program in which they are not that alone.
+    /// The outputs and next states as functions of the inputs and registers. Rejects a program in which they are not that alone.
     pub fn logic(&self, budget: &Budget) -> Result<Mig> {
-        let (unknowns, input_count) = (self.unknowns(), self.program.inputs.len());
+        let (unknowns, input_count) = (self.unknowns(), self.program.sources().count());
         let whole = self.execute(&unknowns);
         if unknowns.is_empty() {
             return Ok(whole);
@@ -51,8 +51,9 @@ impl Listing {
             Outcome::Equivalent => Ok(with_cleared_cells(input_count)),
             Outcome::Different { inputs, output } => {
                 let Unknown { cell, line } = unknowns[culprit(&whole, &inputs, input_count, output) - input_count];
-                let name = shown(&self.program.outputs[output].name);
-                let cause = format!("output `{name}` depends on the unknown first content of @{cell}");
+                let kind = if output < self.program.outputs.len() { "output" } else { "the next value of" };
+                let name = shown(self.program.sinks().nth(output).map_or("", |port| &port.name));
+                let cause = format!("{kind} `{name}` depends on the unknown first content of @{cell}");
                 Err(Error::rejected(format!("{cause}; clear or set the cell first")).at_line(line))
             }
             Outcome::Unknown => {
@@ -67,7 +68,7 @@ impl Listing {
     fn unknowns(&self) -> Vec<Unknown> {
         let program = &self.program;
         let mut is_known = vec![false; program.cells];
-        for port in &program.inputs {
+        for port in program.sources() {
             is_known[port.cell as usize] = true;
         }
         let mut unknowns = Vec::new();
@@ -91,12 +92,12 @@ impl Listing {
         unknowns
     }
 
-    /// A graph over the inputs, and then the unknowns.
+    /// A graph over the inputs, the registers and the unknowns.
     fn execute(&self, unknowns: &[Unknown]) -> Mig {
         let program = &self.program;
-        let mut graph = Mig::with_capacity(program.inputs.len() + unknowns.len(), program.instructions.len());
+        let mut graph = Mig::with_capacity(program.sources().count() + unknowns.len(), program.instructions.len());
         let mut contents = vec![Signal::FALSE; program.cells];
-        let given = program.inputs.iter().map(|port| port.cell).chain(unknowns.iter().map(|unknown| unknown.cell));
+        let given = program.sources().map(|port| port.cell).chain(unknowns.iter().map(|unknown| unknown.cell));
         for (cell, signal) in given.zip(graph.inputs()) {
             contents[cell as usize] = signal;
         }
@@ -108,7 +109,7 @@ impl Listing {
             let z = instruction.z as usize;
             contents[z] = graph.maj(p, !q, contents[z]);
         }
-        graph.set_outputs(program.outputs.iter().map(|port| contents[port.cell as usize]).collect());
+        graph.set_outputs(program.sinks().map(|port| contents[port.cell as usize]).collect());
         graph.cleaned()
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{Cell, Instruction, OVERWRITE_MARK, Operand, Port, Program, VERSION};
+use super::program::{Cell, Instruction, LOOP_VERSION, OVERWRITE_MARK, Operand, Port, Program, START_MARK, State};
 use crate::base::text::{read_text, shown};
 use crate::base::{Error, Result, nearest};
 
@@ -29,7 +29,7 @@ impl Listing {
         for (number, line) in (1..).zip(text.lines()) {
             reader.line(line.trim(), number).map_err(|error| error.at_line(number))?;
         }
-        match (reader.has_version, reader.has_cells) {
+        match (reader.version.is_some(), reader.has_cells) {
             (true, true) => Ok(reader.listing),
             (true, false) => Err(Error::input("the `.cells` line is missing")),
             (false, _) => Err(Error::input("the file holds no program; one begins with `.plim 1`")),
@@ -40,11 +40,12 @@ impl Listing {
 #[derive(Default)]
 struct Reader {
     listing: Listing,
-    has_version: bool,
+    version: Option<usize>,
     has_cells: bool,
     /// Each name, with whether it is an output's.
     names: FxHashSet<(bool, String)>,
-    input_in: FxHashMap<Cell, usize>,
+    /// The kind and the name of what each cell holds at the start.
+    holders: FxHashMap<Cell, (&'static str, String)>,
 }
 
 fn uncommented(text: &str) -> &str {
@@ -64,17 +65,28 @@ fn number(word: &str, what: &str) -> Result<usize> {
 impl Reader {
     fn line(&mut self, line: &str, number: usize) -> Result<()> {
         self.listing.program.overwrites_inputs |= line == OVERWRITE_MARK;
+        if let (Some(value @ ("0" | "1")), Some(state)) =
+            (line.strip_prefix(START_MARK), self.listing.program.states.last_mut())
+        {
+            state.start = Some(value == "1");
+        }
         let (keyword, rest) = first_word(line);
         match keyword {
             "" => Ok(()),
-            ".plim" if !self.has_version => self.version(uncommented(rest)),
-            _ if !self.has_version => Err(Error::input("a program begins with `.plim 1`")),
+            ".plim" if self.version.is_none() => self.version(uncommented(rest)),
+            _ if self.version.is_none() => Err(Error::input("a program begins with `.plim 1`")),
             ".cells" if !self.has_cells => self.cells(uncommented(rest)),
             ".plim" | ".cells" => Err(Error::input(format!("`{keyword}` stands twice"))),
-            ".input" | ".output" | "RM3" if !self.has_cells => {
+            ".input" | ".output" | ".state" | "RM3" if !self.has_cells => {
                 Err(Error::input(format!("`.cells` must come before `{keyword}`")))
             }
-            ".input" => self.input(rest),
+            ".input" => self.source(rest, "input").map(|port| self.listing.program.inputs.push(port)),
+            ".state" if self.version != Some(LOOP_VERSION) => {
+                Err(Error::input("a program with `.state` begins with `.plim 2`"))
+            }
+            ".state" => {
+                self.source(rest, "register").map(|port| self.listing.program.states.push(State { port, start: None }))
+            }
             ".output" => {
                 let port = self.port(rest, true)?;
                 self.listing.program.outputs.push(port);
@@ -88,7 +100,7 @@ impl Reader {
                 Ok(())
             }
             _ => {
-                let hint = nearest(&shown(keyword), ["RM3", ".input", ".output", ".cells"]);
+                let hint = nearest(&shown(keyword), ["RM3", ".input", ".output", ".state", ".cells"]);
                 Err(Error::input(format!("`{}` is no instruction or directive{hint}", shown(keyword))))
             }
         }
@@ -96,10 +108,12 @@ impl Reader {
 
     fn version(&mut self, word: &str) -> Result<()> {
         let version = number(word, "the version of the format")?;
-        if version != VERSION as usize {
-            return Err(Error::input(format!("this is version {version} of the format; majmap reads {VERSION}")));
+        if !(1..=LOOP_VERSION).contains(&version) {
+            return Err(Error::input(format!(
+                "this is version {version} of the format; majmap reads 1 and {LOOP_VERSION}"
+            )));
         }
-        self.has_version = true;
+        self.version = Some(version);
         Ok(())
     }
 
@@ -140,18 +154,14 @@ impl Reader {
         Ok(Port { name, cell: self.cell(address.strip_prefix('@').unwrap_or(address))? })
     }
 
-    fn input(&mut self, text: &str) -> Result<()> {
+    fn source(&mut self, text: &str, kind: &'static str) -> Result<Port> {
         let port = self.port(text, false)?;
-        let inputs = &mut self.listing.program.inputs;
-        if let Some(other) = self.input_in.insert(port.cell, inputs.len()) {
-            return Err(Error::input(format!(
-                "cell {} already holds input `{}`",
-                port.cell,
-                shown(&inputs[other].name)
-            )));
+        match self.holders.insert(port.cell, (kind, port.name.clone())) {
+            Some((kind, name)) => {
+                Err(Error::input(format!("cell {} already holds {kind} `{}`", port.cell, shown(&name))))
+            }
+            None => Ok(port),
         }
-        inputs.push(port);
-        Ok(())
     }
 
     fn operand(&self, word: &str) -> Result<Operand> {

@@ -14,10 +14,10 @@ pub(crate) struct Step {
 }
 
 impl Program {
-    /// Every step of a run on `inputs`.
+    /// Every step of a run on `inputs`, after which come the registers.
     pub fn trace(&self, inputs: &[bool]) -> Vec<Step> {
         let mut contents: Vec<Bit> = vec![None; self.cells];
-        self.inputs.iter().zip(inputs).for_each(|(port, &value)| contents[port.cell as usize] = Some(value));
+        self.sources().zip(inputs).for_each(|(port, &value)| contents[port.cell as usize] = Some(value));
         let steps = self.instructions.iter().map(|instruction| {
             let [p, q, z] = [instruction.p, instruction.q, Operand::Cell(instruction.z)].map(|operand| match operand {
                 Operand::Constant(value) => Some(value),

@@ -24,7 +24,7 @@ use crate::tech::PlimModel;
 use cost::ProgramCosts;
 pub(crate) use listing::Listing;
 pub(crate) use program::names;
-use program::{Cell, Port, Program};
+use program::{Cell, Port, Program, State};
 
 struct Compiled {
     title: String,
@@ -57,7 +57,10 @@ impl Artefact for Compiled {
         let logic = listing.logic(&Budget::default()).map_err(broken)?;
         let inputs = if job.options.overwrite_inputs { "" } else { ", and no input is overwritten" };
         let line = format!("program: executed symbolically; no output rests on a cell's first content{inputs}");
-        Ok(Checked { logic: logic.into(), checks: vec![line] })
+        let states = listing.program.states.len();
+        let looping = (states > 0)
+            .then(|| format!("loop: each of the {states} next value(s) is read from its register's own cell"));
+        Ok(Checked { logic: logic.into(), checks: [line].into_iter().chain(looping).collect() })
     }
 }
 
@@ -76,15 +79,19 @@ fn ports(names: &[String], cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
 pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
     let code = compile::compile(job)?;
     let (inputs, outputs) = (job.circuit.logic_inputs(), job.circuit.logic_outputs());
+    let outputs = &outputs[..outputs.len() - job.registers()];
+    let mut sources = ports(&inputs, 0..);
+    let states = sources.split_off(inputs.len() - job.registers()).into_iter().zip(&job.circuit.latches);
     let program = Program {
         cells: code.cells,
-        inputs: ports(&inputs, 0..),
-        outputs: ports(&outputs, code.outputs),
+        inputs: sources,
+        outputs: ports(outputs, code.outputs),
+        states: states.map(|(port, latch)| State { port, start: latch.initial }).collect(),
         overwrites_inputs: job.options.overwrite_inputs,
         instructions: code.instructions,
     };
-    let mut named = inputs.iter().chain(&outputs).zip(program.inputs.iter().chain(&program.outputs));
-    let renamed = named.find(|(name, port)| **name != port.name).map(|(_, port)| {
+    let named: Vec<_> = inputs.iter().chain(outputs).zip(program.sources().chain(&program.outputs)).collect();
+    let renamed = named.into_iter().find(|(name, port)| **name != port.name).map(|(_, port)| {
         format!("ports that share a name got underscores at its end; the first is `{}`", shown(&port.name))
     });
     let costs = ProgramCosts::new(&program, model, job.circuit.outputs().len());

@@ -2,9 +2,13 @@
 
 use std::fmt;
 
-pub(super) const VERSION: u32 = 1;
+/// A program with registers has this version, and any other version 1.
+pub(super) const LOOP_VERSION: usize = 2;
 /// A comment, so that readers which know only the directives can take the file.
 pub(super) const OVERWRITE_MARK: &str = "# majmap: overwrite-inputs";
+
+/// With a 0 or a 1 after it, the start value of the register on the line before. It is a comment too.
+pub(super) const START_MARK: &str = "# majmap: starts at ";
 
 /// The address of a cell.
 pub(crate) type Cell = u32;
@@ -29,11 +33,19 @@ pub(crate) struct Port {
     pub cell: Cell,
 }
 
+/// A register: its cell holds the present value before a pass, and the next value after it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct State {
+    pub port: Port,
+    pub start: Option<bool>,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Program {
     pub cells: usize,
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
+    pub states: Vec<State>,
     /// Whether it has leave to write to the cells of its inputs.
     pub overwrites_inputs: bool,
     pub instructions: Vec<Instruction>,
@@ -59,6 +71,16 @@ impl Instruction {
 }
 
 impl Program {
+    /// The cells that hold a value before a pass: the inputs, then the registers.
+    pub fn sources(&self) -> impl Iterator<Item = &Port> {
+        self.inputs.iter().chain(self.states.iter().map(|state| &state.port))
+    }
+
+    /// The cells that hold a result after it: the outputs, then the registers.
+    pub fn sinks(&self) -> impl Iterator<Item = &Port> {
+        self.outputs.iter().chain(self.states.iter().map(|state| &state.port))
+    }
+
     /// How often each cell is written in one run.
     pub fn writes(&self) -> Vec<u32> {
         let mut writes = vec![0; self.cells];
@@ -100,12 +122,16 @@ impl fmt::Display for Port {
 
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, ".plim {VERSION}\n.cells {}", self.cells)?;
+        writeln!(out, ".plim {}\n.cells {}", if self.states.is_empty() { 1 } else { LOOP_VERSION }, self.cells)?;
         if self.overwrites_inputs {
             writeln!(out, "{OVERWRITE_MARK}")?;
         }
         self.inputs.iter().try_for_each(|port| writeln!(out, ".input {port}"))?;
         self.outputs.iter().try_for_each(|port| writeln!(out, ".output {port}"))?;
+        for State { port, start } in &self.states {
+            writeln!(out, ".state {port}")?;
+            start.iter().try_for_each(|&value| writeln!(out, "{START_MARK}{}", u8::from(value)))?;
+        }
         self.instructions.iter().try_for_each(|instruction| writeln!(out, "{instruction}"))
     }
 }

@@ -23,7 +23,7 @@ pub(in crate::backend::memory::plim) struct Code {
     pub cells: usize,
     pub instructions: Vec<Instruction>,
     pub outputs: Vec<Cell>,
-    max_writes: u32,
+    pub(super) max_writes: u32,
 }
 
 /// How to spread the writes.

@@ -6,6 +6,7 @@ mod classes;
 mod editor;
 mod emit;
 mod fit;
+mod looping;
 mod moves;
 mod order;
 mod pressure;
@@ -18,11 +19,12 @@ mod search;
 mod tile;
 
 use crate::backend::Job;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::opt;
 use crate::tech::MapGoal;
 use emit::Code;
 use recipe::Compiler;
+use schedule::Size;
 
 /// [`Compiler::cell_weight`] and [`Compiler::spare_cells`] under each goal; set on EPFL and PRESENT.
 /// Even for speed a few instructions are given for many cells; the spare ones keep a small program from doing so.
@@ -39,7 +41,7 @@ pub(super) fn compile(job: &Job) -> Result<Code> {
     };
     let compiler = Compiler {
         context,
-        kept: vec![!options.overwrite_inputs; inputs],
+        kept: (0..inputs).map(|input| !options.overwrite_inputs && input < inputs - job.registers()).collect(),
         restructures: !options.no_opt,
         cell_weight,
         spare_cells,
@@ -48,9 +50,36 @@ pub(super) fn compile(job: &Job) -> Result<Code> {
         true => opt::in_basis(&job.circuit.network.to_mig(), context.basis),
         false => opt::starting_point(job.circuit, &mut opt::Run::new(context)),
     };
-    let mut schedule = compiler.schedule(&mig.cleaned());
-    if let Some(limit) = options.max_cells {
-        schedule = fit::fit(&compiler, schedule, limit)?;
+    let schedule = compiler.schedule(&mig.cleaned());
+    let emit = |limit: Option<usize>| -> Result<Code> {
+        let schedule = limit.map_or(Ok(schedule.clone()), |limit| fit::fit(&compiler, schedule.clone(), limit))?;
+        Ok(if options.wear_levelling { schedule.emit_levelled(limit) } else { schedule.emit() })
+    };
+    if job.registers() == 0 {
+        return emit(options.max_cells);
     }
-    Ok(if options.wear_levelling { schedule.emit_levelled(options.max_cells) } else { schedule.emit() })
+    // Closing the loop may take cells, which the program then has to do without.
+    let (limit, mut code) = (options.max_cells.unwrap_or(usize::MAX), emit(options.max_cells)?);
+    loop {
+        let looped = best_loop(&compiler, &code, job);
+        if looped.cells <= limit {
+            return Ok(looped);
+        }
+        let cause = format!("no loop was found that fits in {limit} cells; the least reached is {}", looped.cells);
+        code = emit(Some(code.cells.saturating_sub(looped.cells - limit))).map_err(|_| Error::unmet(cause))?;
+    }
+}
+
+fn best_loop(compiler: &Compiler, code: &Code, job: &Job) -> Code {
+    let (options, close) =
+        (job.options, |reorders, spread| looping::close(code, &compiler.kept, job.registers(), reorders, spread));
+    let rank = |code: &Code| {
+        let size = Size { instructions: code.instructions.len(), cells: code.cells };
+        (options.max_cells.map_or(0, |limit| code.cells.saturating_sub(limit)), compiler.score_of(size))
+    };
+    let [in_order, reordered] = [false, true].map(|reorders| close(reorders, None));
+    let reorders = rank(&reordered) < rank(&in_order);
+    let best = if reorders { reordered } else { in_order };
+    let spread = options.wear_levelling.then(|| close(reorders, Some(code.cells.max(best.cells))));
+    spread.filter(|spread| spread.max_writes < best.max_writes && rank(spread).0 == 0).unwrap_or(best)
 }

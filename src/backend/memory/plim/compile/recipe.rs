@@ -83,7 +83,10 @@ impl Compiler<'_> {
     }
 
     fn score(&self, schedule: &Schedule) -> f64 {
-        let Size { instructions, cells } = schedule.size();
+        self.score_of(schedule.size())
+    }
+
+    pub fn score_of(&self, Size { instructions, cells }: Size) -> f64 {
         instructions as f64 * (cells as f64 + self.spare_cells).powf(self.cell_weight)
     }
 

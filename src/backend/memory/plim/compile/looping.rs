@@ -1,0 +1,187 @@
+//! Closing a loop: each register's next value is made to end in the cell where its present value began.
+//!
+//! A program is taken apart into live ranges, each from the write that clears or sets a cell to the last use of what is
+//! built there. The range of a next value takes over the register's cell if it can begin after the present value has
+//! ended, for which it may be put off. Otherwise a copy does. Then all ranges are given cells afresh.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::emit::Code;
+use crate::backend::memory::plim::program::{Cell, Instruction, Operand};
+
+/// The instructions that may be looked at in all for putting ranges off, which can take time with the square of the
+/// program; after that, copies serve. ISCAS'89 needs a tenth of it.
+const WORK: usize = 1 << 28;
+/// The end of a range that outlasts the program.
+const FOREVER: usize = usize::MAX;
+
+/// The number of a live range. Those of the inputs and the registers are their cells.
+type Value = Cell;
+
+/// A program whose cells are live ranges.
+struct Ranges {
+    instructions: Vec<Instruction>,
+    /// For each range, the position of its first instruction, and that after its last.
+    spans: Vec<Range<usize>>,
+    /// For each range, the register whose cell it takes over, or else itself.
+    places: Vec<Value>,
+    work: usize,
+}
+
+fn renamed(instruction: Instruction, name: impl Fn(Cell) -> Cell) -> Instruction {
+    let operand = |operand| if let Operand::Cell(cell) = operand { Operand::Cell(name(cell)) } else { operand };
+    Instruction { p: operand(instruction.p), q: operand(instruction.q), z: name(instruction.z) }
+}
+
+fn used(instruction: &Instruction) -> impl Iterator<Item = usize> {
+    instruction.sources().chain([instruction.z]).map(|value| value as usize)
+}
+
+impl Ranges {
+    /// Also returns the range of each output.
+    fn of(code: &Code, sources: usize) -> (Self, Vec<Value>) {
+        let places = (0..sources as Value).collect();
+        let mut ranges = Self { instructions: Vec::new(), spans: vec![0..0; sources], places, work: 0 };
+        let mut held: Vec<Value> = (0..code.cells as Value).collect();
+        for &instruction in &code.instructions {
+            if instruction.initialises() {
+                held[instruction.z as usize] = ranges.open();
+            }
+            ranges.push(renamed(instruction, |cell| held[cell as usize]));
+        }
+        (ranges, code.outputs.iter().map(|&cell| held[cell as usize]).collect())
+    }
+
+    fn open(&mut self) -> Value {
+        self.places.push(self.spans.len() as Value);
+        self.spans.push(self.instructions.len()..self.instructions.len());
+        self.spans.len() as Value - 1
+    }
+
+    fn push(&mut self, instruction: Instruction) {
+        self.instructions.push(instruction);
+        used(&instruction).for_each(|value| self.spans[value].end = self.instructions.len());
+    }
+
+    /// A new range at the end that holds what `value` ends with.
+    fn copy(&mut self, value: Value) -> Value {
+        let (z, zero) = (self.open(), Operand::Constant(false));
+        self.push(Instruction { p: zero, q: Operand::Constant(true), z });
+        self.push(Instruction { p: Operand::Cell(value), q: zero, z });
+        z
+    }
+
+    /// Puts the start of `value`, and all that rests on it, after the last use of `register`; false if that rests on it too.
+    fn put_off(&mut self, value: Value, register: Value) -> bool {
+        let window = self.spans[value as usize].start..self.spans[register as usize].end;
+        self.work += window.len() + self.spans.len() / 64;
+        if self.work > WORK {
+            return false;
+        }
+        let (mut is_written, mut is_read) = (vec![false; self.spans.len()], vec![false; self.spans.len()]);
+        let (mut staying, mut moving) = (Vec::new(), Vec::new());
+        for &instruction in &self.instructions[window.clone()] {
+            let placed = renamed(instruction, |value| self.places[value as usize]);
+            if instruction.z != value && !is_read[placed.z as usize] && !used(&placed).any(|place| is_written[place]) {
+                staying.push(instruction);
+                continue;
+            } else if used(&instruction).any(|other| other == register as usize) {
+                return false;
+            }
+            is_written[placed.z as usize] = true;
+            placed.sources().for_each(|place| is_read[place as usize] = true);
+            moving.push(instruction);
+        }
+        for (position, instruction) in window.clone().zip(staying.into_iter().chain(moving)) {
+            self.instructions[position] = instruction;
+            if instruction.initialises() {
+                self.spans[instruction.z as usize].start = position;
+            }
+            for other in used(&instruction) {
+                if self.spans[other].end <= window.end {
+                    self.spans[other].end = position + 1;
+                }
+            }
+        }
+        true
+    }
+
+    /// The program, with `outputs` never overwritten. Each range gets the free cell that is wanted back soonest, or
+    /// under `spread`, the least worn of so many.
+    fn with_cells(&self, kept: &[bool], outputs: &[Value], spread: Option<usize>) -> Code {
+        let mut ends: Vec<usize> = self.spans.iter().map(|span| span.end).collect();
+        outputs.iter().for_each(|&value| ends[value as usize] = FOREVER);
+        ends.iter_mut().zip(kept).filter(|(_, kept)| **kept).for_each(|(end, _)| *end = FOREVER);
+        // For each cell, when the range that takes it over begins.
+        let mut due = vec![FOREVER; spread.unwrap_or(0).max(kept.len())];
+        for (value, &place) in self.places.iter().enumerate().filter(|&(value, &place)| value != place as usize) {
+            due[place as usize] = self.spans[value].start;
+        }
+        let (mut writes, mut cell_of) = (vec![0_u32; due.len()], self.places.clone());
+        let key = |cell: usize, writes: &[u32], due: &[usize]| (spread.map_or(0, |_| writes[cell]), due[cell], cell);
+        let idle = (0..due.len()).filter(|&cell| cell >= kept.len() || ends[cell] == 0);
+        let mut free: BTreeSet<_> = idle.map(|cell| key(cell, &writes, &due)).collect();
+        let mut instructions = Vec::with_capacity(self.instructions.len());
+        for (position, instruction) in self.instructions.iter().enumerate() {
+            let value = instruction.z as usize;
+            if instruction.initialises() {
+                let lasting = free.range((0, ends[value], 0)..).find(|offer| offer.1 >= ends[value]);
+                let cell = match self.places[value] as usize {
+                    place if place != value => place,
+                    _ => lasting.map_or(due.len(), |offer| offer.2),
+                };
+                due.resize(due.len().max(cell + 1), FOREVER);
+                writes.resize(due.len(), 0);
+                free.remove(&key(cell, &writes, &due));
+                cell_of[value] = cell as Cell;
+            }
+            writes[cell_of[value] as usize] += 1;
+            instructions.push(renamed(*instruction, |value| cell_of[value as usize]));
+            let ended = used(instruction).filter(|&value| ends[value] == position + 1);
+            free.extend(ended.map(|value| key(cell_of[value] as usize, &writes, &due)));
+        }
+        let cells = writes.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1).max(kept.len());
+        let outputs = outputs.iter().map(|&value| cell_of[value as usize]).collect();
+        Code { cells, instructions, outputs, max_writes: writes.into_iter().max().unwrap_or(0) }
+    }
+}
+
+/// `code` as a loop over its last `registers` inputs and outputs. `kept` has an entry for each input, the registers too.
+/// Putting ranges off, which `reorders` allows, saves copies and may take more cells.
+pub(super) fn close(code: &Code, kept: &[bool], registers: usize, reorders: bool, spread: Option<usize>) -> Code {
+    let (mut ranges, mut outputs) = Ranges::of(code, kept.len());
+    let (ports, first) = (outputs.len() - registers, kept.len() - registers);
+    let (home, length) = (|output: usize| (first + output - ports) as Value, ranges.instructions.len());
+    let open: Vec<usize> = (ports..outputs.len()).filter(|&output| outputs[output] != home(output)).collect();
+    // Each next value needs a range of its own, and one that no input began.
+    let mut is_taken = vec![false; ranges.spans.len()];
+    let mut copy_of = vec![None; kept.len()];
+    for &output in &open {
+        let value = outputs[output] as usize;
+        if value < kept.len() || std::mem::replace(&mut is_taken[value], true) {
+            outputs[output] = ranges.copy(value as Value);
+            copy_of.get_mut(value).into_iter().for_each(|copy| *copy = Some(outputs[output]));
+        }
+    }
+    // A port cannot stay in a cell that a next value takes over.
+    for port in 0..ports {
+        let value = outputs[port];
+        if (first..kept.len()).contains(&(value as usize)) && outputs[ports + value as usize - first] != value {
+            outputs[port] = *copy_of[value as usize].get_or_insert_with(|| ranges.copy(value));
+        }
+    }
+    let mut moved = rustc_hash::FxHashMap::default();
+    for output in open {
+        let (value, register) = (outputs[output], home(output));
+        let start = ranges.spans[value as usize].start;
+        let is_in_time = ranges.spans[register as usize].end <= start;
+        if !(is_in_time || ((reorders || start >= length) && ranges.put_off(value, register))) {
+            outputs[output] = ranges.copy(value);
+            moved.insert(value, outputs[output]);
+        }
+        ranges.places[outputs[output] as usize] = register;
+    }
+    outputs[..ports].iter_mut().for_each(|port| *port = moved.get(port).copied().unwrap_or(*port));
+    ranges.with_cells(kept, &outputs, spread)
+}
