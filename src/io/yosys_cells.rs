@@ -48,13 +48,14 @@ fn gate(kind: &str) -> Option<Module<'static>> {
     Some(module)
 }
 
-/// The flip-flop that the ISCAS'89 circuits call `dff`, with the pins `CK`, `Q` and `D`.
-pub fn iscas_flip_flop() -> Module<'static> {
+/// The flip-flop of the ISCAS'89 circuits, with the pins `Q`, `D` and, unless it is on the global clock, `CK`.
+pub fn iscas_flip_flop(has_clock: bool) -> Module<'static> {
     let mut module = Module::default();
-    (module.name, module.is_cell) = ("dff".to_owned(), true);
-    let ([clock, data], state) = (["CK", "D"].map(|pin| input(&mut module, pin)), module.declare("Q", None));
+    module.is_cell = true;
+    let clock = has_clock.then(|| (Trigger::Rising, input(&mut module, "CK")));
+    let (data, state) = (input(&mut module, "D"), module.declare("Q", None));
     module.outputs.push((state, 0));
-    module.registers.push(Register::new(state, Pins::new(data, Some((Trigger::Rising, clock))), 0));
+    module.registers.push(Register::new(state, Pins::new(data, clock), 0));
     module
 }
 

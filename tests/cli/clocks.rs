@@ -69,7 +69,7 @@ fn start_values_come_from_attributes_and_initial_blocks() {
            always @(posedge c) r <= s; assign y = s ^ r; endmodule",
     );
     let written = scratch.run(&["convert", "a.v", "-o", "-"]).exits(0).stdout;
-    for latch in ["f0.Q re c 0", "f1.Q re c 2", "f2.Q re c 1", "r[0] re c 1", "r[1] re c 2"] {
+    for latch in ["s[0] re c 0", "s[1] re c 2", "s[2] re c 1", "r[0] re c 1", "r[1] re c 2"] {
         assert!(written.contains(latch), "{written}");
     }
     scratch.write("b.bench", "INPUT(a)\nOUTPUT(q)\nq = DFFRSE( a, gnd, gnd, gnd, gnd )\n");

@@ -14,7 +14,9 @@ mod optimiser;
 mod qca;
 mod random;
 mod readers;
+mod registers;
 mod rram;
+mod steps;
 mod study;
 #[path = "../support/mod.rs"]
 mod support;

@@ -78,7 +78,7 @@ fn a_mistake_gets_its_line_and_cause() {
         scratch.run(&["sim", "p.plim", "a=1", "b=0"]).exits(status).says(message);
         scratch.run(&["check", "p.plim", "expr:f=a&!b"]).exits(status).says(message);
     }
-    scratch.write("p.plim", ".plim 2\n");
+    scratch.write("p.plim", ".plim 3\n");
     scratch.run(&["sim", "p.plim"]).exits(2).says("version 2");
     scratch.run(&["sim", "tt:E8", "--trace"]).exits(2).says("needs a .plim");
 }

@@ -151,7 +151,7 @@ fn design(seed: u64) -> String {
 
 /// What Icarus prints for `file` under `bench`.
 #[track_caller]
-fn simulate(scratch: &Scratch, file: &str, bench: &str) -> String {
+pub fn simulate(scratch: &Scratch, file: &str, bench: &str) -> String {
     scratch.write("bench.sv", bench);
     scratch.tool("iverilog", &["-g2012", "-gstrict-expr-width", "-o", "run", "bench.sv", file]).exits(0);
     scratch.tool("vvp", &["run"]).exits(0).stdout

@@ -5,6 +5,7 @@ mod conformance;
 mod icarus;
 mod interchange;
 mod qca;
+mod registers;
 mod rram;
 mod shells;
 mod study;

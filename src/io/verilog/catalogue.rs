@@ -77,14 +77,12 @@ impl<'s, 'a> Catalogue<'s, 'a> {
         // A module without a body only declares the ports of a cell.
         let is_defined = source.is_some_and(|source| self.sources[source].length > 0);
         let declared = source.map(|source| &self.sources[source].ports[..]);
-        let is_iscas =
-            name == "dff" && !is_defined && declared.map_or(has_iscas_pins(call), |ports| ports == ISCAS_PINS);
+        let iscas_pins = iscas_pins(call).filter(|&pins| !is_defined && declared.is_none_or(|ports| ports == pins));
         let found = match (source, yosys_cells::find_with(name, self.library).filter(|_| !is_defined)) {
             (_, Some(cell)) => Some(self.add_cell(cell, declared.unwrap_or_default())),
-            _ if is_iscas => {
-                caller
-                    .remark(|| "`dff` is taken to be ISCAS'89's flip-flop `dff(CK, Q, D)`, on the rising edge".into());
-                Some(self.add_cell(yosys_cells::iscas_flip_flop(), &ISCAS_PINS))
+            _ if let Some(pins) = iscas_pins => {
+                caller.remark(|| format!("`{name}` is taken to be ISCAS'89's flip-flop `{name}({})`", pins.join(", ")));
+                Some(self.add_cell(yosys_cells::iscas_flip_flop(pins == ISCAS_PINS), pins))
             }
             (Some(source), None) => Some(self.variant(source, &[], caller)?),
             (None, None) => None,
@@ -165,9 +163,14 @@ impl<'s, 'a> Catalogue<'s, 'a> {
     }
 }
 
-fn has_iscas_pins(call: &Instance) -> bool {
-    let mut names = call.connections.iter().filter_map(|connection| connection.0);
-    call.connections.len() == ISCAS_PINS.len() && names.all(|name| ISCAS_PINS.contains(&name))
+/// The pins of ISCAS'89's flip-flop, if `call` looks like one. Some of those files leave the clock out.
+fn iscas_pins(call: &Instance) -> Option<&'static [&'static str]> {
+    let pins = match (call.module, call.connections.len()) {
+        ("dff", 3) => &ISCAS_PINS[..],
+        ("dff" | "delta", 2) => &ISCAS_PINS[1..],
+        _ => return None,
+    };
+    call.connections.iter().filter_map(|connection| connection.0).all(|name| pins.contains(&name)).then_some(pins)
 }
 
 /// How a message names a port or a parameter.
