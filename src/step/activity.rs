@@ -6,7 +6,7 @@ use crate::logic::word::mask;
 use crate::network::activity::{Block, WORDS, biased_word};
 use crate::network::{Circuit, Control, Mig};
 
-/// Steps times nodes, and the bounds on the steps: time against reaching late states. Set on ISCAS'89.
+/// Steps times nodes, and the bounds on the steps: time against reaching late states. Checked on ISCAS'89.
 const WORK: usize = 1 << 22;
 const STEPS: std::ops::RangeInclusive<usize> = 128..=4096;
 

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{Machine, logic};
 use crate::search::anneal;
 
-// Tuning, set on the 53 state machines of LGSynth'91.
+// Tuning, set on 23 of the state machines of LGSynth'91.
 
 /// Affinities are kept for every pair of states, so a larger machine starts from the order of its file.
 const MAX_RANKED_STATES: usize = 512;
@@ -90,20 +90,16 @@ fn close_codes(affinities: &[Vec<f32>], bits: usize, rng: &mut Rng) -> Vec<u64> 
 pub fn search(machine: &Machine) -> Vec<u64> {
     let (count, bits, rng) = (machine.states.len(), machine.bits(), &mut Rng::with_seed(0));
     let mut starts = vec![(0..count as u64).collect::<Vec<_>>()];
-    let mode: u32 = std::env::var("KM").map_or(2, |v| v.parse().unwrap());
-    let heat: f32 = std::env::var("KH").map_or(HEAT, |v| v.parse().unwrap());
-    if count <= 2 || mode == 0 {
+    if count <= 2 {
         return starts.swap_remove(0);
     } else if count <= MAX_RANKED_STATES {
         starts.extend(MIXES.map(|mix| close_codes(&affinities(machine, mix), bits, rng)));
     }
     let mut work = 0;
-    let size = |codes: &[u64], work: &mut usize| {
-        if mode == 3 { logic::two_level(machine, codes, work) } else { logic::network(machine, codes, work).size() }
-    };
+    let size = |codes: &[u64], work: &mut usize| logic::network(machine, codes, work).size();
     let sized = starts.into_iter().map_while(|codes| (work < WORK).then(|| (size(&codes, &mut work), codes)));
     let mut best = sized.min().expect("the first start is always tried");
-    let ((mut gates, mut codes), moves) = (best.clone(), if mode == 1 { 0 } else { MOVES * count * count });
+    let ((mut gates, mut codes), moves) = (best.clone(), MOVES * count * count);
     for done in 0..moves {
         let left = 1.0 - (work as f32 / WORK as f32).max(done as f32 / moves as f32);
         if left <= 0.0 {
@@ -112,7 +108,7 @@ pub fn search(machine: &Machine) -> Vec<u64> {
         let exchange = Exchange::random(&codes, bits, rng);
         exchange.apply(&mut codes);
         let reached = size(&codes, &mut work);
-        if !anneal::accepts(reached as f32 - gates as f32, heat * best.0 as f32 * left, rng) {
+        if !anneal::accepts(reached as f32 - gates as f32, HEAT * best.0 as f32 * left, rng) {
             exchange.apply(&mut codes);
             continue;
         }

@@ -91,13 +91,6 @@ pub fn network(machine: &Machine, codes: &[u64], work: &mut usize) -> Network {
     network.cleaned()
 }
 
-pub fn two_level(machine: &Machine, codes: &[u64], work: &mut usize) -> usize {
-    let covers = covers(machine, codes, work);
-    let all: rustc_hash::FxHashSet<Cube> = covers.iter().flat_map(|c| c.0.iter().copied()).collect();
-    all.iter().map(|c| c.care.count_ones().max(1) as usize - 1).sum::<usize>()
-        + covers.iter().map(|c| c.0.len()).sum::<usize>()
-}
-
 /// Where no row gives each function a value; `None` if that is nowhere.
 pub fn dont_cares(machine: &Machine, codes: &[u64]) -> Option<Mig> {
     let (mut network, mut known) =

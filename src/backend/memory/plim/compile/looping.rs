@@ -11,7 +11,7 @@ use super::emit::Code;
 use crate::backend::memory::plim::program::{Cell, Instruction, Operand};
 
 /// The instructions that may be looked at in all for putting ranges off, which can take time with the square of the
-/// program; after that, copies serve. ISCAS'89 needs a tenth of it.
+/// program; after that, copies serve: time against instructions. It is a bound, and was not tuned.
 const WORK: usize = 1 << 28;
 /// The end of a range that outlasts the program.
 const FOREVER: usize = usize::MAX;
