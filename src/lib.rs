@@ -48,7 +48,8 @@ pub use api::{
     StepOptions, StudyOptions, TraceStep, Values, Vectors, Waveform, Wire, check, compare, exact, merge_studies,
     optimise, passes, sat,
 };
-pub use backend::qca::{Colours, FigureOptions};
+pub use api::{CellValue, DefectTolerance, Dissipation, LayoutStats};
+pub use backend::qca::{Colours, Defect, FigureOptions, QcaEngine};
 pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};

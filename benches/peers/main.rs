@@ -7,6 +7,7 @@ mod exact;
 mod growth;
 mod opt;
 mod qca;
+mod qca_engine;
 mod rram;
 mod runner;
 mod scale;
@@ -37,6 +38,7 @@ const TABLES: &[(&str, Table)] = &[
     ("qca-small", qca::small),
     ("qca-small-high", qca::small_high),
     ("qca-large", qca::large),
+    ("qca-engine", qca_engine::table),
     ("rram", rram::epfl),
     ("rram-ciphers", rram::ciphers),
 ];

@@ -91,6 +91,8 @@ pub struct Equivalence {
     pub counterexample: Option<Counterexample>,
     /// There if something else differs, such as a clock or a start value.
     pub reason: Option<String>,
+    /// How a layout was simulated, if the verdict rests on that and is no proof.
+    pub simulation: Option<String>,
     /// What left the verdict unknown.
     pub stop: Stop,
     /// What had to be assumed.
@@ -128,7 +130,14 @@ pub fn check(a: &Circuit, b: &Circuit, options: &CheckOptions) -> Result<Equival
         Err(error) if error.kind() == ErrorKind::Rejected => (Verdict::Different, None, Some(error.to_string())),
         Err(error) => return Err(error),
     };
-    Ok(Equivalence { verdict, counterexample, reason, stop: stop(&budget, verdict != Verdict::Unknown), warnings })
+    Ok(Equivalence {
+        verdict,
+        counterexample,
+        reason,
+        simulation: None,
+        stop: stop(&budget, verdict != Verdict::Unknown),
+        warnings,
+    })
 }
 
 /// The outcome of [`sat`].

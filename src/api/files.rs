@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::{Layout, LayoutOptions};
 use crate::backend::cells::cell_table;
 use crate::base::files::{Rendered, write_rendered};
 use crate::base::text::shown;
@@ -42,6 +43,9 @@ impl ReadOptions {
 
     pub(super) fn read(&self, source: &Path, cells: Option<&CellTable>) -> Result<Circuit> {
         let format = Format::of_path(source).filter(|format| format.is_readable()).or(self.format);
+        if format == Some(Format::Qca) {
+            return Layout::read(source)?.to_circuit(&LayoutOptions::default());
+        }
         let (options, mut warnings) = (ParseOptions { format, cells, undriven: self.undriven }, Vec::new());
         generate::load(source, options, &mut warnings).map(|circuit| Circuit { warnings, ..circuit })
     }
@@ -98,6 +102,9 @@ impl Circuit {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn from_bytes_with(bytes: &[u8], format: Format, options: &ReadOptions) -> Result<Self> {
+        if format == Format::Qca {
+            return Layout::from_bytes(bytes)?.to_circuit(&LayoutOptions::default());
+        }
         let (cells, mut warnings) = (options.cell_table()?, Vec::new());
         let options = ParseOptions { format: None, cells: cells.as_ref(), undriven: options.undriven };
         io::parse_with(bytes, format, options, &mut warnings).map(|circuit| Self { warnings, ..circuit })

@@ -17,7 +17,9 @@ pub use build::{Builder, Gate, Wire};
 pub use check::{CheckOptions, Counterexample, Equivalence, Satisfiability, check, sat};
 pub use exact::{Engine, Exact, ExactOptions, Measure, exact};
 pub use files::ReadOptions;
-pub use layout::{Layout, LayoutOptions, LayoutReading, LayoutRun};
+pub use layout::{
+    CellValue, DefectTolerance, Dissipation, Layout, LayoutOptions, LayoutReading, LayoutRun, LayoutStats,
+};
 pub use optimise::{Goal, OptOptions, Optimised, optimise, passes};
 pub use program::{Program, TraceStep};
 pub use simulate::Simulation;

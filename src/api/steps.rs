@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::simulate::evaluate;
 use super::values::{assign, buses, or_zero};
+use super::vectors::with_settings;
 use super::{Values, Vectors};
 use crate::base::files::{Rendered, extension, write_rendered};
 use crate::base::text::{counted, shown};
@@ -83,17 +84,14 @@ fn stimulus(
 ) -> Result<(Vec<Vec<bool>>, Vec<bool>)> {
     let mut held = assign(&circuit.logic_inputs(), &options.settings)?;
     let starts = held.split_off(circuit.inputs.len());
-    let mut rows =
+    let rows =
         options.vectors.as_ref().map_or(Ok(vec![vec![None; held.len()]]), |rows| rows.assign(&circuit.inputs))?;
-    let is_clock = step::clock_inputs(circuit);
-    for (input, name) in circuit.inputs.iter().enumerate() {
-        if held[input].is_some() && rows[0][input].is_some() {
-            return Err(Error::input(format!("`{}` is given twice: as a setting, and in the vectors", shown(name))));
-        } else if is_clock[input] && held[input].or(rows[0][input]).is_some() {
+    let (mut rows, is_clock) = (with_settings(rows, &held, &circuit.inputs)?, step::clock_inputs(circuit));
+    for (input, name) in circuit.inputs.iter().enumerate().filter(|&(input, _)| is_clock[input]) {
+        if rows[0][input].is_some() {
             warnings.push(format!("`{}` is a clock, so each step is one cycle of it, whatever its value", shown(name)));
         }
-        let fixed = held[input].or(is_clock[input].then_some(false));
-        rows.iter_mut().for_each(|row| row[input] = row[input].or(fixed));
+        rows.iter_mut().for_each(|row| row[input] = row[input].or(Some(false)));
     }
     or_zero(&circuit.inputs, &rows[0], warnings);
     let starts: Vec<_> = starts.iter().zip(&circuit.latches).map(|(given, latch)| given.or(latch.initial)).collect();

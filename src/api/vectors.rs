@@ -90,3 +90,18 @@ impl Vectors {
         Ok(patterns)
     }
 }
+
+/// The rows, with the inputs that are `held` at one value throughout.
+pub(super) fn with_settings(
+    mut rows: Vec<Vec<Option<bool>>>,
+    held: &[Option<bool>],
+    inputs: &[String],
+) -> Result<Vec<Vec<Option<bool>>>> {
+    for (input, name) in inputs.iter().enumerate().filter(|&(input, _)| held[input].is_some()) {
+        if rows[0][input].is_some() {
+            return Err(Error::input(format!("`{}` is given twice: as a setting, and in the vectors", shown(name))));
+        }
+        rows.iter_mut().for_each(|row| row[input] = held[input]);
+    }
+    Ok(rows)
+}

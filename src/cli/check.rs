@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use majmap::{CheckOptions, Circuit, Program, Result, Stop, Verdict};
+use majmap::{CheckOptions, Circuit, Equivalence, Error, Layout, Program, Result, Stop, Verdict};
 use serde_json::json;
 
 use super::options::{Reading, TimeLimit};
-use super::output::{has_extension, print, print_json, warn};
+use super::output::{has_extension, is_layout, print, print_json, warn};
 use super::{Global, Status};
 
 /// Prove two circuits equal, or print an input on which they differ
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap check tt:E8 'expr:x0 & x1 | x2 & (x0 ^ x1)'")]
 pub struct Args {
-    /// A circuit or a .plim program
+    /// A circuit, a .plim program, or a .qca or .fgl layout
     a: PathBuf,
     /// Another
     b: PathBuf,
@@ -30,6 +30,8 @@ pub struct Args {
     time_limit: TimeLimit,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    physics: super::sim_qca::Physics,
 }
 
 fn load(args: &Args, source: &Path, options: &CheckOptions) -> Result<Circuit> {
@@ -47,6 +49,34 @@ fn as_run_by(program: &Circuit, circuit: Circuit) -> Result<Circuit> {
     circuit.without_clocks().inspect(|circuit| circuit.warnings().iter().for_each(warn))
 }
 
+fn compare(args: &Args, mut options: CheckOptions, global: &Global) -> Result<Equivalence> {
+    let start = std::time::Instant::now();
+    let Some(layout) = [&args.a, &args.b].into_iter().position(|path| is_layout(path, args.reading.format)) else {
+        if args.physics != Default::default() {
+            return Err(Error::input("--engine, --temperature, --tech and --set need a QCA layout"));
+        }
+        let (mut a, mut b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
+        if has_extension(&args.a, "plim") {
+            b = as_run_by(&a, b)?;
+        }
+        if has_extension(&args.b, "plim") {
+            a = as_run_by(&b, a)?;
+        }
+        options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        return majmap::check(&a, &b, &options);
+    };
+    let (layout, other) = if layout == 0 { (&args.a, &args.b) } else { (&args.b, &args.a) };
+    let (layout, mut physics) = (Layout::read(layout)?, args.physics.options(global)?);
+    physics.time_limit = options.time_limit;
+    let is_second = is_layout(other, args.reading.format);
+    let circuit = if is_second { Layout::read(other)?.to_circuit(&physics) } else { load(args, other, &options) }?;
+    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    let mut outcome = layout.check(&circuit, &physics, &options)?;
+    // The one warning of a second layout is that it was simulated.
+    outcome.simulation = outcome.simulation.or(circuit.warnings().first().filter(|_| is_second).cloned());
+    Ok(outcome)
+}
+
 /// Which limit was hit; in JSON there is no other place for it than a warning.
 pub fn limit_hit(stop: Stop, global: &Global) -> String {
     let text = format!("the {} limit was hit", if stop == Stop::TimeLimit { "time" } else { "conflict" });
@@ -57,29 +87,30 @@ pub fn limit_hit(stop: Stop, global: &Global) -> String {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    let (start, mut options) = (std::time::Instant::now(), args.time_limit.check_options(args.conflicts, global));
+    let mut options = args.time_limit.check_options(args.conflicts, global);
     (options.by_position, options.overwrite_inputs) = (args.by_position, args.overwrite_inputs);
-    let (mut a, mut b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
-    if has_extension(&args.a, "plim") {
-        b = as_run_by(&a, b)?;
-    }
-    if has_extension(&args.b, "plim") {
-        a = as_run_by(&b, a)?;
-    }
-    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    let outcome = majmap::check(&a, &b, &options)?;
+    let outcome = compare(args, options, global)?;
     outcome.warnings.iter().for_each(warn);
     let mut document = json!({ "verdict": outcome.verdict, "counterexample": null });
+    let how = outcome.simulation.as_ref().map_or(String::new(), |how| format!(" ({how})"));
+    if let Some(simulation) = &outcome.simulation {
+        (document["method"], document["simulation"]) = (json!("simulation"), json!(simulation));
+    }
     let (status, text) = match (outcome.counterexample, outcome.reason) {
         (Some(found), _) => {
             (document["counterexample"], document["output"]) = (json!(found.inputs), json!(found.output));
             let inputs = found.inputs.settings().join(" ");
-            (Status::Failed, format!("different: output `{}` differs on\n{inputs}", found.output))
+            (Status::Failed, format!("different{how}: output `{}` differs on\n{inputs}", found.output))
         }
         (_, Some(reason)) => {
             document["reason"] = json!(reason);
-            (Status::Failed, format!("different: {reason}"))
+            (Status::Failed, format!("different{how}: {reason}"))
         }
+        _ if outcome.verdict == Verdict::Equivalent && !how.is_empty() => (Status::Done, format!("equivalent{how}")),
+        _ if outcome.stop == Stop::Finished && !how.is_empty() => {
+            (Status::Undecided, format!("unknown: no difference was found{how}"))
+        }
+        _ if !how.is_empty() => (Status::Undecided, format!("unknown: {}", limit_hit(outcome.stop, global))),
         _ if outcome.verdict == Verdict::Equivalent => (Status::Done, "equivalent (proved)".to_owned()),
         _ => {
             let limit = limit_hit(outcome.stop, global);

@@ -105,6 +105,10 @@ pub fn write_circuit(circuit: &Circuit, source: &Path, paths: &[PathBuf]) -> Res
     circuit.write_all(paths).map(|warnings| warnings.iter().for_each(warn))
 }
 
+pub fn is_layout(path: &Path, format: Option<Format>) -> bool {
+    matches!(Format::of_path(path).or(format), Some(Format::Qca | Format::Fgl))
+}
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     let name = path.to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').is_some_and(|(_, own)| own == extension)

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use majmap::{Error, Program, Result, StepOptions, Vectors};
 
 use super::options::{Reading, TimeLimit};
-use super::output::{has_extension, print, print_json, warn};
+use super::output::{has_extension, is_layout, print, print_json, warn};
 use super::{Global, Status, sim_plim, sim_qca, sim_steps};
 
-/// Run a circuit, a .plim program or a .qca layout on one input pattern, or step by step
+/// Run a circuit, a .plim program or a QCA layout on one input pattern, or step by step
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F\n  majmap sim counter.v --vectors inputs.csv -o waves.svg"
@@ -26,8 +26,11 @@ pub struct Args {
     #[arg(long, value_name = "N", conflicts_with = "trace", value_parser = clap::value_parser!(u32).range(1..))]
     steps: Option<u32>,
     /// Draw the waveforms as .svg or, but for a layout, write them as .vcd; may be repeated
-    #[arg(short, long, value_name = "FILE", alias = "waveform", conflicts_with = "trace")]
+    #[arg(short, long, value_name = "FILE", conflicts_with = "trace")]
     output: Vec<PathBuf>,
+    /// As -o, but it gets the waveforms even with --energy or --defects
+    #[arg(long, value_name = "FILE", conflicts_with = "trace")]
+    waveform: Vec<PathBuf>,
     /// Show each instruction of a .plim program
     #[arg(long)]
     trace: bool,
@@ -43,14 +46,17 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     if args.trace && !has_extension(&args.file, "plim") {
         return Err(Error::input("--trace needs a .plim file"));
     }
-    if args.layout.applies_to(&args.file)? {
-        if args.vectors.is_some() || args.steps.is_some() || args.output.len() > 1 {
-            return Err(Error::input("a layout takes no --vectors, no --steps and at most one -o"));
+    if is_layout(&args.file, args.reading.format) {
+        if args.steps.is_some() {
+            return Err(Error::input("a layout takes no --steps; --cycles says how long its inputs are held"));
         }
-        let (waveform, limit) = (args.output.first(), args.limit.time_limit);
-        return sim_qca::run(&args.file, &args.values, &args.layout, waveform, limit, global);
+        let mut options = args.layout.options(global)?;
+        options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
+        options.time_limit = args.limit.time_limit;
+        return sim_qca::run(&args.file, &args.values, options, (&args.output, &args.waveform), global);
     }
-    if args.vectors.is_some() || args.steps.is_some() || !args.output.is_empty() {
+    args.layout.refuse_any()?;
+    if args.vectors.is_some() || args.steps.is_some() || !args.output.is_empty() || !args.waveform.is_empty() {
         return run_steps(args, global);
     }
     if has_extension(&args.file, "plim") {
@@ -71,10 +77,11 @@ fn run_steps(args: &Args, global: &Global) -> Result<Status> {
     options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
     (options.steps, options.settings) = (args.steps.map(|steps| steps as usize), args.values.clone());
     (options.time_limit, options.monitor) = (args.limit.time_limit, global.monitor.clone());
-    sim_steps::prepare(&mut options, &args.output)?;
+    let files = [&args.output[..], &args.waveform].concat();
+    sim_steps::prepare(&mut options, &files)?;
     let run = match has_extension(&args.file, "plim") {
         true => Program::read(&args.file)?.run(&options)?,
         false => args.reading.load(&args.file)?.run(&options)?,
     };
-    sim_steps::report(&run, &options, &args.output, global)
+    sim_steps::report(&run, &options, &files, global)
 }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use majmap::{Result, shown};
+use majmap::{Error, Layout, Result, rounded, shown};
 
 use super::options::{Probabilities, Reading};
-use super::output::{print_json, print_rows};
+use super::output::{is_layout, print_json, print_rows, warn};
 use super::{Global, Status};
 
-/// Print ports, size, depth, inverters and switching activity
+/// Print ports, size, depth, inverters and switching activity; of a QCA layout, cells, area and latency
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap stats gen:adder:8 --probability a=0.1")]
 pub struct Args {
@@ -21,6 +21,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
+    if is_layout(&args.circuit, args.reading.format) {
+        return of_layout(args, global);
+    }
     let circuit = args.reading.load(&args.circuit)?;
     let stats = circuit.stats_with(&args.probabilities.of(&circuit)?)?;
     let codes = circuit.state_codes();
@@ -45,5 +48,31 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         rows.extend((!codes.is_empty()).then(|| ("states", codes.iter().map(code).collect::<Vec<_>>().join(" "))));
         print_rows(&rows)?;
     }
+    Ok(Status::Done)
+}
+
+fn of_layout(args: &Args, global: &Global) -> Result<Status> {
+    if !args.probabilities.probability.is_empty() {
+        return Err(Error::input("--probability needs a circuit, not a layout"));
+    }
+    let stats = Layout::read(&args.circuit)?.stats(&super::sim_qca::options(global))?;
+    stats.warnings.iter().for_each(warn);
+    if global.json {
+        return print_json(&stats).map(|()| Status::Done);
+    }
+    let rows = [
+        ("name", Some(shown(&stats.name))),
+        ("tiles", stats.width_tiles.zip(stats.height_tiles).map(|(width, height)| format!("{width} x {height}"))),
+        ("clock", stats.clock.as_deref().map(shown)),
+        ("cells", stats.cells.map(|cells| cells.to_string())),
+        ("area", stats.area.map(|area| format!("{} um^2", rounded(area, 4)))),
+        ("layers", stats.layers.map(|layers| layers.to_string())),
+        ("inputs", Some(stats.inputs.to_string())),
+        ("outputs", Some(stats.outputs.to_string())),
+        ("latency cycles", stats.latency_cycles.map(|cycles| cycles.to_string())),
+        ("hold cycles", stats.hold_cycles.map(|cycles| cycles.to_string())),
+        ("interval cycles", stats.interval_cycles.map(|cycles| cycles.to_string())),
+    ];
+    print_rows(&rows.into_iter().filter_map(|(label, value)| Some((label, value?))).collect::<Vec<_>>())?;
     Ok(Status::Done)
 }

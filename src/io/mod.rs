@@ -10,6 +10,7 @@ pub(crate) mod cover;
 mod dot;
 mod elaborate;
 mod eqn;
+pub(crate) mod fgl;
 mod flatten;
 mod kiss;
 pub(crate) mod limits;
@@ -76,6 +77,10 @@ pub enum Format {
     /// KISS2 state machines; read only.
     #[cfg_attr(feature = "cli", value(name = "kiss2", alias = "kiss"))]
     Kiss,
+    /// The function of a QCADesigner layout; read only.
+    Qca,
+    /// The gates of a fiction layout; read only.
+    Fgl,
 }
 
 impl Format {
@@ -99,6 +104,8 @@ impl Format {
             "eqn" => Self::Eqn,
             "kiss2" | "kiss" => Self::Kiss,
             "bristol" => Self::Bristol,
+            "qca" => Self::Qca,
+            "fgl" => Self::Fgl,
             _ => return None,
         })
     }
@@ -108,7 +115,10 @@ impl Format {
     }
 
     fn is_writable(self) -> bool {
-        !matches!(self, Self::Pla | Self::Bench | Self::Truth | Self::Eqn | Self::Bristol | Self::Kiss)
+        !matches!(
+            self,
+            Self::Pla | Self::Bench | Self::Truth | Self::Eqn | Self::Bristol | Self::Kiss | Self::Qca | Self::Fgl
+        )
     }
 
     /// The format in which `path` would be written. Ask before long work, so that a slip costs none.
@@ -209,6 +219,11 @@ pub(crate) fn parse_with(
         Format::Eqn => eqn::read(&decode(bytes), options, warnings),
         Format::Bristol => bristol::read(&decode(bytes), options, warnings),
         Format::Kiss => kiss::read(&decode(bytes), warnings),
+        Format::Fgl => fgl::read(&decode(bytes)).and_then(|layout| {
+            warnings.extend(layout.broken_rule());
+            layout.to_circuit()
+        }),
+        Format::Qca => Err(Error::input("a layout of cells is no netlist")),
         Format::Dot | Format::Svg => Err(Error::input("DOT and SVG are pictures: they are written, not read")),
     })
 }

@@ -2,55 +2,55 @@
 
 use super::Spot;
 
-/// The zones of a clock, each a quarter cycle behind the one before.
+/// The zones of the usual clock, each a quarter cycle behind the one before.
 pub(crate) const ZONES: u8 = 4;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Scheme {
-    /// Diagonal stripes: signals run east and south, so there is no feedback.
-    #[default]
-    TwoDDWave,
-    /// Rows and columns run in alternate directions.
-    Use,
-    /// This and the next have tiles with three incoming sides.
-    Res,
-    Esr,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Scheme {
+    /// As fiction spells it.
+    pub name: &'static str,
+    pub zones: u8,
+    /// Rows from the top; the pattern repeats.
+    rows: &'static [&'static [u8]],
+}
+
+impl Default for Scheme {
+    fn default() -> Self {
+        Self::TWO_DD_WAVE
+    }
 }
 
 impl Scheme {
-    pub const ALL: [Self; 4] = [Self::TwoDDWave, Self::Use, Self::Res, Self::Esr];
+    /// Diagonal stripes: signals run east and south, so there is no feedback.
+    pub const TWO_DD_WAVE: Self = Self::new("2DDWAVE", 4, &[b"0123", b"1230", b"2301", b"3012"]);
 
-    /// As fiction spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::TwoDDWave => "2DDWAVE",
-            Self::Use => "USE",
-            Self::Res => "RES",
-            Self::Esr => "ESR",
-        }
+    const ALL: [Self; 13] = [
+        Self::TWO_DD_WAVE,
+        Self::new("USE", 4, &[b"0123", b"3210", b"2301", b"1032"]),
+        Self::new("RES", 4, &[b"3012", b"0103", b"1230", b"0321"]),
+        Self::new("ESR", 4, &[b"3012", b"0123", b"1230", b"0321"]),
+        Self::new("CFE", 4, &[b"01", b"32"]),
+        Self::new("RIPPLE", 4, &[b"0123", b"3210"]),
+        Self::new("SRS", 4, &[b"1032", b"2301", b"3230", b"0121"]),
+        Self::new("COLUMNAR", 4, &[b"0123"]),
+        Self::new("ROW", 4, &[b"0", b"1", b"2", b"3"]),
+        Self::new("2DDWAVE3", 3, &[b"012", b"120", b"201"]),
+        Self::new("COLUMNAR3", 3, &[b"012"]),
+        Self::new("ROW3", 3, &[b"0", b"1", b"2"]),
+        Self::new("BANCS", 3, &[b"012", b"210", b"201", b"102", b"120", b"021"]),
+    ];
+
+    const fn new(name: &'static str, zones: u8, rows: &'static [&'static [u8]]) -> Self {
+        Self { name, zones, rows }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|scheme| scheme.name().eq_ignore_ascii_case(name))
-    }
-
-    /// Rows from the top; the pattern repeats.
-    fn pattern(self) -> &'static [[u8; 4]; 4] {
-        match self {
-            Self::TwoDDWave => &[[0, 1, 2, 3], [1, 2, 3, 0], [2, 3, 0, 1], [3, 0, 1, 2]],
-            Self::Use => &[[0, 1, 2, 3], [3, 2, 1, 0], [2, 3, 0, 1], [1, 0, 3, 2]],
-            Self::Res => &[[3, 0, 1, 2], [0, 1, 0, 3], [1, 2, 3, 0], [0, 3, 2, 1]],
-            Self::Esr => &[[3, 0, 1, 2], [0, 1, 2, 3], [1, 2, 3, 0], [0, 3, 2, 1]],
-        }
+        Self::ALL.into_iter().find(|scheme| scheme.name.eq_ignore_ascii_case(name))
     }
 
     pub fn zone(self, (x, y): Spot) -> u8 {
-        self.pattern()[y % 4][x % 4]
-    }
-
-    /// Whether the clock lets a signal pass from one tile to another.
-    pub fn passes(self, from: Spot, to: Spot) -> bool {
-        (self.zone(from) + 1) % ZONES == self.zone(to)
+        let row = self.rows[y % self.rows.len()];
+        row[x % row.len()] - b'0'
     }
 }
 
@@ -60,13 +60,13 @@ mod tests {
     use crate::layout::Side;
 
     #[test]
-    fn only_res_and_esr_have_tiles_with_three_incoming_sides() {
-        let most_entries = |scheme: Scheme| {
-            let entries =
-                |spot| Side::ALL.into_iter().filter(|side| scheme.passes(side.of(spot).unwrap(), spot)).count();
+    fn res_and_esr_have_tiles_with_three_incoming_sides() {
+        let most_entries = |name: &str| {
+            let scheme = Scheme::named(name).unwrap();
+            let feeds = |side: &Side, spot| (scheme.zone(side.of(spot).unwrap()) + 1) % ZONES == scheme.zone(spot);
+            let entries = |spot| Side::ALL.into_iter().filter(|side| feeds(side, spot)).count();
             (4..8).flat_map(|x| (4..8).map(move |y| (x, y))).map(entries).max().unwrap()
         };
-        assert_eq!(Scheme::ALL.map(most_entries), [2, 2, 3, 3]);
-        assert_eq!(Scheme::named("2DDWave"), Some(Scheme::TwoDDWave));
+        assert_eq!(["2DDWave", "use", "res", "esr"].map(most_entries), [2, 2, 3, 3]);
     }
 }

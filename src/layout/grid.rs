@@ -35,6 +35,11 @@ impl Side {
         }
     }
 
+    /// The side of one tile on which another lies, if they are neighbours.
+    pub fn towards(from: Spot, to: Spot) -> Option<Self> {
+        Self::ALL.into_iter().find(|side| side.of(from) == Some(to))
+    }
+
     /// The neighbour on this side, unless it would lie before the first row or column.
     pub fn of(self, (x, y): Spot) -> Option<Spot> {
         Some(match self {

@@ -22,7 +22,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("nml", include_str!("../../techlibs/nml.toml")),
     ("aqfp", include_str!("../../techlibs/aqfp.toml")),
     ("qca-gates", include_str!("../../techlibs/qca-gates.toml")),
-    ("qca", include_str!("../../techlibs/qca.toml")),
+    ("qca", qca::BUILT_IN),
     ("rram", include_str!("../../techlibs/rram.toml")),
     ("cmos", include_str!("../../techlibs/cmos.toml")),
     ("lut6", include_str!("../../techlibs/lut6.toml")),

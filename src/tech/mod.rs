@@ -17,5 +17,5 @@ pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, MajorityModel};
 pub(crate) use plim::PlimModel;
-pub(crate) use qca::{Geometry, Physics, QcaModel, TileEnergies};
+pub(crate) use qca::{CoherenceModel, Geometry, Physics, QcaModel, TileEnergies};
 pub use units::Units;

@@ -1,10 +1,12 @@
 //! Libraries of kind `qca`: the cells, their physics, the clock and the energy of each tile.
 
+use super::document::Document;
 use super::section::Section;
 use super::units::{Scales, scaled};
 use crate::base::Result;
 
-pub(super) const TABLES: &[&str] = &["geometry", "physics", "clock", "simulation", "layout", "tiles"];
+pub(super) const BUILT_IN: &str = include_str!("../../techlibs/qca.toml");
+pub(super) const TABLES: &[&str] = &["geometry", "physics", "clock", "simulation", "coherence", "layout", "tiles"];
 
 /// Lengths are in nanometres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +36,20 @@ pub(crate) struct Physics {
     pub min_polarization: f64,
 }
 
+/// The parameters of the coherence-vector engine. Times are in seconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CoherenceModel {
+    /// In kelvin.
+    pub temperature: f64,
+    pub relaxation: f64,
+    /// In nanometres.
+    pub radius: f64,
+    pub cycle: f64,
+    /// The cycle, and each edge of the clock, while energy is measured.
+    pub energy_cycle: f64,
+    pub energy_edge: f64,
+}
+
 /// Femtojoules for one operation of each kind of tile.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct TileEnergies {
@@ -51,6 +67,7 @@ pub(crate) struct TileEnergies {
 pub(crate) struct QcaModel {
     pub geometry: Geometry,
     pub physics: Physics,
+    pub coherence: CoherenceModel,
     /// Nanoseconds for one cycle of four phases.
     pub clock_period: f64,
     pub energies: Option<TileEnergies>,
@@ -112,6 +129,28 @@ fn physics(root: &Section, clock: &Section, pitch: f64) -> Result<Physics> {
     Ok(physics)
 }
 
+/// A key that the library leaves out is that of the built-in one, with lengths scaled to its pitch.
+fn coherence(root: &Section, pitch: f64) -> Result<CoherenceModel> {
+    let keys = ["temperature_k", "relaxation_ps", "radius_nm", "cycle_ps", "energy_cycle_ps", "energy_edge_ps"];
+    let document = Document::parse(BUILT_IN, "qca")?;
+    let built_in = Section::root(&document);
+    let (own, defaults) = (root.table("coherence", &keys)?, built_in.required_table("coherence", &keys)?);
+    let scaled = |key, scale: f64, most: f64| match own.as_ref().map(|own| Ok((own, own.positive(key)?))).transpose()? {
+        Some((own, Some(figure))) if figure > most => Err(own.error(key, &format!("may be at most {most}"))),
+        Some((_, Some(figure))) => Ok(figure),
+        _ => Ok(scale * defaults.require(key, Section::positive)?),
+    };
+    let seconds = |key| scaled(key, 1.0, 1e9).map(|picoseconds| 1e-12 * picoseconds);
+    Ok(CoherenceModel {
+        temperature: scaled("temperature_k", 1.0, 1e4)?,
+        relaxation: seconds("relaxation_ps")?,
+        radius: scaled("radius_nm", pitch / geometry(&built_in)?.pitch, 20.0 * pitch)?,
+        cycle: seconds("cycle_ps")?,
+        energy_cycle: seconds("energy_cycle_ps")?,
+        energy_edge: seconds("energy_edge_ps")?,
+    })
+}
+
 fn energies(root: &Section, scale: f64) -> Result<TileEnergies> {
     let names = ["wire", "fanout", "inverter", "bent_inverter", "crossing", "and_or", "majority", "pin"];
     let tiles = root.required_table("tiles", &names)?;
@@ -143,6 +182,7 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
     Ok(QcaModel {
         geometry,
         physics: physics(root, &clock, geometry.pitch)?,
+        coherence: coherence(root, geometry.pitch)?,
         clock_period: 1.0 / clock.require("frequency_ghz", Section::positive)?,
         energies: scales.energy.map(|scale| energies(root, scale)).transpose()?,
         majority_gates: layout.require("majority_gates", Section::flag)?,

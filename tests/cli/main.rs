@@ -3,6 +3,7 @@
 mod cells;
 mod clocks;
 mod commands;
+mod euler;
 mod exact;
 mod figures;
 mod formats;
@@ -12,6 +13,7 @@ mod limits;
 mod manual;
 mod optimiser;
 mod qca;
+mod qca_workbench;
 mod random;
 mod readers;
 mod registers;

@@ -3,21 +3,56 @@
 use crate::support::Scratch;
 use crate::{data, data_files};
 
-/// An output's values over all vectors, the first input of `order` changing slowest.
-fn column(sample: &str, order: &[&str], output: &str) -> String {
-    let result = Scratch::new().json(&["sim", &data(&format!("facts/qca-samples/{sample}")), "--all"]);
-    let mut rows = result["vectors"].as_array().unwrap().clone();
-    rows.sort_by_key(|row| order.iter().map(|input| row["inputs"][input].as_u64()).collect::<Vec<_>>());
-    assert!(rows.iter().all(|row| row["polarization"][output].as_f64().unwrap().abs() > 0.9));
-    rows.iter().map(|row| row["outputs"][output].to_string()).collect()
+fn sample(name: &str) -> String {
+    data(&format!("facts/qca-samples/{name}.qca"))
 }
+
+fn sim(name: &str, options: &[&str]) -> serde_json::Value {
+    Scratch::new().json(&[&["sim", &sample(name)], options].concat())
+}
+
+const ADDER: &str = "expr:sum = a ^ b ^ cin; cout = M(a, b, cin)";
 
 #[test]
 fn the_samples_behave_as_in_qcadesigner() {
-    assert_eq!(column("maj.qca", &["a", "b", "c"], "out"), "00010111");
-    assert_eq!(column("maj-broken.qca", &["a", "b", "c"], "out"), "01010101");
-    assert_eq!(column("half-adder.qca", &["x", "y"], "s"), "0110");
-    assert_eq!(column("half-adder.qca", &["x", "y"], "cout"), "0001");
+    let scratch = Scratch::new();
+    scratch.write("v.csv", "a,b\n0,0\n1,0\n1,1\n0,1\n1,0\n0,0\n0,1\n");
+    for physics in [["--engine", "bistable"], ["--temperature", "1"], ["--temperature", "2"]] {
+        for (name, function, status) in [
+            ("maj", "expr:out = M(a, b, c)", 0),
+            ("maj-broken", "expr:out = M(a, b, c)", 1),
+            ("half-adder", "expr:s = x ^ y; cout = x & y", 0),
+            ("free-xor", "expr:y = a ^ b", 0),
+            ("free-mux", "expr:y = s & b | !s & a", 0),
+            ("free-full-adder", ADDER, 0),
+            ("free-false-adder", ADDER, 1),
+            ("lone-output", "expr:y = a", 0),
+        ] {
+            scratch.run(&[&["check", &sample(name), function], &physics[..]].concat()).exits(status).says("simulated");
+        }
+    }
+    // One arm of its gate is a cell shorter, and up to 3.7 K that arm wins, in plain Euler steps too.
+    for (kelvin, expected) in [("1", "0011001"), ("4", "0011100")] {
+        let memory = scratch.json(&["sim", &sample("memory"), "--vectors", "v.csv", "--temperature", kelvin]);
+        let states: String = memory["steps"].as_array().unwrap().iter().map(|step| step["q"].to_string()).collect();
+        assert_eq!(states, expected);
+    }
+    scratch.run(&["check", &sample("free-full-adder"), ADDER, "--temperature", "4"]).exits(1);
+}
+
+#[test]
+fn polarisations_and_energies_are_those_of_qcadesigner() {
+    for (name, kelvin, output, expected) in
+        [("maj", "1", "out", 0.954), ("maj", "8", "out", 0.75), ("lone-output", "1", "y", 0.95)]
+    {
+        for row in sim(name, &["--all", "--temperature", kelvin])["vectors"].as_array().unwrap() {
+            assert!((row["polarization"][output].as_f64().unwrap().abs() - expected).abs() < 0.01, "{name}: {row}");
+        }
+    }
+    for (name, expected) in [("maj", 1.05), ("free-xor", 0.91), ("free-full-adder", 0.98)] {
+        let found = sim(name, &["--energy"])["energy_mev"].as_f64().unwrap();
+        assert!((found / expected - 1.0).abs() < 0.2, "{name}: {found}");
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::layout::{Side, Spot};
 /// Cells along the side of a tile.
 pub(super) const SIDE: usize = 5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     Plain,
     /// One of a stack of three.
@@ -23,7 +23,7 @@ pub(super) enum Role {
 }
 
 /// A cell on the grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Cell {
     pub x: usize,
     pub y: usize,

@@ -94,6 +94,10 @@ fn around(areas: impl Iterator<Item = Area>) -> Area {
 }
 
 impl Site {
+    pub fn dots_around(x: f64, y: f64, geometry: &Geometry) -> [(f64, f64); 4] {
+        DOTS.map(|(east, south)| (x + east * geometry.dot_offset, y + south * geometry.dot_offset))
+    }
+
     pub fn on_grid(cell: &Cell, label: String, geometry: &Geometry) -> Self {
         let [x, y] = [cell.x, cell.y].map(|line| origin(geometry) + geometry.pitch * line as f64);
         let function = match cell.role {
@@ -109,7 +113,7 @@ impl Site {
             zone: cell.zone,
             function,
             label,
-            dots: DOTS.map(|(east, south)| (x + east * geometry.dot_offset, y + south * geometry.dot_offset)),
+            dots: Self::dots_around(x, y, geometry),
             size: geometry.cell_size,
             dot_diameter: geometry.dot_diameter,
             is_via: cell.role == Role::Via,

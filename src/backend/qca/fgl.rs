@@ -32,7 +32,7 @@ pub(super) fn write(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fgl>\n<layout>\n<name>{}</name>\n<topology>cartesian</topology>\n\
          <size>{last}</size>\n<clocking><name>{}</name></clocking>\n</layout>\n<gates>",
         escaped(name),
-        layout.scheme.name()
+        layout.scheme.name
     )?;
     let labels: FxHashMap<&Spot, &String> =
         layout.inputs.iter().zip(inputs).chain(layout.outputs.iter().zip(outputs)).collect();

@@ -1,32 +1,37 @@
 //! Quantum-dot cellular automata: clocked cell layouts, their checks and their files.
 
-mod bistable;
+mod behaviour;
 mod cells;
 mod check;
 mod cost;
 mod design;
 mod drawing;
 mod fgl;
+mod from_gates;
 mod netlists;
 mod place;
 mod qca_file;
 mod qca_reader;
+mod recognise;
+mod sim;
 #[cfg(test)]
 mod tests;
 mod tile;
-mod timing;
 mod variants;
 mod verify;
+mod workbench;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use bistable::{Simulator, test_vectors};
+pub(crate) use behaviour::Behaviour;
 pub(crate) use design::Design;
-pub(crate) use drawing::waveforms;
 pub use drawing::{Colours, FigureOptions};
+pub(crate) use sim::test_vectors;
+pub use sim::{Defect, QcaEngine};
+pub(crate) use workbench::Workbench;
 
 use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Error, Result};
@@ -168,7 +173,7 @@ impl Placed {
         };
         let written = match extension {
             "qca" if cells > MAX_WRITTEN_CELLS => return refuse(cells, MAX_WRITTEN_CELLS, "cells"),
-            "qca" => qca_file::write(&mut text, &self.design()),
+            "qca" => return Ok(self.design().to_qca()),
             "fgl" if self.has(Kind::Zero) || self.has(Kind::One) => {
                 return Err(Error::input(
                     ".fgl has no tile for a constant output; option `set = layout.constant_tiles=false` builds it from two inputs",

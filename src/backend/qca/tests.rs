@@ -1,9 +1,9 @@
 use rayon::prelude::*;
 
-use super::bistable::kink_energy;
 use super::cells::{Cell, PATTERNS, Role, cells};
 use super::check::recover;
-use super::design::{CHARGE, Function, Site};
+use super::design::Function;
+use super::sim::{Kinks, Simulator, System};
 use super::tile::Tile;
 use super::verify::design_rules;
 use super::*;
@@ -16,7 +16,7 @@ use crate::network::{Gates, Mig, Signal};
 use crate::prove::Verdict;
 use crate::tech::{MapGoal, Model, Tech};
 
-fn model() -> QcaModel {
+pub(super) fn model() -> QcaModel {
     let Model::Qca(model) = Tech::load("qca").unwrap().model else { panic!("`qca` is of another kind") };
     model
 }
@@ -34,8 +34,12 @@ fn design_of(placed: &Placed) -> Design {
     Design::parse(&placed.text("qca").unwrap()).unwrap()
 }
 
+fn system_of(placed: &Placed) -> System {
+    System::new(&design_of(placed), &mut Kinks::new(&placed.model, placed.model.physics.radius)).unwrap()
+}
+
 fn simulate(placed: &Placed, design: &Design, logic: &Mig, vectors: &[Vec<bool>]) -> Result<Option<f32>> {
-    verify::simulate(placed, design, logic, vectors, 0, &Default::default())
+    verify::simulate(placed, design, logic, vectors, &Default::default())
 }
 
 #[test]
@@ -45,24 +49,18 @@ fn vectors_may_follow_each_other_at_the_reported_interval() {
         let placed = quickly_placed(&mig);
         let Figures { interval_cycles, hold_cycles, .. } = placed.figures;
         overlapping += usize::from(interval_cycles < hold_cycles);
-        let mut simulator = Simulator::new(&design_of(&placed), &placed.model).unwrap();
-        simulator.hold = interval_cycles;
+        let system = system_of(&placed);
+        let simulator =
+            Simulator::new(&system, &placed.model, QcaEngine::Bistable, interval_cycles, &Default::default());
         let mut rng = fastrand::Rng::with_seed(seed);
         let vectors: Vec<Vec<bool>> =
             (0..16 + hold_cycles).map(|_| (0..mig.input_count()).map(|_| rng.bool()).collect()).collect();
-        let samples = simulator.physics.samples_per_cycle as usize;
-        let mut by_cycle = vec![Vec::new(); mig.outputs().len()];
-        simulator.play(&vectors.chunks(1).collect::<Vec<_>>(), 0, |_, sample, state| {
-            for (pin, values) in simulator.outputs.iter().zip(&mut by_cycle) {
-                values.extend(
-                    (sample % samples == simulator.reading_sample(pin) % samples).then(|| state[pin.cells[0]][0]),
-                );
-            }
-        });
-        for (output, values) in by_cycle.iter().enumerate() {
+        let trace = simulator.run(&vectors).unwrap();
+        for output in 0..mig.outputs().len() {
             let is_right = |cycle: usize, vector: &[bool]| {
                 let words: Vec<u64> = vector.iter().map(|&bit| crate::logic::word::mask(bit)).collect();
-                values[cycle] * if mig.simulate(&words)[output] == 0 { -1.0 } else { 1.0 } > 0.5
+                trace.mid_hold(output, cycle).polarization * if mig.simulate(&words)[output] == 0 { -1.0 } else { 1.0 }
+                    > 0.5
             };
             let follows = |latency| (0..16).all(|step| is_right(step * interval_cycles + latency, &vectors[step]));
             assert!((0..hold_cycles).any(follows), "output {output}");
@@ -167,25 +165,6 @@ fn every_pair_of_tiles_works_side_by_side() {
 }
 
 #[test]
-fn kink_energies_are_the_known_ones() {
-    let site = |x: f64, y: f64, layer| {
-        let dots = [(4.5, -4.5), (4.5, 4.5), (-4.5, 4.5), (-4.5, -4.5)].map(|dot| (x + dot.0, y + dot.1));
-        Site { x, y, layer, dots, ..Site::default() }
-    };
-    let known = [
-        (20., 0., 0, 1.4836),
-        (20., 20., 0, -0.3226),
-        (40., 20., 0, -0.0102),
-        (0., 0., 1, -1.8520),
-        (20., 0., 1, 0.3873),
-    ];
-    for (x, y, layer, millielectronvolts) in known {
-        let found = 1e3 * kink_energy(&site(0.0, 0.0, 0), &site(x, y, layer), &model()) / CHARGE;
-        assert!((found - millielectronvolts).abs() < 1e-4, "{found} at {x}, {y}, {layer}");
-    }
-}
-
-#[test]
 fn random_graphs_are_laid_out_and_proved() {
     let tech = Tech::load("qca").unwrap();
     let goals = select(&[MapGoal::Area, MapGoal::Delay, MapGoal::Energy]).prop_map(Some);
@@ -206,7 +185,13 @@ fn random_graphs_are_laid_out_and_proved() {
 fn the_simulator_finds_the_reported_hold_time() {
     for_all(6, migs(5, 20), |mig| {
         let placed = quickly_placed(&mig);
-        let simulator = Simulator::new(&design_of(&placed), &model()).unwrap();
+        let (system, context) = (system_of(&placed), Default::default());
+        let simulator = Simulator::by_paths(&system, &model(), QcaEngine::Bistable, &context);
+        let bench = Workbench::new(design_of(&placed), &placed.model, QcaEngine::Bistable, &context).unwrap();
+        assert_eq!(bench.latency(), Some(placed.figures.latency_cycles));
+        let behaviour = bench.behaviour(false).unwrap();
+        assert_eq!((behaviour.vectors, behaviour.circuit.network.to_mig().truth_tables()), (None, mig.truth_tables()));
+        drop(bench);
         assert!(simulator.hold <= placed.figures.hold_cycles);
         let logic = design_rules(&placed, None).unwrap();
         let shortened = Placed { figures: Figures { hold_cycles: simulator.hold, ..placed.figures.clone() }, ..placed };

@@ -1,8 +1,8 @@
 //! The checks that `map` runs on a layout.
 
-use super::bistable::{LANES, Simulator, test_vectors};
 use super::check::{Recovered, recover, snap};
 use super::design::{Design, origin};
+use super::sim::{Kinks, LANES, QcaEngine, Simulator, System, test_vectors};
 use super::{Placed, cells};
 use crate::backend::Checked;
 use crate::base::text::shown;
@@ -41,8 +41,9 @@ pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
         vectors.truncate(affordable);
     }
     let context = context.for_checks();
+    context.monitor.stage("simulating");
     let design = design.filter(|_| !vectors.is_empty());
-    let weakest = design.map(|design| simulate(placed, &design, &logic, &vectors, context.seed, &context));
+    let weakest = design.map(|design| simulate(placed, &design, &logic, &vectors, &context));
     let simulation = match weakest.transpose()?.flatten() {
         Some(weakest) => {
             let is_all = placed.inputs.len() < 32 && vectors.len() == 1 << placed.inputs.len();
@@ -76,20 +77,19 @@ pub(super) fn simulate(
     design: &Design,
     logic: &Mig,
     vectors: &[Vec<bool>],
-    seed: u64,
     context: &Context,
 ) -> Result<Option<f32>> {
-    let mut simulator = Simulator::new(design, &placed.model)?;
-    (simulator.hold, simulator.context) = (placed.figures.hold_cycles, context.clone());
-    if (simulator.input_names(), simulator.output_names()) != (placed.inputs.clone(), placed.outputs.clone()) {
+    let system = System::new(design, &mut Kinks::new(&placed.model, placed.model.physics.radius))?;
+    let simulator = Simulator::new(&system, &placed.model, QcaEngine::Bistable, placed.figures.hold_cycles, context);
+    let pins = system.inputs.iter().chain(&system.outputs).map(|pin| &pin.name);
+    if system.inputs.len() != placed.inputs.len() || !pins.eq(placed.inputs.iter().chain(&placed.outputs)) {
         return Err(Error::rejected("the .qca text does not list the pins in the order of the ports"));
     }
     let (least, mut weakest) = (placed.model.physics.min_polarization, 1.0f32);
-    let rows = simulator.run(vectors, seed);
-    if context.should_stop() {
-        return Ok(None);
-    }
-    for (vector, readings) in vectors.iter().zip(rows) {
+    let Some(trace) = simulator.run(vectors) else { return Ok(None) };
+    for (number, vector) in vectors.iter().enumerate() {
+        let readings =
+            (0..placed.outputs.len()).map(|output| trace.mid_hold(output, trace.last_cycle(number)).polarization);
         let expected = logic.simulate(&vector.iter().map(|&value| mask(value)).collect::<Vec<_>>());
         for ((name, word), reading) in placed.outputs.iter().zip(expected).zip(readings) {
             let strength = if word == 0 { -reading } else { reading };

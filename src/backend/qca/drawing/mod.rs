@@ -8,7 +8,7 @@ mod waveform;
 
 pub(super) use cell_view::draw as cells;
 pub(super) use tile_view::draw as tiles;
-pub(crate) use waveform::waveforms;
+pub(super) use waveform::{waveform_points, waveforms};
 
 use crate::base::text::{counted, rounded};
 use crate::draw::palette::{INK, PAPER, ZONES};
