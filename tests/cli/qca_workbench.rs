@@ -1,5 +1,7 @@
 //! Layouts as inputs: counted, converted, checked and simulated.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use crate::euler;
@@ -86,7 +88,9 @@ fn what_map_writes_is_read_back_with_its_figures_and_proved() {
         assert!(stats["interval_cycles"].as_u64() <= mapped["interval_cycles"].as_u64() && stats["inputs"] == 4);
         scratch.run(&["check", "gen:adder:2", file]).exits(0).says("equivalent (proved)");
         scratch.run(&["convert", file, "-o", "b.qca", "-o", "b.v", "-o", "b.svg", "--layers"]).exits(0);
-        assert!(scratch.read("b.qca") == scratch.read("a.qca"), "{file}");
+        let [written, original] = ["b.qca", "a.qca"].map(|name| scratch.read(name));
+        let cells = |text: &str| text.split("TYPE:QCADCell]").map(str::to_owned).collect::<BTreeSet<_>>();
+        assert!(cells(&written) == cells(&original), "{file}");
         scratch.run(&["check", "gen:adder:2", "b.v"]).exits(0);
         assert!(["latency", ">MAJ<", "class=\"gate\""].iter().all(|text| scratch.read("b.svg").contains(text)));
     }

@@ -23,7 +23,8 @@ fn the_samples_behave_as_in_qcadesigner() {
             ("maj-broken", "expr:out = M(a, b, c)", 1),
             ("half-adder", "expr:s = x ^ y; cout = x & y", 0),
             ("free-xor", "expr:y = a ^ b", 0),
-            ("free-mux", "expr:y = s & b | !s & a", 0),
+            // In this file the pin labelled `a` selects.
+            ("free-mux", "expr:y = a & s | !a & b", 0),
             ("free-full-adder", ADDER, 0),
             ("free-false-adder", ADDER, 1),
             ("lone-output", "expr:y = a", 0),
