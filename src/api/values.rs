@@ -174,7 +174,8 @@ fn bits_of(number: &str) -> Option<Vec<bool>> {
         _ if number.eq_ignore_ascii_case("false") => (2, "0"),
         Some(("0x" | "0X", digits)) => (16, digits),
         Some(("0b" | "0B", digits)) => (2, digits),
-        _ => (10, number),
+        // Three zeros could be thousands.
+        _ => (10, number.strip_suffix(".0").or(number.strip_suffix(".00")).unwrap_or(number)),
     };
     let mut limbs: Vec<u32> = Vec::new();
     for digit in digits.chars().filter(|&digit| digit != '_') {

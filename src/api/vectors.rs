@@ -14,7 +14,7 @@ const MAX_VALUES: usize = 1 << 30;
 
 /// A CSV table: a header of inputs and buses, then a row of values for each step.
 ///
-/// Commas, semicolons or tabs part the cells, and blank rows are skipped. A value is decimal, `0x` hex or `0b` binary.
+/// Commas, semicolons or tabs part the cells, and blank rows and columns are skipped. A value is decimal, `0x` hex or `0b` binary.
 ///
 /// ```
 /// let vectors = majmap::Vectors::from_bytes(b"\xEF\xBB\xBFa;b\r\n1;0x1F\r\n;\r\n0;200\r\n")?;

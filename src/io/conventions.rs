@@ -1,6 +1,6 @@
 //! The names that the writers add to a circuit with registers, and that the readers take away again.
 
-use crate::network::{Circuit, Control};
+use crate::network::{Circuit, Control, bus_bit};
 
 /// The port for latches that name no clock.
 pub const GLOBAL_CLOCK: &str = "majmap_clock";
@@ -13,6 +13,13 @@ pub fn is_generated(name: &str) -> bool {
     let digits = own.strip_prefix('_').and_then(|rest| rest.strip_suffix('_'));
     let is_numbered = digits.is_some_and(|digits| digits.parse::<u64>().is_ok());
     is_numbered || (name.starts_with('$') && !name.ends_with(REGISTER_SUFFIX))
+}
+
+/// `q[1]` for a net inside the instance `q_reg[1]`, as synthesis tools name a register's cell.
+pub fn register_of_instance(net: &str) -> Option<String> {
+    let (stem, index) = net.rsplit_once('.')?.0.rsplit_once("_reg")?;
+    let name = format!("{stem}{index}");
+    (!stem.is_empty() && (index.is_empty() || bus_bit(&name).is_some_and(|bit| bit.0 == stem))).then_some(name)
 }
 
 pub fn undo(circuit: &mut Circuit) {

@@ -111,7 +111,8 @@ impl Elaborator<'_, '_> {
         std::iter::successors(Some(net), source).take(logic.cells.len() + 1)
     }
 
-    /// The register of a cell takes the name and the polarity of the nearest net that shows it and has a proper name.
+    /// The register of a cell is named after its instance, if that is `NAME_reg`. Otherwise it takes the name and the
+    /// polarity of the nearest net that shows it and has a proper name.
     fn latches(&mut self, registers: &mut [Register]) -> Vec<Latch> {
         let states = registers.iter().map(|register| register.state.node());
         let mut names: FxHashMap<Node, Option<_>> =
@@ -127,9 +128,15 @@ impl Elaborator<'_, '_> {
         }
         let latch = |register: &mut Register| {
             let state = register.state;
-            let Some((_, _, is_inverted, _, name)) = names.remove(&state.node()).flatten() else {
-                return Latch::on_global_clock(self.flat.net_name(state.node()).unwrap_or_default(), register.initial);
+            let own = self.flat.net_name(state.node()).unwrap_or_default();
+            let Some(by_net) = names.remove(&state.node()) else {
+                return Latch::on_global_clock(own, register.initial);
             };
+            // Such an instance holds what is on its data pin.
+            let inverts_data =
+                register.pins.next.is_complemented() && self.repeated(register.pins.next).nth(1).is_some();
+            let by_instance = conventions::register_of_instance(&own).map(|name| (name, inverts_data));
+            let (name, is_inverted) = by_instance.or(by_net.map(|offer| (offer.4, offer.2))).unwrap_or((own, false));
             self.nets[state.index()] = Net::Built(self.built(state) ^ is_inverted);
             register.pins.next = register.pins.next ^ is_inverted;
             register.pins.resets.iter_mut().for_each(|reset| reset.0 ^= is_inverted);

@@ -45,10 +45,19 @@ fn rows(text: &str) -> Result<Vec<Row>> {
 }
 
 pub(crate) fn read(text: &str) -> Result<VectorTable> {
-    let mut rows = rows(text)?.into_iter();
+    let mut rows = rows(text)?;
+    let is_used = |column: usize| rows.iter().any(|row| row.cells.get(column).is_some_and(|cell| !cell.is_empty()));
+    let used: Vec<bool> = (0..rows.first().map_or(0, |header| header.cells.len())).map(is_used).collect();
+    for row in &mut rows {
+        let mut used = used.iter();
+        row.cells.retain(|_| used.next() != Some(&false));
+    }
+    let mut rows = rows.into_iter();
     let header = rows.next().ok_or_else(|| Error::input("the file is empty: expected a header of input names"))?;
     if let Some(column) = header.cells.iter().position(String::is_empty) {
-        return Err(Error::input(format!("column {} of the header has no name", column + 1)).at_line(header.line));
+        return Err(
+            Error::input(format!("the header has no name for value {} of a row", column + 1)).at_line(header.line)
+        );
     }
     let (names, rows): (_, Vec<Row>) = (&header.cells, rows.collect());
     for Row { line, cells } in &rows {

@@ -79,7 +79,7 @@ fn a_mistake_gets_its_line_and_cause() {
         scratch.run(&["check", "p.plim", "expr:f=a&!b"]).exits(status).says(message);
     }
     scratch.write("p.plim", ".plim 3\n");
-    scratch.run(&["sim", "p.plim"]).exits(2).says("version 2");
+    scratch.run(&["sim", "p.plim"]).exits(2).says("version 3");
     scratch.run(&["sim", "tt:E8", "--trace"]).exits(2).says("needs a .plim");
 }
 

@@ -44,6 +44,7 @@ fn vectors_are_read_as_spreadsheets_save_them() {
         "a,b\n3,12\n15,1",
         "\u{feff}a;b\r\n;\r\n0x3;0xC\r\n\r\n0XF;TRUE\r\n",
         "sep=;\n\"a\";\"b\";;\n 3 ; 0b1100;;\n15;1;;\n",
+        ",a,,b\n,3.0,,12\n,15,,1\n",
         "b\ta\n12\t3\n1\t15\n",
     ] {
         scratch.write("v.csv", text);

@@ -32,12 +32,7 @@ fn abc_finds_the_area_and_the_delay_that_we_print() {
 fn stime_agrees_within_a_tenth() {
     let scratch = Scratch::new();
     let paths = ["simple", "invbuf"].map(|part| data(&format!("cells/asap7_{part}_rvt_tt.lib")));
-    let [simple, invbuf] = paths.each_ref().map(|path| std::fs::read_to_string(path).unwrap());
-    // ABC reads one file, and needs the semicolons that the second lacks.
-    let mend =
-        |line: &str| if line.trim_start().starts_with("area") { format!("{line};\n") } else { format!("{line}\n") };
-    let cells: String = invbuf[invbuf.find("cell (").unwrap()..].lines().map(mend).collect();
-    scratch.write("merged.lib", simple[..simple.rfind('}').unwrap()].to_owned() + &cells);
+    merged(&scratch, &paths[0], &paths[1]);
     for (circuit, goal) in CIRCUITS.iter().flat_map(|circuit| ["area", "delay"].map(|goal| (circuit, goal))) {
         let source = data(&format!("benchmarks/mcnc/{circuit}.blif"));
         let ours = scratch.json(&[
@@ -81,4 +76,14 @@ fn the_slopes_of_cmos_are_those_of_the_liberty_files() {
             assert!((own[key].as_float().unwrap() - expected).abs() < 0.006, "{name}: the {key} is {expected}");
         }
     }
+}
+
+/// Two Liberty files as one that Yosys and ABC can read, with the semicolons that the second lacks.
+pub fn merged(scratch: &Scratch, first: &str, second: &str) -> &'static str {
+    let [first, second] = [first, second].map(|path| std::fs::read_to_string(path).unwrap());
+    let mend =
+        |line: &str| if line.trim_start().starts_with("area") { format!("{line};\n") } else { format!("{line}\n") };
+    let cells: String = second[second.find("cell (").unwrap()..].lines().map(mend).collect();
+    scratch.write("merged.lib", first[..first.rfind('}').unwrap()].to_owned() + &cells);
+    "merged.lib"
 }

@@ -124,3 +124,25 @@ fn the_checker_rejects_damage() {
         assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(complaint), "{error}");
     }
 }
+
+#[test]
+fn the_checker_rejects_damaged_registers() {
+    let text = b"module m(input c, k, r, a, output reg p = 0, output reg q);
+        always @(posedge c or negedge r) if (!r) p <= 0; else p <= ~a; always @(posedge c) q <= ~p; endmodule";
+    let (circuit, tech) = (Circuit::from_bytes(text, crate::io::Format::Verilog).unwrap(), cmos(&[]));
+    let options = MapOptions { sequential: true, ..MapOptions::default() };
+    let (mapping, job) =
+        (crate::backend::map(&circuit, &tech, &options).unwrap(), Job::new(&circuit, &tech, &options).unwrap());
+    verify(&job, &Damaged(&mapping, "=c", "=c")).unwrap();
+    for (from, to, complaint) in [
+        ("CLK=c", "CLK=k", "another clock"),
+        ("DFFHQN", "DFFLQN", "delay is"),
+        ("DFFHQNx1", "DHLx1", "pin Q"),
+        (" SETN=r", " SETN=k", "another asynchronous"),
+        ("D=a", "D=k", "`p_next`"),
+        ("init 0", "init 1", "start value"),
+    ] {
+        let error = verify(&job, &Damaged(&mapping, from, to)).unwrap_err();
+        assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(complaint), "{from}: {error}");
+    }
+}

@@ -73,3 +73,15 @@ fn tables(checked: Checked) -> Vec<Vec<u64>> {
     let crate::backend::Recovered::Logic(logic) = checked.logic else { panic!("there are no latches") };
     logic.truth_tables()
 }
+
+#[test]
+fn the_checker_rejects_a_feedback_path_that_is_too_short() {
+    let text = b"INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\nq = DFF(c)\ny = MAJ(a, b, q)\n";
+    let (circuit, model) = (Circuit::from_bytes(text, Format::Bench).unwrap(), model("aqfp", &[]));
+    let blocks = devices::build(&circuit.network, &model, 0, &crate::search::Context::default());
+    let costs = NetlistCosts::new(&blocks, &model, State::of(&circuit, true));
+    let blif = render_blocks(&circuit, &blocks, Format::Blif, &mut Vec::new()).unwrap();
+    assert!(check::check(blif.as_bytes(), &model, &costs).is_ok());
+    let shortened = check::check(blif.replace("# buffer\n", "").as_bytes(), &model, &costs);
+    assert!(shortened.is_err_and(|error| error.to_string().contains("different lengths")));
+}

@@ -2,7 +2,7 @@
 
 use super::{Cube, Machine};
 use crate::io::cover::sum_of_rows;
-use crate::network::{Gates, Mig, Network, Signal};
+use crate::network::{Mig, Network, Signal};
 
 /// The cubes on which each output, and then each bit of the next state, is 0 and is 1. The rest does not matter.
 fn functions(machine: &Machine, codes: &[u64]) -> Vec<[Vec<Cube>; 2]> {

@@ -4,8 +4,10 @@
 //! built there. The range of a next value takes over the register's cell if it can begin after the present value has
 //! ended, for which it may be put off. Otherwise a copy does. Then all ranges are given cells afresh.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::Code;
 use crate::backend::memory::plim::program::{Cell, Instruction, Operand};
@@ -32,6 +34,11 @@ struct Ranges {
 fn renamed(instruction: Instruction, name: impl Fn(Cell) -> Cell) -> Instruction {
     let operand = |operand| if let Operand::Cell(cell) = operand { Operand::Cell(name(cell)) } else { operand };
     Instruction { p: operand(instruction.p), q: operand(instruction.q), z: name(instruction.z) }
+}
+
+fn copying(source: Cell, z: Cell) -> [Instruction; 2] {
+    let zero = Operand::Constant(false);
+    [Instruction { p: zero, q: Operand::Constant(true), z }, Instruction { p: Operand::Cell(source), q: zero, z }]
 }
 
 fn used(instruction: &Instruction) -> impl Iterator<Item = usize> {
@@ -66,9 +73,8 @@ impl Ranges {
 
     /// A new range at the end that holds what `value` ends with.
     fn copy(&mut self, value: Value) -> Value {
-        let (z, zero) = (self.open(), Operand::Constant(false));
-        self.push(Instruction { p: zero, q: Operand::Constant(true), z });
-        self.push(Instruction { p: Operand::Cell(value), q: zero, z });
+        let z = self.open();
+        copying(value, z).into_iter().for_each(|instruction| self.push(instruction));
         z
     }
 
@@ -171,7 +177,7 @@ pub(super) fn close(code: &Code, kept: &[bool], registers: usize, reorders: bool
             outputs[port] = *copy_of[value as usize].get_or_insert_with(|| ranges.copy(value));
         }
     }
-    let mut moved = rustc_hash::FxHashMap::default();
+    let mut moved = FxHashMap::default();
     for output in open {
         let (value, register) = (outputs[output], home(output));
         let start = ranges.spans[value as usize].start;
@@ -184,4 +190,91 @@ pub(super) fn close(code: &Code, kept: &[bool], registers: usize, reorders: bool
     }
     outputs[..ports].iter_mut().for_each(|port| *port = moved.get(port).copied().unwrap_or(*port));
     ranges.with_cells(kept, &outputs, spread)
+}
+
+/// The same with no cell changed: at its end the results are moved to their places, as in a parallel copy. That takes
+/// more instructions, but hardly a cell more.
+pub(super) fn close_by_moves(code: &Code, kept: &[bool], registers: usize) -> Code {
+    let (ports, homes) = (code.outputs.len() - registers, (kept.len() - registers) as Cell..kept.len() as Cell);
+    let is_spare = |cell: &Cell| !homes.contains(cell) && kept.get(*cell as usize) != Some(&true);
+    let port_cells: FxHashSet<Cell> = code.outputs[..ports].iter().copied().collect();
+    let mut spare = (0..).filter(|cell| is_spare(cell) && !port_cells.contains(cell));
+    // For each cell that is to be written, the one that it copies.
+    let mut sources: BTreeMap<Cell, Cell> = homes.clone().zip(code.outputs[ports..].iter().copied()).collect();
+    let mut destinations: FxHashMap<Cell, Cell> = sources.iter().map(|(&home, &source)| (source, home)).collect();
+    let mut outputs = code.outputs[..ports].to_vec();
+    for port in outputs.iter_mut().filter(|port| homes.contains(port)) {
+        let source = *port;
+        *port = *destinations.entry(source).or_insert_with(|| spare.next().expect("cells do not run out"));
+        sources.insert(*port, source);
+    }
+    sources.retain(|cell, source| cell != source);
+    let (temporary, mut instructions) = (spare.next().expect("cells do not run out"), code.instructions.clone());
+    let mut readers: FxHashMap<Cell, usize> = FxHashMap::default();
+    sources.values().for_each(|&source| *readers.entry(source).or_default() += 1);
+    let mut unread: Vec<Cell> = sources.keys().copied().filter(|cell| !readers.contains_key(cell)).collect();
+    // The cell whose old value the temporary one holds.
+    let mut saved = None;
+    while let Some(&first) = sources.keys().next() {
+        let cell = unread.pop().unwrap_or_else(|| {
+            // Only cycles are left.
+            instructions.extend(copying(first, temporary));
+            *saved.insert(first)
+        });
+        let Some(source) = sources.remove(&cell) else { continue };
+        instructions.extend(copying(if saved == Some(source) { temporary } else { source }, cell));
+        if *readers.entry(source).and_modify(|count| *count -= 1).or_default() == 0 {
+            unread.push(source);
+        }
+    }
+    let mut writes: FxHashMap<Cell, u32> = FxHashMap::default();
+    instructions.iter().for_each(|instruction| *writes.entry(instruction.z).or_default() += 1);
+    let cells = writes.keys().fold(code.cells, |cells, &cell| cells.max(cell as usize + 1));
+    outputs.extend(homes.clone());
+    Code { cells, instructions, outputs, max_writes: writes.into_values().max().unwrap_or(0) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::schedule::Schedule;
+    use super::*;
+    use crate::network::random::*;
+
+    /// What the outputs' cells hold after a pass, on all patterns of up to six inputs.
+    fn run(code: &Code) -> Vec<u64> {
+        let mut cells: Vec<u64> = (0..code.cells).map(|cell| crate::logic::word::VARIABLES[cell % 6]).collect();
+        for Instruction { p, q, z } in &code.instructions {
+            let [p, q] = [p, q].map(|operand| match *operand {
+                Operand::Constant(value) => crate::logic::word::mask(value),
+                Operand::Cell(cell) => cells[cell as usize],
+            });
+            cells[*z as usize] = crate::logic::word::majority(p, !q, cells[*z as usize]);
+        }
+        code.outputs.iter().map(|&cell| cells[cell as usize]).collect()
+    }
+
+    #[test]
+    fn each_way_to_close_a_loop_keeps_the_results_and_puts_them_in_place() {
+        for_all(3000, (migs(6, 10), any::<Index>(), any::<bool>()), |(mig, registers, keeps)| {
+            let inputs = mig.input_count();
+            let registers = 1 + registers.index(inputs.min(mig.outputs().len()));
+            let kept: Vec<bool> = (0..inputs).map(|input| keeps && input < inputs - registers).collect();
+            let code = Schedule::from_mig(&mig, kept.clone()).emit();
+            let ways = [(false, None), (true, None), (true, Some(20))];
+            let closed = ways.map(|(reorders, spread)| close(&code, &kept, registers, reorders, spread));
+            for looped in closed.into_iter().chain([close_by_moves(&code, &kept, registers)]) {
+                assert_eq!(run(&looped), run(&code));
+                assert!(
+                    looped
+                        .outputs
+                        .iter()
+                        .rev()
+                        .take(registers)
+                        .copied()
+                        .eq((inputs - registers..inputs).rev().map(|cell| cell as Cell))
+                );
+                assert!(looped.instructions.iter().all(|instruction| kept.get(instruction.z as usize) != Some(&true)));
+            }
+        });
+    }
 }

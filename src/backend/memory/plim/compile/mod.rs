@@ -81,5 +81,8 @@ fn best_loop(compiler: &Compiler, code: &Code, job: &Job) -> Code {
     let reorders = rank(&reordered) < rank(&in_order);
     let best = if reorders { reordered } else { in_order };
     let spread = options.wear_levelling.then(|| close(reorders, Some(code.cells.max(best.cells))));
-    spread.filter(|spread| spread.max_writes < best.max_writes && rank(spread).0 == 0).unwrap_or(best)
+    let best = spread.filter(|spread| spread.max_writes < best.max_writes && rank(spread).0 == 0).unwrap_or(best);
+    let moved = looping::close_by_moves(code, &compiler.kept, job.registers());
+    let is_as_fresh = !options.wear_levelling || moved.max_writes <= best.max_writes || rank(&best).0 > 0;
+    if is_as_fresh && rank(&moved) < rank(&best) { moved } else { best }
 }
