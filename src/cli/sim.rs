@@ -74,9 +74,9 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
 
 fn run_steps(args: &Args, global: &Global) -> Result<Status> {
     let mut options = StepOptions::default();
-    options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
     (options.steps, options.settings) = (args.steps.map(|steps| steps as usize), args.values.clone());
     (options.time_limit, options.monitor) = (args.limit.time_limit, global.monitor.clone());
+    options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
     let files = [&args.output[..], &args.waveform].concat();
     sim_steps::prepare(&mut options, &files)?;
     let run = match has_extension(&args.file, "plim") {

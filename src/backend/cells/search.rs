@@ -147,7 +147,7 @@ impl<'a> CoverSearch<'a> {
         let varied: Vec<Mig> =
             variations(main, self.job, self.is_timed, round).iter().map(|graph| self.coverable(graph)).collect();
         let parts: Vec<&Mig> = [main].into_iter().chain(others.iter().copied()).chain(&varied).collect();
-        let choices = Choices::of(&parts, &Budget { conflicts: CHOICE_CONFLICTS, ..Budget::of(&context) });
+        let choices = Choices::of(&parts, &Budget { conflicts: CHOICE_CONFLICTS, ..Budget::of(context) });
         trials
             .par_iter()
             .filter(|_| self.has_time())

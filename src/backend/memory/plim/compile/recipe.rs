@@ -121,7 +121,7 @@ impl Compiler<'_> {
 
     /// A schedule in which each function that repeats is searched for once, if those make up much of `mig`.
     fn tiled(&self, mig: &Mig) -> Option<Schedule> {
-        let mut classes = classify(mig, find_blocks(mig, &self.context));
+        let mut classes = classify(mig, find_blocks(mig, self.context));
         classes.truncate(MAX_CLASSES);
         let covered: usize = classes.iter().map(Class::covered_gates).sum();
         if TILED_PARTS * covered <= mig.size() {
@@ -134,7 +134,7 @@ impl Compiler<'_> {
         };
         let programs: Vec<Schedule> = classes.iter().map(program).collect();
         let Tiled { schedule, is_searched } = tile(mig, self.kept.clone(), &classes, &programs);
-        let order = best_order(&schedule, |gate, _| is_searched[gate as usize], self.by_effort(REACHES), &self.context);
+        let order = best_order(&schedule, |gate, _| is_searched[gate as usize], self.by_effort(REACHES), self.context);
         let schedule = schedule.reordered(order.iter().copied());
         // The logic around the searched programs must first learn to give them the polarities that they want.
         let mut editor = self.editor(&schedule);
@@ -149,7 +149,7 @@ impl Compiler<'_> {
 
     fn ordered(&self, mig: &Mig) -> Schedule {
         let given = Schedule::from_mig(mig, self.kept.clone());
-        given.reordered(best_order(&given, |_, _| false, self.by_effort(REACHES), &self.context))
+        given.reordered(best_order(&given, |_, _| false, self.by_effort(REACHES), self.context))
     }
 
     pub fn sweeps(&self, schedule: &Schedule) -> usize {
@@ -183,7 +183,7 @@ impl Compiler<'_> {
             let kinds = schedule.kinds(gate, &last_readers);
             usize::from(Roles::of(kinds).positions[2]) == position && kinds[position] == Kind::Dying
         };
-        let rival = schedule.reordered(best_order(&schedule, is_overwritten, self.by_effort(REACHES), &self.context));
+        let rival = schedule.reordered(best_order(&schedule, is_overwritten, self.by_effort(REACHES), self.context));
         self.better(schedule, rival)
     }
 
