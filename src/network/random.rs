@@ -11,7 +11,7 @@ use super::{Circuit, Gates, Mig, Network, Signal, numbered, unmoved};
 
 /// Runs `test` on the same `cases` values every time, and reports the simplest on which it panics.
 pub fn for_all<S: Strategy>(cases: u32, strategy: S, test: impl FnMut(S::Value)) {
-    let config = Config { cases, max_shrink_iters: 20_000, failure_persistence: None, ..Config::default() };
+    let config = Config { cases, max_shrink_iters: 2000, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
     let test = RefCell::new(test);
     let outcome = runner.run(&strategy, |value| {

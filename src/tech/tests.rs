@@ -68,7 +68,7 @@ fn a_fault_in_an_override_names_it() {
     for assignment in ["gates.maj3.area=-1", "gate.maj3.area=1", "gates.maj3", "name.x=1", "gates.inv=none", "a.b=none"]
     {
         let error = swd.with_overrides(&[assignment]).unwrap_err().to_string();
-        assert!(error.starts_with(&format!("--set {assignment}: ")), "{error}");
+        assert!(error.starts_with(&format!("option `set = {assignment}`: ")), "{error}");
     }
 }
 

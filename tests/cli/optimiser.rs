@@ -72,3 +72,18 @@ fn a_time_limit_keeps_the_best_so_far() {
 fn a_mistyped_pass_suggests_the_nearest() {
     Scratch::new().run(&["opt", "tt:E8", "--script", "rewrit"]).exits(2).says("`rewrite`");
 }
+
+#[test]
+fn a_gate_that_is_the_carry_of_two_adders_counts_once() {
+    let scratch = Scratch::new();
+    let xor = |y: &str, a: &str, b: &str| format!("assign {y} = ~({a} & {b}) & ~(~{a} & ~{b});");
+    let gates = [xor("s", "p", "q"), xor("u", "a", "k"), xor("v", "b", "m"), xor("y", "u", "v")].concat();
+    scratch.write(
+        "a.v",
+        format!(
+            "module m(input a, b, c, d, e, f, output y); wire p = a & e, q = f & (c & d), t = ~(q & ~s) & ~(~q & s),
+             m = (a & b) | (a & ~t) | (b & ~t), k = ~s & t; {gates} endmodule"
+        ),
+    );
+    scratch.run(&["opt", "a.v", "--script", "carry-save"]).exits(0).says("equivalent");
+}

@@ -67,5 +67,8 @@ pub(crate) fn find_adders(mig: &Mig) -> Vec<Adder> {
     let full = adders.iter().filter(|adder| !adder.inputs[2].is_constant());
     let inside: FxHashSet<[Node; 2]> = full.flat_map(|adder| pairs(adder.inputs)).collect();
     adders.retain(|adder| !adder.inputs[2].is_constant() || !inside.contains(&pairs(adder.inputs)[0]));
+    // Over two cuts one gate can be the carry of two adders, but it holds only one bit.
+    let mut outputs: FxHashSet<Node> = adders.iter().map(|adder| adder.sum.node()).collect();
+    adders.iter_mut().for_each(|adder| adder.carry = adder.carry.filter(|carry| outputs.insert(carry.node())));
     adders
 }
