@@ -56,7 +56,8 @@ impl<'a> Stepper<'a> {
                 Some((trigger, _)) if trigger.is_edge() => self.host.xor(active_clock(low), active_clock(high)),
                 _ => Signal::TRUE,
             };
-            *state = choose(&mut self.host, fires, low.next, *state);
+            let loaded = choose(&mut self.host, fires, low.next, *state);
+            *state = low.forced(&mut self.host, loaded);
         }
         self.settle(true, Some(high))?;
         if low.iter().any(|pins| pins.clock.is_some_and(|clock| clock.0.is_level())) {
@@ -66,13 +67,13 @@ impl<'a> Stepper<'a> {
     }
 
     /// Lets the registers react until none changes, and returns the outputs. `before` are the pins before the last
-    /// change of state, if that may have made clock edges.
+    /// change of state, if that may have made clock edges; their resets have had their effect.
     pub fn settle(&mut self, level: bool, mut before: Option<Vec<Pins>>) -> Result<Vec<Signal>> {
         for round in 0..=MAX_CHAIN {
             let (outputs, now) = self.read(level);
-            let earlier = before.as_ref().unwrap_or(&now);
-            let state: Vec<Signal> =
-                (0..now.len()).map(|latch| self.react(latch, &earlier[latch], &now[latch], round == 0)).collect();
+            let state: Vec<Signal> = (0..now.len())
+                .map(|latch| self.react(latch, before.as_ref().map(|pins| &pins[latch]), &now[latch], round == 0))
+                .collect();
             if state == self.state || (round > 0 && self.is_present_state(&state)) {
                 return Ok(outputs);
             }
@@ -83,15 +84,17 @@ impl<'a> Stepper<'a> {
         )))
     }
 
-    /// The new value of one register. After the first round, pins that have not changed have had their effect.
-    fn react(&mut self, latch: usize, before: &Pins, now: &Pins, is_first: bool) -> Signal {
-        let loads = match now.clock.filter(|_| self.follows_clocks) {
-            Some((trigger, _)) if trigger.is_edge() => self.host.and(active_clock(now), !active_clock(before)),
-            Some((trigger, _)) if trigger.is_level() && (is_first || now != before) => active_clock(now),
+    /// The new value of one register. Pins that have not changed have had their effect.
+    fn react(&mut self, latch: usize, before: Option<&Pins>, now: &Pins, is_first: bool) -> Signal {
+        let loads = match (now.clock.filter(|_| self.follows_clocks), before) {
+            (Some((trigger, _)), Some(before)) if trigger.is_edge() => {
+                self.host.and(active_clock(now), !active_clock(before))
+            }
+            (Some((trigger, _)), _) if trigger.is_level() && (is_first || before != Some(now)) => active_clock(now),
             _ => Signal::FALSE,
         };
         let loaded = choose(&mut self.host, loads, now.next, self.state[latch]);
-        let is_news = is_first || loads != Signal::FALSE || now.resets != before.resets;
+        let is_news = loads != Signal::FALSE || before.is_none_or(|before| now.resets != before.resets);
         if is_news { now.forced(&mut self.host, loaded) } else { loaded }
     }
 

@@ -133,6 +133,12 @@ fn a_flip_flop_is_timed_and_costed_from_its_liberty_cell() {
         "{mapped}"
     );
     assert_eq!(mapped["registers"], 1);
+    // From one edge to the other there is half a period, for the clock-to-output and the setup time.
+    scratch.write(
+        "t.v",
+        "module t(input c, d, output reg p, q); always @(posedge c) p <= d; always @(negedge c) q <= p; endmodule",
+    );
+    assert!(is_near(&scratch.json(&["map", "t.v", "--tech", "l.lib", "--sequential"])["delay"], 0.9));
     // A register that stays at its start spends only its clock's energy.
     scratch.write("t.v", "module t(input c, d, output reg q = 0); always @(posedge c) q <= q & d; endmodule");
     assert!(is_near(&scratch.json(&["map", "t.v", "--tech", "l.lib", "--sequential"])["energy"], 8.0));

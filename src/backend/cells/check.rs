@@ -8,6 +8,7 @@ use crate::backend::emitted::{Emitted, Instance, Statement, confirm_figure};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::io::{self, Format};
+use crate::network::{Control, Trigger};
 use crate::tech::{Cell, CellModel, Edges, FlipFlop};
 
 /// A cell of the library, with its nets.
@@ -18,10 +19,13 @@ struct Gate<'a> {
 }
 
 /// A net at which a path ends: at a port, or at a pin of a register.
+#[derive(Clone, Copy)]
 struct End<'a> {
     net: &'a str,
     load: f64,
     setup: f64,
+    /// The position of the register whose data it is.
+    register: Option<usize>,
 }
 
 #[derive(Default)]
@@ -82,15 +86,19 @@ fn parts_of<'a>(emitted: &'a Emitted<'a>, model: &'a CellModel) -> Result<Parts<
 fn ends_of<'a>(emitted: &Emitted<'a>, parts: &Parts<'a>, model: &CellModel) -> Result<Vec<End<'a>>> {
     let conditions = &model.conditions;
     let inputs: FxHashSet<&str> = emitted.inputs.iter().copied().collect();
-    let mut ends: Vec<End> =
-        emitted.sinks().into_iter().map(|net| End { net, load: conditions.output_load, setup: 0.0 }).collect();
-    for &(cell, instance) in &parts.registers {
+    let mut ends: Vec<End> = emitted
+        .sinks()
+        .into_iter()
+        .map(|net| End { net, load: conditions.output_load, setup: 0.0, register: None })
+        .collect();
+    for (position, &(cell, instance)) in parts.registers.iter().enumerate() {
         for pin in [&cell.clock, &cell.data].into_iter().chain(cell.resets.iter().flatten()) {
             let net = net_on(instance, &pin.name)?;
             let is_ideal_clock = *pin == cell.clock && inputs.contains(net);
             let is_idle = *pin != cell.data && parts.supplies.contains(net);
             if !is_ideal_clock && !is_idle {
-                ends.push(End { net, load: pin.capacitance + conditions.wire_load, setup: pin.setup });
+                let register = (*pin == cell.data).then_some(position);
+                ends.push(End { net, load: pin.capacitance + conditions.wire_load, setup: pin.setup, register });
             }
         }
     }
@@ -135,6 +143,27 @@ impl<'a> Nets<'a> {
         }
     }
 
+    /// When the last of `ends` is ready, if each register switches as late as `launches` says.
+    fn latest(&mut self, sources: &[&'a str], parts: &Parts<'a>, launches: &[f64], ends: &[End]) -> Result<f64> {
+        self.edges.clear();
+        for source in sources {
+            self.drive(source, self.model.input_edges(self.load(source)))?;
+        }
+        for (&(cell, instance), &launch) in parts.registers.iter().zip(launches) {
+            let (output, clock) =
+                (net_on(instance, &cell.output)?, Edges { times: [launch; 2], ..self.model.clock_edges() });
+            self.drive(output, cell.arc.pass(&clock, self.load(output)))?;
+        }
+        for gate in &parts.gates {
+            self.pass_through(gate)?;
+        }
+        let mut latest = 0.0_f64;
+        for end in ends {
+            latest = latest.max(self.edges(end.net)?.latest() + end.setup);
+        }
+        Ok(latest)
+    }
+
     fn pass_through(&mut self, gate: &Gate<'a>) -> Result<()> {
         let (load, mut worst) = (self.load(gate.output), Edges::default());
         for (net, pin) in gate.inputs.iter().zip(&gate.cell.pins) {
@@ -160,27 +189,30 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
         nets.add_reader(end.net, end.load)?;
     }
 
-    for source in emitted.sources() {
-        nets.drive(source, model.input_edges(nets.load(source)))?;
+    let sources = emitted.sources();
+    let longest = nets.latest(&sources, &parts, &vec![0.0; parts.registers.len()], &ends)?;
+    let circuit = io::parse(text.as_bytes(), Format::Blif, Some(&cell_table(model)), &mut Vec::new())
+        .map_err(|error| rejected(format!("cannot be read back: {error}")))?;
+
+    // A path between the two edges of one clock has half a period. Launched after all others end, it stands out.
+    let mut period = longest;
+    let clocks: Vec<_> = circuit.latches.iter().take(parts.registers.len()).map(|latch| latch.clock).collect();
+    for (launching, input) in
+        (0..circuit.inputs.len()).flat_map(|input| [(Trigger::Rising, input), (Trigger::Falling, input)])
+    {
+        let [first, second] = [launching, launching.inverted()].map(|trigger| Some((trigger, Control::Input(input))));
+        if clocks.contains(&first) && clocks.contains(&second) {
+            let launches: Vec<f64> = clocks.iter().map(|&clock| if clock == first { longest } else { 0.0 }).collect();
+            let captures = ends.iter().filter(|end| end.register.is_some_and(|register| clocks[register] == second));
+            let half = nets.latest(&sources, &parts, &launches, &captures.copied().collect::<Vec<_>>())? - longest;
+            period = period.max(2.0 * half);
+        }
     }
-    for &(cell, instance) in &parts.registers {
-        let output = net_on(instance, &cell.output)?;
-        nets.drive(output, cell.arc.pass(&model.clock_edges(), nets.load(output)))?;
-    }
-    for gate in &parts.gates {
-        nets.pass_through(gate)?;
-    }
-    let mut latest = 0.0_f64;
-    for end in &ends {
-        latest = latest.max(nets.edges(end.net)?.latest() + end.setup);
-    }
+
     let gate_area: f64 = parts.gates.iter().map(|gate| gate.cell.area).sum();
     let register_area: f64 = parts.registers.iter().map(|(cell, _)| cell.area).sum();
     confirm_figure("area", gate_area + register_area, area)?;
-    confirm_figure("delay", latest, delay)?;
-
-    let circuit = io::parse(text.as_bytes(), Format::Blif, Some(&cell_table(model)), &mut Vec::new())
-        .map_err(|error| rejected(format!("cannot be read back: {error}")))?;
+    confirm_figure("delay", period, delay)?;
     let mut checks = vec!["netlist: library cells only, with the area and the delay that are reported".to_owned()];
     checks.extend(conditions.max_fanout.map(|limit| {
         format!(

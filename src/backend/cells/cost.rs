@@ -2,7 +2,7 @@
 
 use super::netlist::{Net, Netlist};
 use super::registers::Feed;
-use super::timing::Timing;
+use super::timing::{Timing, period};
 use crate::backend::DeviceCost;
 use crate::network::activity::{self, Block};
 use crate::tech::{CellModel, MapGoal, RegisterPin};
@@ -70,7 +70,7 @@ impl CellCosts {
         }
         let gates = model.cells.iter().map(|cell| (&cell.name, cell.area, cell.leakage));
         let cells = gates.chain(model.flip_flops.iter().map(|cell| (&cell.name, cell.area, cell.leakage)));
-        let mut costs = Self { delay: timing.delay, ..Self::default() };
+        let mut costs = Self { delay: period(netlist, model, &timing), ..Self::default() };
         for ((name, area, leakage), &(count, switching)) in cells.zip(&uses).filter(|(_, used)| used.0 > 0) {
             let (area, leakage) = (area * count as f64, leakage * count as f64);
             costs.area += area;

@@ -89,7 +89,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
     let costs = CellCosts::new(&netlist, model, has_energy.then_some(&job.probabilities));
     let mut notes: Vec<String> = model.skipped(job.options.sequential).into_iter().collect();
     match &netlist.registers {
-        Some(registers) => notes.extend(registers.notes(job.circuit)),
+        Some(registers) => notes.extend(registers.notes(job.circuit, model)),
         None if job.registers() > 0 => {
             notes.push("each LUT is taken to come with a register, which costs nothing".into())
         }

@@ -128,18 +128,23 @@ fn with_outputs(circuit: &Circuit, mut network: Network, outputs: Vec<Signal>) -
 
 impl Registers {
     /// What a reader of the figures should know.
-    pub fn notes(&self, circuit: &Circuit) -> Vec<String> {
+    pub fn notes(&self, circuit: &Circuit, model: &CellModel) -> Vec<String> {
         let mut notes = vec![
             "the delay is the clock period, with clock-to-output and setup times; the clock network is ideal, and hold times are not checked"
                 .to_owned(),
         ];
         if !step::has_one_clock(circuit) {
             notes.push(
-                "every path is given one whole period, also between two clocks, two edges or level latches".into(),
+                "a path between the two edges of a clock input has half a period, and any other a whole one".into(),
             );
         }
         if circuit.latches.iter().any(|latch| latch.initial.is_some()) {
             notes.push("a cell has no start value, so those are only written as the attribute `init`".into());
+        }
+        if let Some(cell) =
+            self.all.iter().map(|register| &model.flip_flops[register.cell]).find(|cell| cell.data.setup == 0.0)
+        {
+            notes.push(format!("the library gives `{}` no setup time above 0, so 0 is taken", cell.name));
         }
         if let Some(runs) = &self.runs {
             let resets = if runs.has_idle_resets {

@@ -1,6 +1,9 @@
 //! Static timing of a netlist.
 
+use std::collections::BTreeSet;
+
 use super::netlist::{Net, Netlist, Sink};
+use super::registers::{Feed, Register};
 use crate::tech::{CellModel, Edges, Pin};
 
 // Tuning, set on MCNC and EPFL, under `cmos`.
@@ -93,4 +96,49 @@ pub fn drive(netlist: &Netlist, model: &CellModel, net: Net) -> f64 {
 
 pub fn felt_slope(pin: &Pin) -> f64 {
     if pin.grids.is_some() { SLEW_FACTOR * pin.slope } else { pin.slope }
+}
+
+/// The input whose edge clocks each flip-flop, where it is one, and whether that edge falls.
+fn clock_edges(netlist: &Netlist, model: &CellModel) -> Vec<Option<(usize, bool)>> {
+    let inputs = netlist.registers.as_ref().map_or(0..0, |registers| 1..registers.first_net);
+    let mut signals = None;
+    let edge = |(_, register): (Net, &Register)| {
+        let trigger = Some(model.flip_flops[register.cell].trigger).filter(|trigger| trigger.is_edge())?;
+        let (net, is_inverted) = match register.pins[0].1 {
+            Feed::Clock(input) => (1 + input?, false),
+            Feed::Logic(output) => {
+                let signal = signals.get_or_insert_with(|| netlist.logic(model).1)[netlist.outputs[output]];
+                (signal.index(), signal.is_complemented())
+            }
+            Feed::Tied(_) => return None,
+        };
+        inputs.contains(&net).then_some((net, trigger.is_negative() != is_inverted))
+    };
+    netlist.built_registers().map(edge).collect()
+}
+
+/// The delay, or twice that of a path from one edge of a clock to its other edge, if that is more.
+pub fn period(netlist: &Netlist, model: &CellModel, timing: &Timing) -> f64 {
+    let clocks = clock_edges(netlist, model);
+    let all: BTreeSet<(usize, bool)> = clocks.iter().flatten().copied().collect();
+    let half = |&(input, falls): &(usize, bool)| {
+        let on = |falls| netlist.built_registers().zip(&clocks).filter(move |(_, own)| **own == Some((input, falls)));
+        // Set off a whole delay late, these paths stand out from all others.
+        let mut edges = timing.edges.clone();
+        on(falls).for_each(|((net, _), _)| edges[net].times = edges[net].times.map(|time| time + timing.delay));
+        for (net, gate) in netlist.driven() {
+            let pins = gate.inputs.iter().zip(&model.cells[gate.cell].pins);
+            let caused = pins.map(|(&input, pin)| pin.pass(&edges[input], timing.loads[net]));
+            edges[net] = caused.fold(Edges::default(), Edges::worst);
+        }
+        let outputs =
+            on(!falls).map(|((net, _), _)| netlist.port_count + net - (1 + netlist.input_count - clocks.len()));
+        outputs
+            .map(|output| edges[netlist.outputs[output]].latest() + setup(netlist, output) - timing.delay)
+            .fold(0.0, f64::max)
+    };
+    all.iter()
+        .filter(|(input, falls)| all.contains(&(*input, !falls)))
+        .map(|edge| 2.0 * half(edge))
+        .fold(timing.delay, f64::max)
 }

@@ -113,6 +113,9 @@ fn with_registers(job: &Job, model: &MajorityModel) -> Result<(MajorityModel, St
     if model.balance_paths {
         note += &format!(", in whole cycles of {} phase(s); one step is in the loop at a time", model.clock_phases);
     }
+    if !crate::step::has_one_clock(job.circuit) {
+        note += "; every path has a whole period, whatever its clocks";
+    }
     if job.circuit.has_resets() {
         note += "; a register's asynchronous set or reset is taken to cost nothing more";
     }
