@@ -184,7 +184,8 @@ impl Layout {
         let bytes = read_bytes(path, limits::FILE_BYTES)?;
         let stem =
             unpacked(path).file_stem().filter(|&stem| stem != "-").map(|stem| stem.to_string_lossy().into_owned());
-        let layout = Self::parse(&bytes, stem.as_deref().unwrap_or("top")).map_err(|error| error.in_file(&origin))?;
+        let layout = Self::parse(&bytes, Format::of_path(path) == Some(Format::Fgl), stem.as_deref().unwrap_or("top"))
+            .map_err(|error| error.in_file(&origin))?;
         Ok(Self { origin: Some(origin), ..layout })
     }
 
@@ -195,12 +196,12 @@ impl Layout {
     /// assert!(Layout::from_bytes(b"no layout").is_err());
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::parse(bytes, "top")
+        Self::parse(bytes, false, "top")
     }
 
-    fn parse(bytes: &[u8], name: &str) -> Result<Self> {
+    fn parse(bytes: &[u8], is_fgl: bool, name: &str) -> Result<Self> {
         let text = decode(bytes);
-        let source = if text.trim_start().starts_with('<') {
+        let source = if is_fgl || text.trim_start().starts_with('<') {
             Source::Tiles(fgl::read(&text)?)
         } else {
             Source::Cells(Design::parse(&text)?)

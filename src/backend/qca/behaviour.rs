@@ -29,7 +29,12 @@ pub(super) fn simulated(simulator: &Simulator, inputs: &[String], outputs: &[Str
     let tried =
         if is_affordable { (0..1 << count).map(|row| vector(count, row)).collect() } else { test_vectors(count, seed) };
     // The first vector only takes the cells out of their blank state, and the last come in another order.
-    let vectors = [&tried[..1], &tried, &changes(count, seed.wrapping_add(u64::from(count <= 8)))].concat();
+    let again = if tried.len() >> count.min(MAX_INPUTS) == 1 {
+        changes(count, seed)
+    } else {
+        tried.iter().rev().cloned().collect()
+    };
+    let vectors = [&tried[..1], &tried, &again].concat();
     let trace = simulator.run(&vectors)?;
     let (mut table, mut flaw) = (FxHashMap::<&[bool], Vec<f32>>::default(), None);
     for (number, vector) in vectors.iter().enumerate().skip(1) {

@@ -42,7 +42,7 @@ impl Sequence<'_> {
         let mut show_progress = || _ = (numbers[0] == 0).then(|| cycles.next());
         let (blank, mut starts) = (batch.state(0), Vec::new());
         let mut traces = vec![Trace::new(simulator); numbers.len()];
-        for step in 0..lead + length {
+        for step in (0..lead + length).take_while(|_| !simulator.context.should_stop()) {
             for lane in 0..LANES {
                 match &known {
                     Some(states) if step == 0 => batch.set_state(lane, states[lane % states.len()]),
