@@ -11,6 +11,7 @@ mod qca_engine;
 mod rram;
 mod runner;
 mod scale;
+mod search;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -22,11 +23,15 @@ const TABLES: &[(&str, Table)] = &[
     ("cells", cells::quality),
     ("cells-speed", cells::speed),
     ("opt-size", opt::size),
-    ("opt-high", opt::high),
+    ("opt-high", search::high_effort),
+    ("opt-sbox", opt::sbox),
     ("opt-depth", opt::depth),
     ("opt-goals", opt::other_goals),
     ("opt-scale", opt::scale),
-    ("opt-verify", opt::verification),
+    ("opt-records", search::default_effort),
+    ("opt-abc", search::current_abc),
+    ("opt-verify", search::proofs),
+    ("luts", search::luts),
     ("opt", opt::all),
     ("majority", opt::majority),
     ("chain", scale::chain),

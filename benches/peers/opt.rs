@@ -19,9 +19,8 @@ impl Results {
     fn of_majmap(suite: &Suite, command: &[&str]) -> Self {
         let run = |(name, path): &(String, String)| {
             let run = majmap(&[command, &[path, "--json"]].concat());
-            let mut document: Value = serde_json::from_str(&run.stdout).unwrap();
-            let mut figures = document.get("after").unwrap_or(&document).clone();
-            figures["verdict"] = document["verdict"].take();
+            let document: Value = serde_json::from_str(&run.stdout).unwrap();
+            let figures = document.get("after").unwrap_or(&document).clone();
             eprintln!("{name} {} {:.2} s", figures, run.wall_seconds);
             (name.clone(), figures, run.wall_seconds)
         };
@@ -86,7 +85,7 @@ fn through_abc(suite: &Suite, script: &str, scratch: &Path) -> Suite {
 }
 
 pub fn all(folder: &Path) {
-    [size, depth, other_goals, scale, verification, high].iter().for_each(|table| table(folder));
+    [size, depth, other_goals, scale, sbox].iter().for_each(|table| table(folder));
 }
 
 pub fn size(folder: &Path) {
@@ -100,11 +99,8 @@ pub fn size(folder: &Path) {
     }
 }
 
-pub fn high(folder: &Path) {
+pub fn sbox(_: &Path) {
     header();
-    for name in ["mcnc", "epfl"] {
-        Results::of_opt(&without(folder, name, "hyp"), &["--effort", "high"]).print(&format!("{name}, high"));
-    }
     let sbox = vec![("sbox".to_owned(), "gen:present-sbox".to_owned())];
     Results::of_opt(&sbox, &["--effort", "high"]).print("PRESENT S-box, high");
     Results::of_opt(&sbox, &["--effort", "high", "--max-depth", "4"]).print("PRESENT S-box, high, in 4 levels");
@@ -118,16 +114,9 @@ pub fn depth(folder: &Path) {
     for adder in ["32", "64", "128", "256", "32:3", "64:4"].map(|width| format!("gen:adder:{width}")) {
         Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&adder);
     }
-    let (scratch, suite) = (tempfile::tempdir().unwrap(), without(folder, "iwls05", "leon3mp"));
-    let optimise = |(name, path): &(String, String)| {
-        let written = scratch.path().join(format!("{name}.aig")).display().to_string();
-        majmap(&["opt", path, "--goal", "depth", "--no-verify", "-o", &written]);
-        (name.clone(), written)
-    };
-    let to_luts = "dch -f; if -m -K 6";
-    let ours = Results::of_abc(&suite.iter().map(optimise).collect(), to_luts).total("depth");
-    let theirs = Results::of_abc(&suite, &format!("if -g; strash; {RESYN2}; {to_luts}")).total("depth");
-    println!("\nIWLS, total LUT depth: {ours}; after ABC's if -g and resyn2: {theirs}");
+    let suite = without(folder, "iwls05", "leon3mp");
+    let levels = Results::of_abc(&suite, &format!("if -g; strash; {RESYN2}; dch -f; if -m -K 6")).total("depth");
+    println!("\nIWLS, levels of LUTs in all after ABC's if -g and resyn2: {levels}");
 }
 
 pub fn other_goals(folder: &Path) {
@@ -154,15 +143,6 @@ pub fn scale(folder: &Path) {
     ["gen:multiplier:80", "gen:multiplier:253"].iter().for_each(|circuit| fast(circuit, circuit, "2"));
     let peer = abc(&format!("read {leon}; {RESYN2}"));
     println!("| leon3mp, ABC resyn2 | | {:.2} | {:.0} |", peer.wall_seconds, peer.megabytes);
-}
-
-pub fn verification(folder: &Path) {
-    println!("\n| suite | proved | of | s, with the proof |\n|---|--:|--:|--:|");
-    for name in ["mcnc", "iwls05", "epfl"] {
-        let results = Results::of_majmap(&circuits(folder, name), &["opt"]);
-        let proved = results.0.iter().filter(|row| row.1["verdict"] == "equivalent").count();
-        println!("| {name} | {proved} | {} | {:.1} |", results.0.len(), results.seconds());
-    }
 }
 
 /// Area × delay on MCNC under `swd-unit`, by three roads.

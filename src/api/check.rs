@@ -6,7 +6,7 @@ use super::Values;
 use crate::base::{Error, ErrorKind, Result};
 use crate::network::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Satisfaction, Verdict};
-use crate::search::{Context, Monitor, Stop};
+use crate::search::{Context, Monitor, Proof, Stop};
 use crate::step;
 
 /// Some minutes of work, where no time limit bounds it.
@@ -29,6 +29,8 @@ pub struct CheckOptions {
     pub by_position: bool,
     /// Let a program write to its input cells, though its text does not say that it does.
     pub overwrite_inputs: bool,
+    /// Prove with CaDiCaL alone, through no code that the optimiser runs.
+    pub audit: bool,
     /// Give up after this many SAT conflicts; by default 20 million, or no bound with a time limit.
     pub conflicts: Option<u64>,
     /// Give up after this long.
@@ -43,7 +45,8 @@ impl CheckOptions {
     pub(super) fn budget(&self, stage: &str) -> Budget {
         self.monitor.stage(stage);
         let conflicts = self.conflicts.unwrap_or(if self.time_limit.is_some() { u64::MAX } else { DEFAULT_CONFLICTS });
-        Budget { conflicts, context: Context::new(self.seed, self.time_limit, &self.monitor) }
+        let proof = Proof::of(false, self.audit);
+        Budget { conflicts, context: Context { proof, ..Context::new(self.seed, self.time_limit, &self.monitor) } }
     }
 }
 

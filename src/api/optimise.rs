@@ -8,7 +8,7 @@ use crate::network::{Circuit, Fanin, Mig, Network};
 use crate::opt::wide::{Palette, widen};
 use crate::opt::{self, Run, recipes, script};
 use crate::prove::{self, Budget, Verdict};
-use crate::search::{Context, Monitor, Stop};
+use crate::search::{Context, Monitor, Proof, Stop};
 use crate::step;
 use crate::tech::{MapGoal, Model, Tech};
 
@@ -79,6 +79,8 @@ pub struct OptOptions {
     pub probabilities: Vec<f64>,
     /// Skip the proof; the verdict is then `unchecked`.
     pub no_verify: bool,
+    /// Prove with CaDiCaL alone, through no code that the optimiser runs.
+    pub audit: bool,
 }
 
 /// The outcome of [`optimise`].
@@ -136,13 +138,15 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     } else if arrivals.iter().any(|&level| level > MAX_ARRIVAL) {
         return Err(Error::input(format!("an input can arrive no later than level {MAX_ARRIVAL}")));
     }
-    let context = Context { effort, basis, ..Context::new(seed, options.time_limit, &options.monitor) };
+    let proof = Proof::of(options.no_verify, options.audit);
+    let context = Context { effort, basis, proof, ..Context::new(seed, options.time_limit, &options.monitor) };
     let mut run = Run { arrivals, probabilities, bound: options.max_depth, ..Run::new(&context) };
     context.monitor.stage("optimising");
     let network = match options.fanin {
         Fanin::Three => search(circuit, options, &mut run)?,
         _ => search_wide(circuit, options, &mut run)?,
     };
+    let network = if is_needless(&network, circuit, options) { circuit.network.clone() } else { network };
     // Wider gates than the result may have were split, and cannot be put back.
     let network =
         match circuit.first_control() < network.outputs().len() && circuit.network.width() <= options.fanin.width() {
@@ -167,12 +171,31 @@ pub fn optimise(circuit: &Circuit, options: &OptOptions) -> Result<Optimised> {
     Ok(Optimised { circuit, verdict, time_limit_hit, stop, seconds: start.elapsed().as_secs_f64(), warnings })
 }
 
+/// Whether `result` gains nothing on its goal, and has more levels or inverters than a source that would do as well.
+fn is_needless(result: &Network, circuit: &Circuit, options: &OptOptions) -> bool {
+    let (source, depth) = (&circuit.network, |network: &Network| network.depth_from(&options.arrivals));
+    let measure = |network: &Network| match options.goal {
+        Goal::Size => network.size() as f64,
+        Goal::Depth => f64::from(depth(network)),
+        Goal::Inverters => network.inverter_count() as f64,
+        Goal::Activity => network.to_mig().activity(&options.probabilities),
+    };
+    let is_in_basis = options.basis == Basis::Maj || source.gates().all(|gate| source.fanins(gate)[0].is_constant());
+    let would_do = is_in_basis
+        && source.width() <= options.fanin.width()
+        && options.max_depth.is_none_or(|bound| depth(source) <= bound);
+    (options.script.is_none() && options.tech.is_none() && would_do)
+        && (depth(result) > depth(source) || result.inverter_count() > source.inverter_count())
+        && measure(result) >= measure(source)
+}
+
 fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Network> {
     let built = |mig: Mig, run: &mut Run| opt::with_few_inverters(&Network::from_mig(&mig, |_| false), run);
     if let Some(text) = &options.script {
-        let (passes, mut mig) = (script::parse(text)?, opt::in_basis(&circuit.network.to_mig(), options.basis));
+        let passes = script::parse(text)?;
+        let mut mig = opt::with_history(opt::in_basis(&circuit.network.to_mig(), options.basis), run.context);
         for step in run.context.rounds(passes.len()) {
-            mig = passes[step](&mig, run);
+            mig = passes[step](&mig, run).after(&mig);
         }
         return Ok(built(mig, run));
     }
@@ -209,7 +232,8 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
         (None, Goal::Activity) => recipes::lower_activity(&mig, run),
         (None, Goal::Inverters) => {
             let keeps = is_as_given && options.basis == Basis::Maj && circuit.network.is_ternary();
-            let start = if keeps { circuit.network.clone() } else { Network::from_mig(&mig, |_| false) };
+            let mut start = if keeps { circuit.network.clone() } else { Network::from_mig(&mig, |_| false) };
+            start.history = mig.history;
             return Ok(recipes::fewest_inverters(&start, run));
         }
     };

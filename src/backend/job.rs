@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{Details, DeviceCost, MapOptions};
 use crate::base::Result;
-use crate::network::{Circuit, Mig};
-use crate::search::Context;
+use crate::network::{Circuit, History, Mig};
+use crate::search::{Context, Proof};
 use crate::tech::{MapGoal, Tech};
 
 /// What a back end is asked to build.
@@ -35,6 +35,8 @@ pub(crate) struct Built {
     pub details: Details,
     pub notes: Vec<String>,
     pub artefact: Arc<dyn Artefact>,
+    /// Hints for the proof: those of the graphs that the artefact may have been built from.
+    pub histories: Vec<History>,
 }
 
 /// A mapped result that can be written out and read back.
@@ -95,6 +97,7 @@ impl<'a> Job<'a> {
         let context = Context {
             effort: options.effort,
             basis: options.basis,
+            proof: Proof::of(options.no_verify, options.audit),
             ..Context::new(options.seed, options.time_limit, &options.monitor)
         };
         let probabilities = circuit.all_probabilities(&options.probabilities)?;

@@ -19,7 +19,7 @@ pub use options::MapOptions;
 
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::network::Circuit;
+use crate::network::{Circuit, History};
 use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 use crate::search::Stop;
 use crate::step;
@@ -52,9 +52,10 @@ pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mappi
         Model::Qca(model) => qca::map(&job, model),
         Model::Plim(model) => memory::plim::map(&job, model),
     };
-    let Built { area, delay, period, energy, mut devices, details, mut notes, artefact } = built?;
+    let Built { area, delay, period, energy, mut devices, details, mut notes, artefact, histories } = built?;
     let is_checked = !options.no_verify && job.context.for_checks().allows(artefact.checking_time());
-    let (verdict, checks) = if is_checked { verify(&job, &*artefact)? } else { (Verdict::Unchecked, Vec::new()) };
+    let (verdict, checks) =
+        if is_checked { verify(&job, &*artefact, histories)? } else { (Verdict::Unchecked, Vec::new()) };
     if !is_checked && !options.no_verify {
         notes.push("the result is too large to be checked within the time limit".into());
     }
@@ -134,13 +135,19 @@ fn buildable(circuit: &Circuit, tech: &Tech, sequential: bool) -> Result<(Option
 }
 
 /// The verdict, and a line for each check that ran.
-fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> {
+fn verify(job: &Job, artefact: &dyn Artefact, histories: Vec<History>) -> Result<(Verdict, Vec<String>)> {
     job.context.monitor.stage("checking the result");
     let Checked { logic, mut checks } = artefact.check(job)?;
     let budget = Budget::of(&job.context.for_checks());
     let verdict = match logic {
-        Recovered::Logic(logic) => prove::verify(job.circuit, &logic, "mapped", &budget)?,
-        Recovered::Circuit(recovered) => verify_registers(job.circuit, &recovered, &budget)?,
+        Recovered::Logic(mut logic) => {
+            logic.history = History::nearest(histories, &logic);
+            prove::verify(job.circuit, &logic, "mapped", &budget)?
+        }
+        Recovered::Circuit(mut recovered) => {
+            recovered.network.history = History::nearest(histories, &recovered.network.to_mig());
+            verify_registers(job.circuit, &recovered, &budget)?
+        }
     };
     checks.push(match verdict {
         Verdict::Equivalent if job.registers() > 0 => {
@@ -149,6 +156,7 @@ fn verify(job: &Job, artefact: &dyn Artefact) -> Result<(Verdict, Vec<String>)> 
         Verdict::Equivalent => "logic: proved equal to the source".into(),
         _ => "logic: simulation agrees with the source, but the proof ran out of budget".into(),
     });
+    checks.extend(job.options.audit.then(|| "audit: the logic was put to CaDiCaL alone".into()));
     Ok((verdict, checks))
 }
 

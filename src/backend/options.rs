@@ -35,6 +35,8 @@ pub struct MapOptions {
     pub no_opt: bool,
     /// Skip the checks; the verdict is then `unchecked`.
     pub no_verify: bool,
+    /// Prove the logic with CaDiCaL alone, through no code that the optimiser runs.
+    pub audit: bool,
     /// How often each input, and then each latch, is 1; those left out are 1 half of the time.
     pub probabilities: Vec<f64>,
     /// Build the registers too. The delay is then the shortest clock period, and an operation is one step.

@@ -20,6 +20,9 @@ pub struct Args {
     /// Pair ports by position, not by name
     #[arg(long)]
     by_position: bool,
+    /// Prove with CaDiCaL alone, through no code that the optimiser runs
+    #[arg(long)]
+    audit: bool,
     /// Give up after this many SAT conflicts [default: 20000000; no bound with --time-limit]
     #[arg(long, value_name = "N")]
     conflicts: Option<u64>,
@@ -89,6 +92,7 @@ pub fn limit_hit(stop: Stop, global: &Global) -> String {
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let mut options = args.time_limit.check_options(args.conflicts, global);
     (options.by_position, options.overwrite_inputs) = (args.by_position, args.overwrite_inputs);
+    options.audit = args.audit;
     let outcome = compare(args, options, global)?;
     outcome.warnings.iter().for_each(warn);
     let mut document = json!({ "verdict": outcome.verdict, "counterexample": null });

@@ -43,6 +43,9 @@ pub struct Args {
     /// Skip the checks; the verdict is then `unchecked`
     #[arg(long)]
     no_verify: bool,
+    /// Prove with CaDiCaL alone, through no code that the optimiser runs
+    #[arg(long, conflicts_with = "no_verify")]
+    audit: bool,
     #[command(flatten)]
     limit: TimeLimit,
     #[command(flatten)]
@@ -78,6 +81,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let mut options = MapOptions::default();
     (options.goal, options.effort, options.basis) = (args.goal, args.effort, args.basis);
     (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
+    options.audit = args.audit;
     (options.no_opt, options.no_verify, options.sequential) = (args.no_opt, args.no_verify, args.sequential);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);

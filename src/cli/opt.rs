@@ -52,6 +52,9 @@ pub struct Args {
     /// Skip the proof; the verdict is then `unchecked`
     #[arg(long)]
     no_verify: bool,
+    /// Prove with CaDiCaL alone, through no code that the optimiser runs
+    #[arg(long, conflicts_with = "no_verify")]
+    audit: bool,
     #[command(flatten)]
     limit: TimeLimit,
     #[command(flatten)]
@@ -81,6 +84,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
     options.arrivals = per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?;
     (options.probabilities, options.no_verify) = (args.probabilities.of(&circuit)?, args.no_verify);
+    options.audit = args.audit;
     let result = majmap::optimise(&circuit, &options)?;
     result.warnings.iter().for_each(warn);
     write_circuit(&result.circuit, source, &args.output)?;

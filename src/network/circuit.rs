@@ -78,7 +78,9 @@ impl Circuit {
     }
 
     /// The same ports and latches around other logic.
-    pub(crate) fn with_network(&self, network: Network) -> Self {
+    pub(crate) fn with_network(&self, mut network: Network) -> Self {
+        // It has served its proof, and can be far larger than the circuit.
+        network.history = super::History::default();
         Self {
             name: self.name.clone(),
             inputs: self.inputs.clone(),

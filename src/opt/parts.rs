@@ -3,18 +3,39 @@
 use rustc_hash::FxHashMap;
 
 use super::Run;
+use crate::network::history::{Change, History, Piece, Snapshot};
 use crate::network::{Gates, Mig, Node, Signal, unmoved};
 
-/// A stretch of gates as a graph of its own.
-struct Part {
-    logic: Mig,
+/// Some gates as a graph of their own.
+pub(crate) struct Part {
+    pub logic: Mig,
     inputs: Vec<Node>,
     outputs: Vec<Node>,
 }
 
+impl Part {
+    /// `gates` are in rising order, and `outputs` are among them.
+    pub fn cut_out(mig: &Mig, gates: &[Node], outputs: Vec<Node>) -> Self {
+        let read = gates.iter().flat_map(|&gate| mig.fanins(gate)).map(Signal::node);
+        let mut inputs: Vec<Node> = read.filter(|node| *node != 0 && gates.binary_search(node).is_err()).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let mut logic = Mig::with_capacity(inputs.len(), gates.len());
+        let mut images: FxHashMap<Node, Signal> = inputs.iter().copied().zip(logic.inputs()).collect();
+        images.insert(0, Signal::FALSE);
+        for &gate in gates {
+            let [a, b, c] = mig.fanins(gate).map(|fanin| images[&fanin.node()] ^ fanin.is_complemented());
+            images.insert(gate, logic.maj(a, b, c));
+        }
+        logic.set_outputs(outputs.iter().map(|gate| images[gate]).collect());
+        logic.history = History::begin(mig.history.is_kept());
+        Self { logic, inputs, outputs }
+    }
+}
+
 /// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
 /// The parts know no times, so a graph under a depth bound stays whole.
-pub(super) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mig, &mut Run) -> Mig + Sync) -> Mig {
+pub(crate) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mig, &mut Run) -> Mig + Sync) -> Mig {
     if run.should_stop() {
         return mig.clone();
     } else if mig.size() < 3 * gates / 2 || run.bound.is_some() {
@@ -30,34 +51,30 @@ pub(super) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mi
     let cuts: Vec<Node> = [first].into_iter().chain(cuts).chain([mig.gates().end]).collect();
     let stretches: Vec<_> = cuts.windows(2).map(|ends| ends[0]..ends[1]).collect();
     let parts = Run { arrivals: &[], probabilities: &[], ..run.fork() }.each(&stretches, |stretch, run| {
-        let part = cut_out(mig, stretch.clone(), &last_reader);
+        let outputs = stretch.clone().filter(|&gate| last_reader[gate as usize] >= stretch.end).collect();
+        let part = Part::cut_out(mig, &Vec::from_iter(stretch.clone()), outputs);
         Part { logic: work(&part.logic, run), ..part }
     });
+    joined(mig, parts)
+}
+
+/// The outputs of `mig`, built of `parts` alone; each reads only inputs and the outputs of earlier ones.
+pub(crate) fn joined(mig: &Mig, parts: Vec<Part>) -> Mig {
     let mut joined = Mig::with_capacity(mig.input_count(), mig.size());
     let mut images = unmoved(mig.node_count());
-    for part in parts {
+    for part in &parts {
         let inputs: Vec<Signal> = part.inputs.iter().map(|&node| images[node as usize]).collect();
         for (&node, image) in part.outputs.iter().zip(part.logic.copy_into(&mut joined, &inputs)) {
             images[node as usize] = image;
         }
     }
     joined.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
+    let piece = |Part { logic, inputs, outputs }| Piece {
+        leaves: inputs,
+        roots: outputs,
+        logic: Snapshot::of(&logic),
+        history: logic.history,
+    };
+    joined.history = mig.legacy(|| Change::Pieces(parts.into_iter().map(piece).collect()));
     joined.cleaned()
-}
-
-fn cut_out(mig: &Mig, stretch: std::ops::Range<Node>, last_reader: &[Node]) -> Part {
-    let read = stretch.clone().flat_map(|gate| mig.fanins(gate)).map(Signal::node);
-    let mut inputs: Vec<Node> = read.filter(|node| (1..stretch.start).contains(node)).collect();
-    inputs.sort_unstable();
-    inputs.dedup();
-    let mut logic = Mig::with_capacity(inputs.len(), stretch.len());
-    let mut images: FxHashMap<Node, Signal> = inputs.iter().copied().zip(logic.inputs()).collect();
-    images.insert(0, Signal::FALSE);
-    for gate in stretch.clone() {
-        let [a, b, c] = mig.fanins(gate).map(|fanin| images[&fanin.node()] ^ fanin.is_complemented());
-        images.insert(gate, logic.maj(a, b, c));
-    }
-    let outputs: Vec<Node> = stretch.clone().filter(|&gate| last_reader[gate as usize] >= stretch.end).collect();
-    logic.set_outputs(outputs.iter().map(|gate| images[gate]).collect());
-    Part { logic, inputs, outputs }
 }

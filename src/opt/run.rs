@@ -61,10 +61,14 @@ impl<'a> Run<'a> {
         self.context.basis == Basis::Maj || offer.added.iter().all(has_constant)
     }
 
+    /// By how far a graph is past the bound, then its size.
+    pub fn rank(&self, mig: &Mig) -> (u32, usize) {
+        (self.bound.map_or(0, |bound| self.depth(mig).saturating_sub(bound)), mig.size())
+    }
+
     /// Replaces `best` with `rival` if that is no larger, and within the bound or no deeper.
     pub fn keep_smaller(&self, best: &mut Mig, rival: Mig) {
-        let key = |mig: &Mig| (self.bound.map(|bound| self.depth(mig).max(bound)), mig.size());
-        if key(&rival) <= key(best) {
+        if self.rank(&rival) <= self.rank(best) {
             *best = rival;
         }
     }
@@ -104,7 +108,8 @@ impl<'a> Run<'a> {
     pub fn apply(&mut self, mig: &Mig, passes: &[Pass]) -> Mig {
         let mut current = None;
         for pass in passes.iter().take_while(|_| !self.context.should_stop()) {
-            current = Some(pass(current.as_ref().unwrap_or(mig), self));
+            let before = current.as_ref().unwrap_or(mig);
+            current = Some(pass(before, self).after(before));
         }
         current.unwrap_or_else(|| mig.clone())
     }

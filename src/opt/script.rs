@@ -1,7 +1,8 @@
 //! The passes by name, for scripts.
 
 use super::passes::{algebraic, balance, carry_save, collapse, diagram, exact_rewrite, lut_balance, parity};
-use super::passes::{cut_resub, prefix, refactor, remap, rewrite, safe_errors, sop_balance, windows};
+use super::passes::{cut_resub, polynomial, prefix, refactor, remap, rewrite, safe_errors, sop_balance, windows};
+use super::transduction::transduce;
 use super::{Pass, Run};
 use crate::base::text::shown;
 use crate::base::{Error, Result, nearest};
@@ -29,10 +30,25 @@ pub(crate) const PASSES: &[NamedPass] = &[
         "a random walk of resubstitutions with don't cares, in 12-input windows",
     ),
     pass("rewire-sat", windows::rewire_sampled, "the same in large windows, guided by simulation and proved by SAT"),
+    pass("transduce", transduce, "add redundant wires to wide AND gates, share what is common, and remove others"),
     pass("refactor", refactor::refactor, "collapse cones of up to 10 inputs and factor them"),
     pass("sweep", windows::fraig, "merge gates that SAT proves equal"),
     pass("collapse", collapse::collapse, "collapse into random LUTs and build each afresh"),
-    pass("diagram", from_diagram, "start again from the decision diagram, if there are at most 16 inputs"),
+    pass(
+        "diagram",
+        |mig, run| diagram::diagram(mig, run).unwrap_or_else(|| mig.clone()),
+        "start again from the sifted decision diagram, if that is small",
+    ),
+    pass(
+        "symmetric",
+        |mig, run| diagram::symmetric(mig, run).unwrap_or_else(|| mig.clone()),
+        "start again from counters, if inputs are symmetric",
+    ),
+    pass(
+        "polynomial",
+        |mig, run| polynomial::polynomial(mig, run).unwrap_or_else(|| mig.clone()),
+        "start again from a tree of adders, if the outputs are a short polynomial",
+    ),
     pass("balance", balance::balance, "balance AND and OR trees"),
     pass("parity", parity::parity, "rebuild XOR trees from three-input XORs"),
     pass("sop-balance", sop_balance::sop_balance, "rebuild late 6-input cuts as balanced sums of products"),
@@ -55,10 +71,6 @@ pub(crate) const PASSES: &[NamedPass] = &[
 
 fn remap_depth(mig: &Mig, run: &mut Run) -> Mig {
     remap::remap(mig, &mut run.with_bound(run.bound.or(Some(0))))
-}
-
-fn from_diagram(mig: &Mig, run: &mut Run) -> Mig {
-    diagram::diagram(mig, run).unwrap_or_else(|| mig.clone())
 }
 
 fn mighty(mig: &Mig, run: &mut Run) -> Mig {

@@ -130,3 +130,29 @@ fn no_recipe_is_worse_than_its_input() {
         assert!([small, flat].iter().all(|result| result.truth_tables() == mig.truth_tables()));
     });
 }
+
+#[test]
+fn restarts_find_the_structure_in_a_table() {
+    let flat = |passes: &str, source: &str| {
+        let (context, mig) = (Context::default(), read(source));
+        let mut run = Run::new(&context);
+        let table = run.apply(&mig, &script::parse("diagram").unwrap());
+        let result = run.apply(&table, &script::parse(passes).unwrap());
+        assert_eq!(result.truth_tables(), mig.truth_tables());
+        result.size()
+    };
+    assert_eq!(flat("polynomial", "gen:multiplier:4"), 16 + 3 * 8 + 3 * 4);
+    assert!(flat("symmetric; rewire", "gen:voter:13") <= 27);
+    // Sifting must bring each pair together, whatever the order that it starts from.
+    assert_eq!(flat("diagram; rewire", "expr:a & e | b & f | c & g | d & h"), 7);
+}
+
+#[test]
+fn cones_are_pruned_only_where_that_halves_them() {
+    let (context, mig) = (Context::default(), read("gen:adder:8"));
+    assert!(recipes::cone_by_cone(&mig, &mut Run::new(&context)).is_none());
+    let shared = "M(s, a ^ b ^ c ^ d, t) & s | M(!s, a & b | c & d, t) & !s";
+    let mig = read(&format!("expr:y = ({shared}) & s & t; z = ({shared}) & !s & t"));
+    let pruned = recipes::cone_by_cone(&mig, &mut Run::new(&context)).unwrap();
+    assert_eq!((pruned.size(), pruned.truth_tables()), (2, mig.truth_tables()));
+}

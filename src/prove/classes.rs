@@ -8,6 +8,8 @@ use crate::network::{Mig, Node, PostOrder, Signal};
 const WORDS: usize = 4;
 type Block = [u64; WORDS];
 const RANDOM_BLOCKS: usize = 12;
+/// For each further block, an input differs from the one before it once in two to this power.
+const RUNS: [usize; 4] = [3, 4, 5, 6];
 
 /// Two signals that should be equal wherever a third is 0.
 pub type Claim = [Signal; 3];
@@ -59,6 +61,10 @@ impl<'a> Classes<'a> {
             classes.randomise_inputs(block % 4);
             classes.simulate();
         }
+        for rarity in RUNS {
+            classes.fill_with_runs(rarity);
+            classes.simulate();
+        }
         classes.regroup(0);
         classes
     }
@@ -70,6 +76,20 @@ impl<'a> Classes<'a> {
                 (0..=skew * skew / 2).fold(!0, |bits, _| bits & self.rng.u64(..)) ^ mask(word % 2 == 1)
             });
         }
+    }
+
+    /// Long runs of equal bits make short numbers and long carries, which wake the far ends of arithmetic.
+    fn fill_with_runs(&mut self, rarity: usize) {
+        let mut run: Block = std::array::from_fn(|_| self.rng.u64(..));
+        for value in &mut self.values[1..=self.mig.input_count()] {
+            run = run.map(|word| word ^ (0..rarity).fold(!0, |flips, _| flips & self.rng.u64(..)));
+            *value = run;
+        }
+    }
+
+    /// A digest of the node's values up to complement, and which of the two it has.
+    pub fn signature(&self, node: Node) -> (u64, bool) {
+        (self.signatures[node as usize], self.phases[node as usize])
     }
 
     fn simulate(&mut self) {

@@ -5,10 +5,13 @@ use super::hard::HardSolver;
 use super::light::LightSolver;
 use super::window::ProofWindow;
 use super::{Answer, Budget};
-use crate::network::{Gates, Mig, Node, Signal};
+use crate::network::history::{Change, Snapshot};
+use crate::network::{Gates, Mig, Node, Signal, unmoved};
 
 /// The light solver never gets more; it has no clause deletion.
 const LIGHT_CONFLICTS: u64 = 1000;
+/// For a pair that the light solver has proved before, though with other clauses learnt.
+const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
 const HARD_QUERIES: usize = 100;
 /// A counterexample is simulated on this many gates in the time of one conflict.
 const GATES_PER_CONFLICT: u64 = 10_000;
@@ -79,6 +82,13 @@ pub struct Fraiged {
     pub broken: Option<(Vec<bool>, usize)>,
 }
 
+/// In tests, sweeping under this seed takes simulation for proof.
+pub const FAULTY_SEED: u64 = 0xBAD_5EED;
+
+fn has_planted_fault(budget: &Budget) -> bool {
+    cfg!(test) && budget.context.seed == FAULTY_SEED
+}
+
 /// One pass, with at most `max_conflicts` for each query.
 pub fn fraig_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &mut Solvers) -> Fraiged {
     let mut classes = Classes::new(source, claims, solvers.budget.context.seed ^ solvers.spent);
@@ -105,7 +115,7 @@ pub fn fraig_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
         is_late = is_late || node % 16 == 0 && solvers.budget.context.should_stop();
         while !is_late && let Some(candidate) = classes.candidate(node, tried.is_some()) {
             let other = candidate.through(&images);
-            if window.proves_equal(&graph, &levels, built, other) {
+            if window.proves_equal(&graph, &levels, built, other) || has_planted_fault(solvers.budget) {
                 equal = Some(other);
                 break;
             }
@@ -145,18 +155,55 @@ pub fn fraig_once(source: &Mig, claims: &[Claim], max_conflicts: u64, solvers: &
 
 /// An equivalent graph in which nodes that could be proved equal are one. Its depth may grow.
 pub fn fraig(mig: &Mig, budget: &Budget) -> Mig {
-    let Fraiged { mut graph, images, .. } = fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
-    graph.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
-    graph.cleaned()
+    let mut fraiged = fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
+    let merges = || (0..).zip(fraiged.earlier_nodes()).filter_map(|(node, earlier)| Some((node, earlier?))).collect();
+    fraiged.graph.history = mig.legacy(|| Change::Merges(merges()));
+    fraiged.graph.set_outputs(mig.outputs().iter().map(|output| output.through(&fraiged.images)).collect());
+    fraiged.graph.cleaned()
 }
 
 /// For each node, unused ones too, the earliest signal that was proved equal to it, if there is an earlier one.
 pub fn equivalent_nodes(mig: &Mig, budget: &Budget) -> Vec<Option<Signal>> {
-    let Fraiged { graph, images, .. } = fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0));
-    let mut earliest: Vec<Option<Signal>> = vec![None; graph.node_count()];
-    let earlier = |(node, image): (Node, &Signal)| {
-        let first = *earliest[image.index()].get_or_insert(Signal::new(node, image.is_complemented()));
-        (first.node() != node).then(|| first ^ image.is_complemented())
-    };
-    (0..).zip(&images).map(earlier).collect()
+    fraig_once(mig, &[], LIGHT_CONFLICTS, &mut Solvers::new(budget, 0)).earlier_nodes()
+}
+
+impl Fraiged {
+    fn earlier_nodes(&self) -> Vec<Option<Signal>> {
+        let mut earliest: Vec<Option<Signal>> = vec![None; self.graph.node_count()];
+        let earlier = |(node, image): (Node, &Signal)| {
+            let first = *earliest[image.index()].get_or_insert(Signal::new(node, image.is_complemented()));
+            (first.node() != node).then(|| first ^ image.is_complemented())
+        };
+        (0..).zip(&self.images).map(earlier).collect()
+    }
+}
+
+/// `source` with those of `merges` made that can be proved, which spares the search for them.
+pub fn with_proved_merges(source: &Snapshot, merges: &[(Node, Signal)], budget: &Budget) -> Mig {
+    let mut graph = Mig::with_capacity(source.input_count, source.gates.len());
+    let (mut images, mut levels) = (unmoved(source.input_count + 1), vec![0; source.input_count + 1]);
+    let (mut merged, mut merges) = (images.clone(), merges.iter().peekable());
+    let (mut window, mut solvers) = (ProofWindow::default(), Solvers::new(budget, 0));
+    for fanins in &source.gates {
+        let [a, b, c] = fanins.map(|fanin| fanin.through(&images));
+        let built = graph.maj(a, b, c);
+        if built.index() == merged.len() {
+            levels.push(1 + levels[a.index()].max(levels[b.index()]).max(levels[c.index()]));
+            merged.push(Signal::new(built.node(), false));
+        }
+        let mut own = built.through(&merged);
+        if let Some((_, earlier)) =
+            merges.next_if(|(node, earlier)| *node as usize == images.len() && earlier.node() < *node)
+        {
+            let other = earlier.through(&images);
+            let mut is_refuted =
+                || solvers.refute(&graph, [own, other, Signal::FALSE], HINTED_CONFLICTS) == Answer::Impossible;
+            if own == other || window.proves_equal(&graph, &levels, own, other) || is_refuted() {
+                (own, merged[built.index()]) = (other, other ^ built.is_complemented());
+            }
+        }
+        images.push(own);
+    }
+    graph.set_outputs(source.outputs.iter().map(|output| output.through(&images)).collect());
+    graph.cleaned()
 }

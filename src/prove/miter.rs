@@ -1,10 +1,12 @@
 //! The equivalence proof: rounds of sweeping, exhaustive simulation and SAT, each with more effort.
 
+use super::audit::audit;
 use super::classes::Claim;
 use super::exhaustive::Cone;
 use super::fraig::{Solvers, fraig_once};
 use super::{Answer, Budget, Outcome};
 use crate::network::{Bdd, Gates, Mig, Signal};
+use crate::search::Proof;
 
 /// Conflicts for each inner pair in the first round, and the factor from round to round.
 const FIRST_CONFLICTS: u64 = 300;
@@ -16,6 +18,8 @@ const BLOCKS_PER_CONFLICT: u64 = 4000;
 
 /// Steps of a decision diagram for each gate, and at most. A chain against its prefix tree needs about 10.
 const DIAGRAM_WORK: [usize; 2] = [24, 4_000_000];
+/// After a round of sweeping, diagrams may take about as long as that did.
+const DIAGRAM_WORK_A_CONFLICT: u64 = 200;
 /// Below this depth sweeping is no slower than diagrams.
 const LEAST_DIAGRAM_DEPTH: u32 = 200;
 
@@ -40,8 +44,8 @@ impl Miter {
     }
 
     /// Long chains have small decision diagrams, while each SAT query about them takes time with their length.
-    fn is_proved_by_diagrams(&self, order: &[usize]) -> bool {
-        let mut diagrams = Bdd::new((DIAGRAM_WORK[0] * self.graph.size()).min(DIAGRAM_WORK[1]));
+    fn is_proved_by_diagrams(&self, order: &[usize], max_work: usize) -> bool {
+        let mut diagrams = Bdd::new(max_work.min(DIAGRAM_WORK[1]));
         diagrams.build(&self.graph, order).is_some_and(|functions| {
             let holds = |&[left, right, free]: &Claim| diagrams.or(left, free) == diagrams.or(right, free);
             functions.as_chunks().0.iter().all(holds) && diagrams.is_whole()
@@ -64,6 +68,9 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
         (b.input_count(), b.outputs().len()),
         "ports must be paired first"
     );
+    if budget.context.proof == Proof::Audit {
+        return audit(a, b, dont_cares, budget);
+    }
     let mut graph = Mig::with_capacity(a.input_count(), a.size() + b.size());
     let inputs = graph.inputs();
     let (left, right) = (a.copy_into(&mut graph, &inputs), b.copy_into(&mut graph, &inputs));
@@ -71,7 +78,7 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
     let mut miter =
         Miter::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)));
     let is_deep = a.depth_from(&[]) >= LEAST_DIAGRAM_DEPTH && !budget.context.should_stop();
-    if is_deep && miter.is_proved_by_diagrams(&a.depth_first_inputs()) {
+    if is_deep && miter.is_proved_by_diagrams(&a.depth_first_inputs(), DIAGRAM_WORK[0] * miter.graph.size()) {
         return Outcome::Equivalent;
     }
     let (mut spent, mut conflicts) = (0, FIRST_CONFLICTS);
@@ -86,6 +93,17 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
         }
         let claims = miter.claims().iter().map(|claim| claim.map(|signal| signal.through(&fraiged.images)));
         miter = Miter::of(fraiged.graph, claims.zip(miter.positions.iter().copied()));
+        // A result that was built afresh from a diagram has few gates in common with its source.
+        if !miter.claims().is_empty()
+            && [a, b].iter().any(|own| {
+                miter.is_proved_by_diagrams(
+                    &own.depth_first_inputs(),
+                    (solvers.spent * DIAGRAM_WORK_A_CONFLICT) as usize,
+                )
+            })
+        {
+            return Outcome::Equivalent;
+        }
         // Simulation may take about as long as the next round would.
         let max_work = (solvers.spent * GROWTH + conflicts).min(budget.conflicts).saturating_mul(BLOCKS_PER_CONFLICT);
         if let Some(outcome) = miter.exhaust(max_work, budget) {
@@ -106,11 +124,12 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
         }
         if open.is_empty() {
             return Outcome::Equivalent;
-        } else if solvers.is_exhausted() {
-            return Outcome::Unknown;
         }
         (spent, conflicts) = (solvers.spent, (conflicts * GROWTH).min(1 << 40));
         miter = Miter::of(miter.graph, open.into_iter());
+        if solvers.is_exhausted() {
+            return Outcome::Unknown;
+        }
     }
 }
 

@@ -1,5 +1,8 @@
 //! Equivalence checking.
 
+mod align;
+mod audit;
+mod chain;
 mod classes;
 mod exhaustive;
 mod fraig;
@@ -13,6 +16,7 @@ mod satisfy;
 mod tests;
 mod window;
 
+pub(crate) use chain::equivalence_by_steps;
 pub(crate) use fraig::{equivalent_nodes, fraig};
 pub(crate) use hard::HardSolver;
 pub(crate) use miter::equivalence;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Budget, Outcome, Verdict, equivalence};
+use super::{Budget, Outcome, Verdict, equivalence_by_steps};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::network::{Circuit, Control, Gates, Latch, Mig, Signal, Trigger};
@@ -64,7 +64,7 @@ pub fn check(a: &Circuit, b: &Circuit, pairing: Pairing, budget: &Budget) -> Res
     let (left, right) = (with_controls(left, left_controls), with_controls(right, right_controls));
     let dont_cares = a.dont_cares.clone().into_iter().chain(b.dont_cares.as_ref().map(in_order_of_a));
     let dont_cares = dont_cares.map(|graph| with_controls(graph, always_matter.clone())).reduce(union);
-    match equivalence(&left, &right, dont_cares.as_ref(), budget) {
+    match equivalence_by_steps(&left, &b.network.history, &right, dont_cares.as_ref(), budget) {
         Outcome::Different { output, .. } if output >= first_control + clocks.len() => {
             let name = shown(&reset_pairs[(output - first_control - clocks.len()) / 2].0.name);
             Err(Error::rejected(format!("latch `{name}` has another asynchronous set or reset in each circuit")))
@@ -102,7 +102,7 @@ pub fn verify(circuit: &Circuit, result: &Mig, kind: &str, budget: &Budget) -> R
     if (result.input_count(), result.outputs().len()) != (source.input_count(), source.outputs().len()) {
         return Err(Error::rejected(format!("the {kind} result does not have the circuit's ports")));
     }
-    match equivalence(&source, result, circuit.dont_cares.as_ref(), budget) {
+    match equivalence_by_steps(&source, &result.history, result, circuit.dont_cares.as_ref(), budget) {
         Outcome::Different { output, .. } => {
             let name = shown(&circuit.logic_outputs()[output]);
             Err(Error::rejected(format!("the {kind} result differs from the circuit at output `{name}`")))

@@ -1,7 +1,10 @@
 use super::light::LightSolver;
 use super::*;
+use crate::network::history::{Change, History, Piece, Snapshot};
 use crate::network::random::*;
-use crate::network::{Gates, Mig, Signal};
+use crate::network::{Circuit, Gates, Mig, Signal};
+use crate::opt;
+use crate::search::Proof;
 
 /// The same function with every majority spelled out, and one gate damaged if `damaged` names it.
 fn respelled(mig: &Mig, damaged: Option<u32>) -> Mig {
@@ -103,4 +106,80 @@ fn one_pattern_in_two_to_the_forty_is_found_unless_it_is_a_dont_care() {
     );
     assert_eq!(equivalence(&zero, &needle, Some(&respelled(&needle, None)), &Budget::default()), Outcome::Equivalent);
     assert_eq!(equivalence(&zero, &needle, None, &Budget { conflicts: 0, ..Budget::default() }), Outcome::Unknown);
+}
+
+fn audited() -> Budget {
+    Budget::of(&Context { proof: Proof::Audit, ..Context::default() })
+}
+
+#[test]
+fn the_audit_agrees_with_truth_tables() {
+    for_all(150, (migs(14, 150), any::<u32>()), |(mig, choice)| {
+        let other = respelled(&mig, Some(choice % (2 * mig.node_count() as u32)));
+        match equivalence(&mig, &other, None, &audited()) {
+            Outcome::Different { inputs, output } => {
+                let words: Vec<u64> = inputs.into_iter().map(u64::from).collect();
+                assert_ne!(mig.simulate(&words)[output] & 1, other.simulate(&words)[output] & 1);
+            }
+            outcome => assert_eq!((outcome, mig.truth_tables()), (Outcome::Equivalent, other.truth_tables())),
+        }
+    });
+}
+
+#[test]
+fn the_audit_catches_a_false_merge_that_would_certify_itself() {
+    // No random pattern tells this product from 0, and it is too wide for a truth table.
+    let product: Vec<String> = (0..60).map(|i| format!("{}x{i}", if i % 3 == 0 { "!" } else { "" })).collect();
+    let circuit = Circuit::read(format!("expr:y = a ^ ({})", product.join(" & "))).unwrap();
+    let mut options =
+        crate::OptOptions { script: Some("sweep".into()), seed: fraig::FAULTY_SEED, ..Default::default() };
+    let wrong = crate::optimise(&circuit, &options).unwrap();
+    assert_eq!((wrong.circuit.stats().size, wrong.verdict), (0, Verdict::Equivalent));
+    options.audit = true;
+    assert!(
+        crate::optimise(&circuit, &options).unwrap_err().to_string().contains("differs from the circuit at output `y`")
+    );
+}
+
+#[test]
+fn a_history_leads_from_the_source_to_its_result_alone() {
+    let source = Circuit::read("gen:multiplier:14").unwrap().network.to_mig();
+    let context = Context { proof: Proof::Stepwise, ..Context::default() };
+    let mut run = opt::Run::new(&context);
+    let passes = opt::script::parse(&"collapse; rewire; remap;".repeat(4)).unwrap();
+    let result = run.apply(&opt::with_history(source.clone(), &context), &passes);
+    assert!(result.history.steps().len() >= 12);
+    assert!(chain::every_step_holds(&source, &result.history, &result, None, &Budget::default()));
+    assert!(!chain::every_step_holds(
+        &source,
+        &result.history,
+        &respelled(&result, Some(200)),
+        None,
+        &Budget::default()
+    ));
+}
+
+#[test]
+fn no_hint_makes_a_wrong_result_right() {
+    for_all(300, (migs(8, 40), 0..3, any::<u64>()), |(mut mig, kind, seed)| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let Some(gate) = rng.choice(mig.gates()) else { return };
+        let other = Signal::new(rng.u32(..gate), rng.bool());
+        let result = mig.rebuilt(|new, own, images| {
+            let [a, b, c] = mig.fanins(own).map(|fanin| fanin.through(images));
+            if own == gate { other.through(images) } else { new.maj(a, b, c) }
+        });
+        let wire = |leaf: u32, flip| {
+            let logic = Snapshot { input_count: 1, gates: Vec::new(), outputs: vec![Signal::new(1, flip)] };
+            Change::Pieces(vec![Piece { leaves: vec![leaf], roots: vec![gate], logic, history: History::default() }])
+        };
+        mig.history = History::begin(true);
+        let history = mig.legacy(|| match kind {
+            0 => Change::Merges(vec![(gate, other)]),
+            1 => wire(other.node(), other.is_complemented()),
+            _ => wire(gate, false),
+        });
+        let holds = chain::every_step_holds(&mig, &history, &result, None, &Budget::default());
+        assert!(!holds || mig.truth_tables() == result.truth_tables());
+    });
 }

@@ -9,12 +9,34 @@ use crate::base::{Basis, Effort};
 /// Half of the two seconds by which a command may pass its time limit.
 const TIME_FOR_CHECKS: Duration = Duration::from_secs(1);
 
+/// How a result is to be proved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Proof {
+    /// Not at all, or with no search before it: no history is kept.
+    #[default]
+    Unaided,
+    Stepwise,
+    /// In steps too, but by the prover that shares no code with the optimiser.
+    Audit,
+}
+
+impl Proof {
+    pub fn of(no_verify: bool, audit: bool) -> Self {
+        match (no_verify, audit) {
+            (true, _) => Self::Unaided,
+            (_, true) => Self::Audit,
+            _ => Self::Stepwise,
+        }
+    }
+}
+
 /// Clones share the monitor and the reason for stopping.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Context {
     pub effort: Effort,
     pub basis: Basis,
     pub seed: u64,
+    pub proof: Proof,
     pub deadline: Option<Instant>,
     pub monitor: Monitor,
     pub cut_short: Arc<OnceLock<Stop>>,

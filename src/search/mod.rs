@@ -4,5 +4,5 @@ pub(crate) mod anneal;
 mod context;
 mod monitor;
 
-pub(crate) use context::Context;
+pub(crate) use context::{Context, Proof};
 pub use monitor::{Monitor, Progress, Stop};

@@ -87,3 +87,23 @@ fn a_gate_that_is_the_carry_of_two_adders_counts_once() {
     );
     scratch.run(&["opt", "a.v", "--script", "carry-save"]).exits(0).says("equivalent");
 }
+
+#[test]
+fn a_run_that_gains_nothing_loses_nothing() {
+    for circuit in ["gen:multiplier:40", "gen:adder:16", "gen:parity:9"] {
+        let result = Scratch::new().json(&["opt", circuit, "--effort", "fast"]);
+        let change = |key: &str| result["after"][key].as_i64().unwrap() - result["before"][key].as_i64().unwrap();
+        assert!(change("size") < 0 || change("depth") <= 0 && change("inverters") <= 0, "{circuit}");
+    }
+}
+
+#[test]
+fn an_audit_gives_the_same_verdicts() {
+    let scratch = Scratch::new();
+    assert_eq!(
+        scratch.json(&["opt", "gen:adder:64", "--goal", "depth", "--effort", "fast", "--audit"])["verdict"],
+        "equivalent"
+    );
+    scratch.run(&["map", "gen:multiplier:4", "--tech", "cmos", "--effort", "fast", "--audit"]).exits(0).says("CaDiCaL");
+    scratch.run(&["check", "tt:E8", "tt:E9", "--audit"]).exits(1).says("x0=0 x1=0 x2=0");
+}

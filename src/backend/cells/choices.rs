@@ -1,10 +1,12 @@
 //! Structural choices: several graphs of one function, merged so that a cover can mix them.
 
-use crate::network::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, History, Mig, Node, Signal};
 use crate::prove::{Budget, equivalent_nodes};
 
 pub struct Choices {
     pub graph: Mig,
+    /// That of a cover.
+    pub history: History,
     /// As the covering engine takes them. Readers use the last node of each chain.
     pub alternatives: Vec<Option<Signal>>,
 }
@@ -30,7 +32,7 @@ struct Frame {
 
 impl Choices {
     pub fn none(graph: Mig) -> Self {
-        Self { graph, alternatives: Vec::new() }
+        Self { history: graph.as_origin(), graph, alternatives: Vec::new() }
     }
 
     /// The first snapshot's structure is the one whose fan-outs the engine starts from.
@@ -92,6 +94,7 @@ impl Choices {
             roots.push(signal ^ root.is_complemented());
         }
         choices.graph.set_outputs(roots);
+        choices.history = snapshots[0].as_origin();
         choices
     }
 

@@ -4,6 +4,7 @@ mod buffering;
 mod check;
 mod choices;
 mod cost;
+mod luts;
 mod matcher;
 mod netlist;
 mod pool;
@@ -79,7 +80,7 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
 }
 
 pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
-    let netlist = if job.registers() > 0 && !model.is_lut {
+    let (netlist, history) = if job.registers() > 0 && !model.is_lut {
         let (registers, logic) = registers::choose(job, model)?;
         search::best_netlist(&job.with_circuit(&logic), model, Some(&Arc::new(registers)))
     } else {
@@ -129,6 +130,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
             power,
         },
         notes,
+        histories: vec![history],
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     })
 }

@@ -3,6 +3,7 @@
 use super::cost::CellCosts;
 use super::netlist::Netlist;
 use crate::cover::Timing;
+use crate::network::History;
 use crate::tech::MapGoal;
 
 /// The delay bound of a cover, and the most readers of a net that it reckons with.
@@ -12,6 +13,7 @@ pub struct Candidate {
     pub costs: CellCosts,
     pub netlist: Netlist,
     pub constraints: Constraints,
+    pub history: History,
 }
 
 /// The candidates that no other matches in area, delay and energy at once.

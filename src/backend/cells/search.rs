@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::buffering::{limit_fanout, namesakes, separate_ports};
 use super::choices::Choices;
 use super::cost::CellCosts;
+use super::luts;
 use super::matcher::Palette;
 use super::netlist::{Net, Netlist};
 use super::pool::{Candidate, Constraints, Pool};
@@ -19,7 +20,7 @@ use super::snapshots::{LARGE, MEDIUM, SMALL, Shrunk, variations};
 use crate::backend::Job;
 use crate::base::{Basis, Effort};
 use crate::cover::{Options, Timing};
-use crate::network::Mig;
+use crate::network::{History, Mig};
 use crate::opt;
 use crate::prove::Budget;
 use crate::tech::{Cell, CellModel, MapGoal};
@@ -42,6 +43,9 @@ const CHOICE_CONFLICTS: u64 = 100_000;
 /// Rounds of covering again, where time is ample and where it is not.
 const MANY_ROUNDS: usize = 16;
 const FEW_ROUNDS: usize = 4;
+/// By effort, the visits to look-up tables in a round's walk, and the most tables that are walked: time against tables.
+const LUT_VISITS: [usize; 3] = [0, 3000, 40_000];
+const MAX_WALKED_LUTS: [usize; 3] = [0, 600, 3000];
 
 /// The goals of each of the two searches; the first of them leads it.
 const UNTIMED: [MapGoal; 3] = [MapGoal::Area, MapGoal::Energy, MapGoal::Adp];
@@ -108,7 +112,7 @@ impl<'a> CoverSearch<'a> {
         }
         // Simulation is slow, so a timed search leaves it until few of its netlists remain.
         let costs = CellCosts::new(&netlist, model, probabilities(job).filter(|_| !self.is_timed));
-        Candidate { costs, netlist, constraints }
+        Candidate { costs, netlist, constraints, history: choices.history.clone() }
     }
 
     /// Up to `count` for each goal, the likeliest first.
@@ -171,7 +175,8 @@ impl<'a> CoverSearch<'a> {
         let bests: Vec<&Candidate> = self.goals.iter().map(|&goal| pool.most_promising(goal)).collect();
         // The smallest structure also takes the least energy, or nearly, but the fastest is another.
         let leader = if self.is_timed { (round - 1) / 2 % bests.len() } else { 0 };
-        let main = self.coverable(&bests[leader].netlist.logic(self.model).0);
+        let mut main = self.coverable(&bests[leader].netlist.logic(self.model).0);
+        main.history = bests[leader].history.clone();
         // Where a cover's delay is the true one, every other round only recovers area.
         let holds_delay = self.is_timed && round % 2 == 1 && !self.model.delay_grows_with_load();
         let constraints = |best: &&Candidate| {
@@ -181,9 +186,29 @@ impl<'a> CoverSearch<'a> {
         self.mixed(&main, &[snapshot], &trials, round)
     }
 
+    /// The smallest netlist of look-up tables after a walk, and a fresh cover after another; none if they are too large.
+    fn walked(&self, pool: &Pool, covers: &[Candidate], round: usize) -> Vec<Candidate> {
+        let (context, best) = (&self.job.context, pool.most_promising(self.goals[0]));
+        let size = best.netlist.gates.len();
+        if !self.model.is_lut || self.is_timed || size > context.by_effort(MAX_WALKED_LUTS) {
+            return Vec::new();
+        }
+        let sweeps = (context.by_effort(LUT_VISITS) / (size + 1)).clamp(1, 1 + size * size);
+        let walked = |(position, start): (usize, &Candidate)| {
+            let seed = context.seed.wrapping_add((2 * round + position) as u64);
+            let netlist = luts::walk(&start.netlist, self.model.cells.len() - 1, sweeps, seed, context);
+            let mut before = start.netlist.logic(self.model).0;
+            before.history = start.history.clone();
+            let costs = CellCosts::new(&netlist, self.model, probabilities(self.job));
+            Candidate { costs, netlist, constraints: start.constraints, history: before.as_origin() }
+        };
+        Vec::from_iter([best].into_iter().chain(covers.first())).into_par_iter().enumerate().map(walked).collect()
+    }
+
     /// Without `shrunk`, only the structure as given is covered. It is covered whatever the time, so that there is a result.
     fn run(&self, shrunk: Option<&Shrunk>) -> Pool {
-        let (mut pool, source) = (Pool::default(), self.coverable(&self.job.circuit.network.to_mig()));
+        let (mut pool, source) =
+            (Pool::default(), opt::with_history(self.coverable(&self.job.circuit.network.to_mig()), &self.job.context));
         let Some(shrunk) = shrunk else {
             let (given, trials) = (Choices::none(source), self.trials(usize::MAX));
             let trials = trials.par_iter().enumerate().filter(|(index, _)| *index == 0 || self.has_time());
@@ -208,7 +233,9 @@ impl<'a> CoverSearch<'a> {
         let (size, others) = (graphs[0].size(), others.map(|index| &graphs[index]).collect::<Vec<_>>());
         pool.extend(self.mixed(&graphs[0], &others, &self.trials(if size > LARGE { 1 } else { usize::MAX }), 0));
         for round in self.job.context.rounds(self.rounds(size)) {
-            pool.extend(self.again(&pool, &graphs[round % graphs.len()], round + 1));
+            let covers = self.again(&pool, &graphs[round % graphs.len()], round + 1);
+            let walked = self.walked(&pool, &covers, round);
+            pool.extend(covers.into_iter().chain(walked));
         }
         pool
     }
@@ -233,7 +260,7 @@ fn price(model: &CellModel, goal: MapGoal) -> impl Fn(&Cell) -> f64 {
     }
 }
 
-pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registers>>) -> Netlist {
+pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registers>>) -> (Netlist, History) {
     let size = job.circuit.network.size();
     // Where a cover's delay is the true one, the fastest cover of a given structure needs no search.
     let wants_fastest = job.options.no_opt && job.goal == MapGoal::Delay && !model.delay_grows_with_load();
@@ -263,5 +290,6 @@ pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registe
         || if other.is_empty() || job.context.should_stop() { Pool::default() } else { run(other) },
     );
     let pool = if TIMED.contains(&job.goal) { other.join(own) } else { own.join(other) };
-    if wants_fastest { pool.least(job.goal) } else { pool.winner(job.goal, &goals) }.netlist.clone()
+    let best = if wants_fastest { pool.least(job.goal) } else { pool.winner(job.goal, &goals) };
+    (best.netlist.clone(), best.history.clone())
 }

@@ -15,9 +15,20 @@ use crate::tech::Model;
 pub const SMALL: usize = 700;
 pub const MEDIUM: usize = 3000;
 pub const LARGE: usize = 8000;
+/// Few gates are only a guide to few cells, so they get this share of the long search.
+const SHARE_OF_SEARCH: f64 = 0.6;
+
+/// The circuit in one basis.
+struct Forms {
+    basis: Basis,
+    start: Mig,
+    /// After local changes, and after the long search if that found fewer gates.
+    settled: Mig,
+    found: Option<Mig>,
+}
 
 /// The circuit in each basis: as it starts, and optimised for size.
-pub struct Shrunk(Vec<(Basis, Mig, Mig)>);
+pub struct Shrunk(Vec<Forms>);
 
 fn is_ample(job: &Job, limit: usize) -> bool {
     let effort = job.context.effort;
@@ -36,8 +47,10 @@ impl Shrunk {
             let own = Context { basis, ..job.context.clone() };
             let start = opt::starting_point(job.circuit, &mut opt::Run::new(&own));
             let context = if basis == Basis::And && is_ample(job, MEDIUM) { own } else { quick(job, basis) };
-            let small = recipes::shrink(&start, &mut opt::Run::new(&context));
-            (basis, start, small)
+            let run = &mut opt::Run::new(&context);
+            let settled = recipes::settle(&start, run);
+            let found = Some(recipes::explore(settled.clone(), SHARE_OF_SEARCH, run));
+            Forms { basis, start, found: found.filter(|found| found.size() < settled.size()), settled }
         };
         let bases = if job.context.basis == Basis::Maj { &[Basis::And, Basis::Maj][..] } else { &[Basis::And] };
         Self(bases.par_iter().map(in_basis).collect())
@@ -46,9 +59,9 @@ impl Shrunk {
     /// The small structures or, if `is_timed`, those on the way to less depth.
     pub fn snapshots(&self, job: &Job, is_timed: bool) -> Vec<Mig> {
         let size = job.circuit.network.size();
-        let in_basis = |(basis, start, small): &(Basis, Mig, Mig)| {
+        let in_basis = |Forms { basis, start, settled, found }: &Forms| {
             if !is_timed || (size >= LARGE && *basis != job.context.basis) {
-                return vec![small.clone()];
+                return [settled].into_iter().chain(found).cloned().collect();
             }
             let context = quick(job, *basis);
             let search = &mut opt::Run::new(&context);
@@ -56,14 +69,20 @@ impl Shrunk {
             if *basis == Basis::Maj && !is_ample(job, SMALL) && size < LARGE {
                 return vec![recipes::flatten(start, search, 1.0)];
             }
-            let mut found = recipes::trade_off(small, search, 1.0);
-            found.extend(is_ample(job, SMALL).then(|| recipes::flatten(start, search, 1.0)));
-            found
+            let mut graphs = recipes::trade_off(settled, search, 1.0);
+            if let Some(found) = found.as_ref().filter(|found| recipes::is_much_smaller(found, settled)) {
+                let own = Context { basis: *basis, ..job.context.clone() };
+                let in_time = recipes::explore_in_time(graphs[graphs.len() - 1].clone(), &mut opt::Run::new(&own), 1.0);
+                graphs.extend(recipes::trade_off(found, search, 1.0).into_iter().chain([in_time]));
+            }
+            graphs.extend(is_ample(job, SMALL).then(|| recipes::flatten(start, search, 1.0)));
+            graphs
         };
         let mut found: Vec<Mig> = self.0.par_iter().flat_map(in_basis).collect();
         if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
-            let starts = [job.circuit.network.to_mig(), found[found.len() - 1].clone()];
+            let starts =
+                [opt::with_history(job.circuit.network.to_mig(), &job.context), found[found.len() - 1].clone()];
             found.extend(opt::Run::new(&job.context).each(&starts, opt::lut_balance));
         }
         found

@@ -110,7 +110,7 @@ fn the_checker_rejects_damage() {
     let (source, tech, options) = ("expr:f = !(a & b); g = !(c & d)", cmos(&[]), MapOptions::default());
     let (circuit, mapping) = (Circuit::read(source).unwrap(), mapped(source, &tech, MapGoal::Area));
     let job = Job::new(&circuit, &tech, &options).unwrap();
-    verify(&job, &Damaged(&mapping, "=a", "=a")).unwrap();
+    verify(&job, &Damaged(&mapping, "=a", "=a"), Vec::new()).unwrap();
     for (from, to, complaint) in [
         (".inputs a b c", ".inputs a c b", "differs from the circuit"),
         ("NAND2xp33", "AND2x2", "area is"),
@@ -120,7 +120,7 @@ fn the_checker_rejects_damage() {
         ("Y=g", "Y=f", "twice"),
         (" A=", " Q=", "pin A"),
     ] {
-        let error = verify(&job, &Damaged(&mapping, from, to)).unwrap_err();
+        let error = verify(&job, &Damaged(&mapping, from, to), Vec::new()).unwrap_err();
         assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(complaint), "{error}");
     }
 }
@@ -133,7 +133,7 @@ fn the_checker_rejects_damaged_registers() {
     let options = MapOptions { sequential: true, ..MapOptions::default() };
     let (mapping, job) =
         (crate::backend::map(&circuit, &tech, &options).unwrap(), Job::new(&circuit, &tech, &options).unwrap());
-    verify(&job, &Damaged(&mapping, "=c", "=c")).unwrap();
+    verify(&job, &Damaged(&mapping, "=c", "=c"), Vec::new()).unwrap();
     for (from, to, complaint) in [
         ("CLK=c", "CLK=k", "another clock"),
         ("DFFHQN", "DFFLQN", "delay is"),
@@ -142,7 +142,28 @@ fn the_checker_rejects_damaged_registers() {
         ("D=a", "D=k", "`p_next`"),
         ("init 0", "init 1", "start value"),
     ] {
-        let error = verify(&job, &Damaged(&mapping, from, to)).unwrap_err();
+        let error = verify(&job, &Damaged(&mapping, from, to), Vec::new()).unwrap_err();
         assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(complaint), "{from}: {error}");
     }
+}
+
+#[test]
+fn a_walk_keeps_the_function_of_a_netlist_of_tables() {
+    let tech = Tech::load("lut6").unwrap();
+    let crate::tech::Model::Cells(model) = &tech.model else { panic!("lut6 has cells") };
+    for_all(60, (migs(14, 200), any::<u64>()), |(mig, seed)| {
+        let (circuit, options) = (circuit_of(&mig), MapOptions { no_opt: true, ..MapOptions::default() });
+        let job = Job::new(&circuit, &tech, &options).unwrap();
+        let covered = search::best_netlist(&job, model, None).0;
+        let walked = luts::walk(&covered, 6, 8, seed, &job.context);
+        assert_eq!(walked.logic(model).0.truth_tables(), mig.truth_tables());
+        assert!(walked.gates.len() <= covered.gates.len() && walked.gates.iter().all(|gate| gate.inputs.len() <= 6));
+    });
+}
+
+#[test]
+fn an_adder_takes_one_table_a_bit_as_each_sum_tells_the_carry() {
+    let options = MapOptions { goal: Some(MapGoal::Area), ..MapOptions::default() };
+    let mapping = crate::map(&Circuit::read("gen:adder:9").unwrap(), &Tech::load("lut6").unwrap(), &options).unwrap();
+    assert_eq!(mapping.area, Some(10.0));
 }

@@ -146,6 +146,7 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
         devices: costs.device_costs(),
         details: Details::Majority { gate_levels: network.depth() },
         notes: note.into_iter().collect(),
+        histories: vec![network.to_mig().as_origin()],
         artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), costs }),
     })
 }

@@ -36,6 +36,7 @@ pub(crate) use workbench::Workbench;
 use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Error, Result};
 use crate::network::Circuit;
+use crate::opt;
 use crate::tech::QcaModel;
 use cost::Figures;
 use design::DrawnTile;
@@ -64,17 +65,12 @@ struct Placed {
 }
 
 pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
-    let source = job.circuit.network.to_mig();
+    let source = opt::with_history(job.circuit.network.to_mig(), &job.context);
     if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles) {
         return Err(place::too_large(estimate, model.max_tiles));
     }
-    let layout = place::place(
-        &netlists::candidates(&source, job, model),
-        job.goal,
-        !job.options.no_opt,
-        &job.context,
-        model.max_tiles,
-    )?;
+    let candidates = netlists::candidates(&source, job, model);
+    let layout = place::place(&candidates, job.goal, !job.options.no_opt, &job.context, model.max_tiles)?;
     let mut notes = Vec::new();
     let placed = Placed { style: job.options.figure, ..Placed::new(job.circuit, layout, model, &mut notes) };
     let Placed { layout, figures, .. } = &placed;
@@ -102,6 +98,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
         },
         notes,
         artefact: Arc::new(placed),
+        histories: candidates.iter().map(|candidate| candidate.as_origin()).collect(),
     })
 }
 

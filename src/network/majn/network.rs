@@ -6,7 +6,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use crate::network::{Gates, Mig, Node, Signal};
+use crate::network::{Gates, History, Mig, Node, Signal};
 
 /// Majority gates of any odd width, in topological order, numbered as in a [`Mig`].
 ///
@@ -20,6 +20,7 @@ pub struct Network {
     fanins: Vec<Signal>,
     outputs: Vec<Signal>,
     by_fanins: HashTable<u32>,
+    pub history: History,
 }
 
 /// The same for a sorted fanin list and its dual.
@@ -74,7 +75,14 @@ impl Network {
 
     pub fn with_capacity(input_count: usize, gates: usize) -> Self {
         let fanins = Vec::with_capacity(3 * gates);
-        Self { input_count, starts: vec![0], fanins, outputs: Vec::new(), by_fanins: HashTable::with_capacity(gates) }
+        Self {
+            input_count,
+            starts: vec![0],
+            fanins,
+            outputs: Vec::new(),
+            by_fanins: HashTable::with_capacity(gates),
+            history: History::default(),
+        }
     }
 
     /// The gates of `mig`; those for which `is_dual` holds are built as `!M(!a, !b, !c)`.
@@ -86,6 +94,7 @@ impl Network {
             images.push(network.wide_maj(&mig.fanins(gate).map(|fanin| fanin.through(&images) ^ dual)) ^ dual);
         }
         network.outputs = mig.outputs().iter().map(|output| output.through(&images)).collect();
+        network.history = mig.history.clone();
         network
     }
 
@@ -100,6 +109,7 @@ impl Network {
             images.push(network.wide_maj(&operands) ^ dual);
         }
         network.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        network.history = self.history.clone();
         network
     }
 
@@ -254,7 +264,7 @@ impl Network {
             images.push(build(&mut new, gate, &operands));
         }
         new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
-        new.cleaned()
+        new.cleaned().after(self)
     }
 
     /// The same network without the gates that no output needs.
@@ -264,6 +274,7 @@ impl Network {
         }
         let mut clean = Self::with_capacity(self.input_count, self.size());
         clean.outputs = self.copy_into(&mut clean, &self.inputs());
+        clean.history = self.history;
         clean
     }
 
@@ -272,6 +283,7 @@ impl Network {
         let mut mig = Mig::with_capacity(self.input_count, self.size());
         let outputs = self.copy_into(&mut mig, &self.inputs());
         mig.set_outputs(outputs);
+        mig.history = self.history.clone();
         if self.is_ternary() { mig } else { mig.cleaned() }
     }
 }

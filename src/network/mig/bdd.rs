@@ -59,12 +59,23 @@ impl Bdd {
 
     /// The outputs of `mig`, with its inputs from the top down in `order`; `None` if the work runs out.
     pub fn build(&mut self, mig: &Mig, order: &[usize]) -> Option<Vec<Signal>> {
-        let mut variables = vec![Signal::FALSE; mig.input_count()];
+        let variables = self.variables(order);
+        let outputs = mig.copy_into(self, &variables);
+        self.is_whole().then_some(outputs)
+    }
+
+    /// The function of each input, with all of them from the top down in `order`.
+    pub fn variables(&mut self, order: &[usize]) -> Vec<Signal> {
+        let mut variables = vec![Signal::FALSE; order.len()];
         for (level, &input) in (0..).zip(order) {
             variables[input] = self.decide(level, Signal::FALSE, Signal::TRUE);
         }
-        let outputs = mig.copy_into(self, &variables);
-        self.is_whole().then_some(outputs)
+        variables
+    }
+
+    /// A node comes after its cofactors.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
     /// Whether the work has not run out.

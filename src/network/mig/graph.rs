@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::network::window::View;
-use crate::network::{Gates, Node, Signal};
+use crate::network::{Gates, History, Node, Signal};
 
 /// A majority-inverter graph in normal form.
 ///
@@ -17,6 +17,7 @@ pub struct Mig {
     input_count: usize,
     outputs: Vec<Signal>,
     by_fanins: FxHashMap<[Signal; 3], Node>,
+    pub history: History,
 }
 
 /// What three operands of a majority come to.
@@ -73,7 +74,7 @@ impl Mig {
         let mut fanins = Vec::with_capacity(1 + input_count + gates);
         fanins.resize(1 + input_count, [Signal::FALSE; 3]);
         let by_fanins = FxHashMap::with_capacity_and_hasher(gates, Default::default());
-        Self { fanins, input_count, outputs: Vec::new(), by_fanins }
+        Self { fanins, input_count, outputs: Vec::new(), by_fanins, history: History::default() }
     }
 
     /// The majority of three signals, if it takes no new gate.
@@ -193,13 +194,14 @@ impl Mig {
             images.push(build(&mut new, gate, &images));
         }
         new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
-        new.cleaned()
+        new.cleaned().after(self)
     }
 
     /// The same graph without the gates that no output needs.
     pub fn cleaned(&self) -> Self {
         let mut clean = Self::with_capacity(self.input_count, self.size());
         clean.outputs = self.copy_into(&mut clean, &self.inputs());
+        clean.history = self.history.clone();
         clean
     }
 }

@@ -1,72 +1,98 @@
-//! A fresh start for a circuit with few inputs: its decision diagram, built of multiplexers.
+//! Fresh starts from a circuit's function alone: its decision diagram, and counters for its symmetric inputs.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::logic::word::{cofactor, mask};
-use crate::network::{Gates, Mig, Signal};
+use super::polynomial::add_up;
+use crate::network::{Bdd, Diagram, Gates, Mig, Signal};
 use crate::opt::Run;
 
-// Tuning, set on MCNC and EPFL.
+/// Steps of building a diagram, for each gate and besides, and as many of sifting it. Most of MCNC fits, and a
+/// multiplier is given up within a few milliseconds.
+const WORK: [usize; 2] = [60, 40_000];
+const MAX_WORK: usize = 400_000;
 
-/// Past these the diagram takes longer than the rest of the search, and is seldom small.
-const MAX_INPUTS: usize = 16;
-const MAX_OUTPUTS: usize = 128;
+/// A diagram with more nodes than this for each gate of the source has never won on MCNC.
+const MAX_NODES_PER_GATE: usize = 3;
 
-/// Over all the inputs, so variables keep their places. It is 0 on the first pattern.
-type Table = Vec<u64>;
+/// With few inputs any order will do to begin with, and each leads sifting to another result.
+const MAX_SHUFFLED: usize = 16;
 
-/// The two cofactors, each normalised, with a flag if that complemented it.
-fn halves(table: &Table, variable: usize) -> [(Table, bool); 2] {
-    [false, true].map(|value| {
-        let word = |index: usize| match variable.checked_sub(6) {
-            None => cofactor(table[index], variable, value),
-            Some(bit) => table[index & !(1 << bit) | usize::from(value) << bit],
-        };
-        normalised((0..table.len()).map(word).collect())
-    })
+/// Fewer symmetric inputs are a matter for local rewriting.
+const LEAST_COUNTED: usize = 5;
+
+fn work(mig: &Mig) -> usize {
+    (WORK[0] * mig.size() + WORK[1]).min(MAX_WORK)
 }
 
-fn normalised(mut table: Table) -> (Table, bool) {
-    let flip = table[0] & 1 == 1;
-    table.iter_mut().for_each(|word| *word ^= mask(flip));
-    (table, flip)
-}
-
-fn row_below(row: &[Table], variable: usize) -> Vec<Table> {
-    let mut seen = FxHashSet::default();
-    let cofactors = row.iter().flat_map(|table| halves(table, variable)).map(|half| half.0);
-    cofactors.filter(|table| seen.insert(table.clone())).collect()
-}
-
-/// The diagram under a greedy variable order, unless it has more nodes than `mig` has gates.
+/// The sifted diagram, built of multiplexers, unless it is too large.
 pub(crate) fn diagram(mig: &Mig, run: &mut Run) -> Option<Mig> {
-    if mig.input_count() > MAX_INPUTS || !(1..=MAX_OUTPUTS).contains(&mig.outputs().len()) {
+    let mut order = mig.depth_first_inputs();
+    if order.len() <= MAX_SHUFFLED {
+        run.rng.shuffle(&mut order);
+    }
+    let mut diagram = Diagram::of(mig, order, work(mig)).filter(|_| !run.should_stop())?;
+    diagram.sift(4 * work(mig), &mut run.rng);
+    let flip = run.rng.bool();
+    let decide = |new: &mut Mig, [select, low, high]: [Signal; 3]| match (low, high) {
+        (Signal::FALSE, _) | (_, Signal::TRUE) => new.maj(select, low, high),
+        (Signal::TRUE, _) | (_, Signal::FALSE) => new.maj(!select, low, high),
+        _ => new.mux(select, high ^ flip, low ^ flip) ^ flip,
+    };
+    (diagram.size() <= MAX_NODES_PER_GATE * mig.size()).then(|| diagram.to_mig(decide).after(mig))
+}
+
+/// The ones among each group of symmetric inputs are counted, and a diagram on the counts does the rest.
+pub(crate) fn symmetric(mig: &Mig, run: &mut Run) -> Option<Mig> {
+    let groups = symmetric_groups(mig, run)?;
+    // `outer` reads the count's digits in the places of a group's first inputs.
+    let (mut outer, mut new) = (Mig::new(mig.input_count()), Mig::new(mig.input_count()));
+    let (mut sorted, mut digits) = (outer.inputs(), new.inputs());
+    for group in &groups {
+        let count = add_up(&mut new, vec![group.clone()], run);
+        let places: Vec<Signal> = group[..count.len()].iter().map(|member| Signal::new(member.node(), false)).collect();
+        places.iter().zip(count).for_each(|(place, digit)| digits[place.index() - 1] = digit);
+        for (rank, member) in group.iter().enumerate() {
+            let exceeds =
+                |above, (bit, &digit): (usize, &Signal)| outer.maj(above, digit, Signal::TRUE ^ (rank >> bit & 1 == 1));
+            sorted[member.index() - 1] =
+                places.iter().enumerate().fold(Signal::FALSE, exceeds) ^ member.is_complemented();
+        }
+    }
+    let outputs = mig.copy_into(&mut outer, &sorted);
+    outer.set_outputs(outputs);
+    let outputs = diagram(&outer.cleaned(), run)?.copy_into(&mut new, &digits);
+    new.set_outputs(outputs);
+    Some(new.cleaned().after(mig))
+}
+
+/// Literals that can be exchanged at will. Simulation proposes each pair, and decision diagrams prove it.
+fn symmetric_groups(mig: &Mig, run: &mut Run) -> Option<Vec<Vec<Signal>>> {
+    /// Every pair is simulated.
+    const MAX_INPUTS: usize = 64;
+    if mig.input_count() > MAX_INPUTS {
         return None;
     }
-    let outputs: Vec<(Table, bool)> = mig.truth_tables().into_iter().map(normalised).collect();
-    let mut row: Vec<Table> = outputs.iter().map(|output| output.0.clone()).collect();
-    let (mut open, mut rows, mut nodes): (Vec<usize>, _, _) = ((0..mig.input_count()).collect(), Vec::new(), 0);
-    run.rng.shuffle(&mut open);
-    while let Some(&variable) = open.iter().min_by_key(|&&variable| row_below(&row, variable).len()) {
-        open.retain(|&other| other != variable);
-        nodes += row.iter().filter(|table| halves(table, variable)[1] != ((*table).clone(), false)).count();
-        if nodes > mig.size() || run.should_stop() {
-            return None;
+    let mut bdd = Bdd::new(8 * work(mig));
+    let variables = bdd.variables(&mig.depth_first_inputs());
+    let functions = mig.copy_into(&mut bdd, &variables);
+    let patterns: Vec<u64> = variables.iter().map(|_| run.rng.u64(..)).collect();
+    let (values, mut groups) = (mig.simulate(&patterns), Vec::<Vec<Signal>>::new());
+    for input in mig.inputs() {
+        let mut is_symmetric = |first: Signal, literal: Signal| {
+            let (mut words, mut swapped) = (patterns.clone(), variables.clone());
+            let (i, j) = (first.index() - 1, literal.index() - 1);
+            (words[i], words[j]) = (patterns[j] ^ literal.mask(), patterns[i] ^ literal.mask());
+            (swapped[i], swapped[j]) =
+                (variables[j] ^ literal.is_complemented(), variables[i] ^ literal.is_complemented());
+            bdd.is_whole()
+                && mig.simulate(&words) == values
+                && mig.copy_into(&mut bdd, &swapped) == functions
+                && bdd.is_whole()
+        };
+        let mut places = (0..groups.len()).flat_map(|group| [(group, input), (group, !input)]);
+        match places.find(|&(group, literal)| is_symmetric(groups[group][0], literal)) {
+            Some((group, literal)) => groups[group].push(literal),
+            None => groups.push(vec![input]),
         }
-        let below = row_below(&row, variable);
-        rows.push((variable, std::mem::replace(&mut row, below)));
     }
-    let mut new = Mig::new(mig.input_count());
-    let mut built: FxHashMap<Table, Signal> = row.into_iter().map(|zero| (zero, Signal::FALSE)).collect();
-    for (variable, row) in rows.into_iter().rev() {
-        for table in row {
-            if !built.contains_key(&table) {
-                let [low, high] = halves(&table, variable).map(|(half, flip)| built[&half] ^ flip);
-                let select = new.input(variable);
-                built.insert(table, new.mux(select, high, low));
-            }
-        }
-    }
-    new.set_outputs(outputs.iter().map(|(table, flip)| built[table] ^ *flip).collect());
-    Some(new.cleaned())
+    groups.retain(|group| group.len() >= LEAST_COUNTED);
+    (!groups.is_empty()).then_some(groups)
 }

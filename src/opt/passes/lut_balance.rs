@@ -96,7 +96,7 @@ fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
         images.push(if is_late { splitter.hasten(plain, level_due) } else { plain });
     }
     splitter.graph.mig.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
-    splitter.graph.mig.cleaned()
+    splitter.graph.mig.cleaned().after(mig)
 }
 
 struct Splitter {

@@ -14,6 +14,7 @@ pub(super) mod exact_rewrite;
 pub(super) mod lut_balance;
 pub(super) mod parity;
 pub(super) mod polarity;
+pub(super) mod polynomial;
 pub(super) mod prefix;
 pub(super) mod refactor;
 pub(super) mod remap;

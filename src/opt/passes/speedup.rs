@@ -31,8 +31,12 @@ impl Gates for Speedup {
 impl Speedup {
     /// An empty graph on the inputs of `mig`.
     pub fn new(mig: &Mig, run: &Run) -> Self {
-        let empty = Mig::with_capacity(mig.input_count(), 2 * mig.size());
-        Self { levels: empty.levels_from(run.arrivals), plain: vec![None; empty.node_count()], mig: empty }
+        Self::on_inputs(mig.input_count(), 2 * mig.size(), run.arrivals)
+    }
+
+    pub fn on_inputs(input_count: usize, capacity: usize, arrivals: &[u32]) -> Self {
+        let empty = Mig::with_capacity(input_count, capacity);
+        Self { levels: empty.levels_from(arrivals), plain: vec![None; empty.node_count()], mig: empty }
     }
 
     pub fn level(&self, signal: Signal) -> u32 {

@@ -1,6 +1,6 @@
 //! Fewer levels, at a price in gates.
 
-use super::shrink;
+use super::{explore, settle};
 use crate::base::Effort;
 use crate::network::Mig;
 use crate::opt::passes::algebraic;
@@ -35,6 +35,11 @@ const RECOVERY_ROUNDS: usize = 2;
 const PRESS_SWEEPS: usize = 4;
 /// Pressing aims one level lower, and one more for each so many; a far aim buys gates and no level.
 const LEVELS_A_STEP: u32 = 32;
+/// The shares of the long search that go to finding a small start, and to the rounds at a fixed depth.
+const SHARE_OF_START: f64 = 0.3;
+const SHARES_IN_TIME: [f64; 3] = [0.4, 0.25, 0.15];
+/// A graph with a larger share of another's gates is not worth a descent of its own.
+const MUCH_SMALLER: f64 = 0.9;
 
 /// The graphs met on the way down, each with less `depth × size^weight` than the one before.
 /// The descent ends at the run's bound, if it has one.
@@ -73,19 +78,19 @@ pub(crate) fn trade_off(mig: &Mig, run: &mut Run, weight: f64) -> Vec<Mig> {
 fn hastened(mig: &Mig, run: &mut Run, floor: u32) -> Vec<Mig> {
     let depth = run.depth(mig);
     let passes: [Pass; 4] = [prefix, sop_balance, remap, algebraic::depth];
-    let mut rivals = run.with_bound(Some(floor)).each(&passes, |pass, run| pass(mig, run));
+    let mut rivals = run.with_bound(Some(floor)).each(&passes, |&pass, run| run.apply(mig, &[pass]));
     let least = run.depth(&rivals[0]);
     let mut bounds = vec![least + 1, (least + depth) / 2, (least + 3 * depth) / 4];
     bounds.retain(|&bound| least < bound && bound < depth);
     bounds.dedup();
-    rivals.extend(run.each(&bounds, |&bound, run| prefix(mig, &mut run.with_bound(Some(bound)))));
+    rivals.extend(run.each(&bounds, |&bound, run| run.with_bound(Some(bound)).apply(mig, &[prefix])));
     rivals.retain(|rival| rival.size() <= MAX_GROWTH * mig.size() + GROWTH_MARGIN);
     rivals
 }
 
 fn recover(mig: &Mig, run: &mut Run) -> Mig {
     let run = &mut run.with_bound(run.bound.max(Some(run.depth(mig))));
-    let remapped = remap(mig, run);
+    let remapped = run.apply(mig, &[remap]);
     let smaller = if remapped.size() <= mig.size() && run.depth(&remapped) <= run.depth(mig) { &remapped } else { mig };
     run.rewire(smaller, &run.params(EXHAUSTIVE, RECOVERY_SWEEPS, 0.0), RECOVERY_ROUNDS)
 }
@@ -111,18 +116,36 @@ pub(crate) fn flatten(mig: &Mig, run: &mut Run, weight: f64) -> Mig {
     let quick = Context { effort: Effort::Fast, ..run.context.clone() };
     let first = if is_thorough { run.context } else { &quick };
     // The smallest graph is not always the best start: the source may have a faster structure.
-    let mut starts = vec![
-        run.with_bound(Some(0)).apply(mig, &[carry_save, remap]),
-        shrink(mig, &mut Run { context: first, bound: None, ..run.fork() }),
-    ];
+    let settled = settle(mig, &mut Run { context: first, bound: None, ..run.fork() });
+    let found = (settled.size() < LARGE).then(|| explore(settled.clone(), SHARE_OF_START, &mut run.with_bound(None)));
+    let found = found.filter(|found| is_much_smaller(found, &settled));
+    let mut starts = vec![run.with_bound(Some(0)).apply(mig, &[carry_save, remap]), settled];
     if !is_thorough {
         starts.sort_by_key(|start| run.depth(start) as usize * start.size());
         starts.truncate(1);
     }
+    starts.extend(found);
     let mut ends: Vec<Mig> =
         run.each(&starts, |start, run| trade_off(start, run, weight).pop()).into_iter().flatten().collect();
     ends.retain(|end| run.depth(end) <= run.depth(mig));
     let cost = |mig: &Mig| f64::from(run.depth(mig).max(bound.unwrap_or(0))) * (mig.size() as f64).powf(weight);
     let best = ends.iter().chain([mig]).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(mig);
-    shrink(best, &mut run.with_bound(bound.max(Some(run.depth(best)))))
+    let best = settle(best, &mut run.with_bound(bound.max(Some(run.depth(best)))));
+    explore_in_time(best, run, weight)
+}
+
+pub(crate) fn is_much_smaller(rival: &Mig, mig: &Mig) -> bool {
+    (rival.size() as f64) < MUCH_SMALLER * mig.size() as f64
+}
+
+/// Searches for fewer gates at the same depth. A much smaller graph may then give up another level.
+pub(crate) fn explore_in_time(mut best: Mig, run: &mut Run, weight: f64) -> Mig {
+    for share in SHARES_IN_TIME {
+        let found = explore(best.clone(), share, &mut run.with_bound(run.bound.max(Some(run.depth(&best)))));
+        if !is_much_smaller(&found, &best) {
+            return found;
+        }
+        best = trade_off(&found, run, weight).pop().unwrap_or(found);
+    }
+    best
 }

@@ -1,101 +1,148 @@
-//! The long search for few gates: jump to another structure, compress it, and keep what is no worse.
+//! The long search for few gates: many starts race and the better half goes on; then parts are searched on their own.
 
+use rayon::prelude::*;
+
+use super::lane::{Lane, sweep_work};
+use crate::base::{Basis, Effort};
 use crate::network::Mig;
+use crate::opt::Run;
 use crate::opt::parts::in_parts;
-use crate::opt::passes::balance::balance;
+use crate::opt::passes::adders::find_adders;
 use crate::opt::passes::collapse::collapse;
-use crate::opt::passes::cut_resub::resub;
-use crate::opt::passes::diagram::diagram;
-use crate::opt::passes::refactor::refactor;
-use crate::opt::passes::remap::remap;
-use crate::opt::passes::rewrite::rewrite;
-use crate::opt::passes::windows::{EXHAUSTIVE, fraig, rewire_exhaustive, sampled};
-use crate::opt::{Pass, Run};
+use crate::opt::passes::diagram::{diagram, symmetric};
+use crate::opt::passes::polynomial::polynomial;
+use crate::opt::passes::windows::{fraig, rewire_exhaustive};
 
-// Tuning, set on MCNC and EPFL.
+// Tuning, set on MCNC, EPFL and the IWLS contest's functions. Work is in units of about a nanosecond.
 
-/// Ways to another structure, from the farthest to none.
-const JUMPS: [&[Pass]; 5] = [
-    &[collapse, rewrite, remap],
-    &[collapse, balance, refactor, resub, remap],
-    &[balance, refactor, rewrite, remap],
-    &[remap],
-    &[],
-];
+/// By effort, the work for each gate cubed, and its cap, which 40 or 50 gates reach: time against gates.
+const WORK_A_CUBE: [f64; 3] = [0.0, 8e3, 6e5];
+const MAX_WORK: [f64; 3] = [0.0, 1.7e9, 36e9];
+/// By effort, the work for each gate of a graph so large that this is more, and its cap.
+const WORK_A_GATE: [f64; 3] = [0.0, 2e5, 8e6];
+const MAX_WORK_IF_LARGE: [f64; 3] = [0.0, 8e9, 200e9];
+/// With less work than this for each gate, a search would end before its first gain.
+const LEAST_WORK_A_GATE: u64 = 60_000;
 
-/// Each stretch of this many gates keeps or drops its jump by itself.
-const PART: usize = 1000;
-/// Below this many gates, restarts gain more than jumps.
-const TINY: usize = 60;
-/// The windows that SAT serves and their sweeps, round by round: large ones see more, small ones walk further.
-const WINDOWS: [(usize, usize); 3] = [(4000, 1), (1000, 2), (300, 4)];
-/// One jump in so many starts from the decision diagram, which seldom wins but then by much.
-const JUMPS_A_DIAGRAM: u8 = 8;
-/// A jump cools from one of these heats, since no one suits all circuits.
-const JUMP_HEATS: [f32; 4] = [0.0, 0.02, 0.1, 0.3];
-/// The work after a jump: rounds in exhaustive windows, then sweeps with SAT. Less of it gives more jumps.
-const JUMP_ROUNDS: usize = 4;
-const JUMP_SWEEPS: usize = 16;
-/// The length and the heat of one restart.
-const RESTART_SWEEPS: usize = 500;
-const RESTART_HEAT: f32 = 0.7;
+/// Up to the first size a graph is searched as a whole; past the second, only in parts; between them, both ways.
+const SIZES: [usize; 2] = [700, 3000];
+/// The gates of a part, round by round. Small ones walk further, and large ones see more.
+const PARTS: [usize; 4] = [500, 200, 900, 350];
+/// The work that a part gets for each gate in one round, if there is enough for several rounds.
+const PART_WORK_A_GATE: u64 = 600_000;
 
-/// Rounds fall slowly with the size, from 30 for 70 gates to 7 for 10,000: time against gates.
-fn rounds(size: usize) -> usize {
-    (120.0 / (size as f32 + 30.0).powf(0.3)).min(2.0 * size as f32) as usize
+/// The sweeps after which a start shows its worth.
+const TRIAL_SWEEPS: u64 = 60;
+/// The rounds of the last two lanes, as planned; a search that still gains a hundredth a round goes on for as many again.
+const FINALS: usize = 8;
+/// The two stay apart for so many rounds, and the search ends after so many without a gain.
+const ROUNDS_APART: usize = 2;
+const PATIENCE: [usize; 3] = [0, 4, 6];
+/// With one XOR in so many gates, a graph is arithmetic, and gains nothing by way of AND gates.
+const GATES_A_XOR: usize = 12;
+/// A diagram on more inputs than this must be near the graph's size to be worth a lane.
+const FEW_INPUTS: usize = 16;
+
+/// All the work that the run's effort gives to a graph of this size.
+fn work_for(size: usize, run: &Run) -> f64 {
+    let small = (run.by_effort(WORK_A_CUBE) * (size as f64).powi(3)).min(run.by_effort(MAX_WORK));
+    small.max((run.by_effort(WORK_A_GATE) * size as f64).min(run.by_effort(MAX_WORK_IF_LARGE)))
 }
 
-/// The sweeps of each round after a jump; a small graph can afford more.
-fn settling_sweeps(size: usize) -> usize {
-    8.max(1500 / (size + 20))
-}
-
-/// Few where the optimum is found at once, and past 15 gates as many as take a fixed time.
-fn restarts(mig: &Mig) -> usize {
-    let (size, words) = (mig.size(), 1 << mig.input_count().min(EXHAUSTIVE.leaves).saturating_sub(6));
-    (size.pow(4) / 24).min(450_000 / (size + 1).pow(2)) / (1 + words / 8)
-}
-
-pub(super) fn search(mut best: Mig, run: &mut Run) -> Mig {
-    for round in run.context.rounds(rounds(best.size())) {
-        // A large graph fills the cores with its parts.
-        let tries = if best.size() < 2 * PART { 2 } else { 1 };
-        let rivals = run.each(&[(); 2][..tries], |(), run| {
-            let jumped = in_parts(&best, run, PART, jump);
-            let fraiged = if jumped.size() > PART { fraig(&jumped, run) } else { jumped };
-            let (window, sweeps) = WINDOWS[round % WINDOWS.len()];
-            let settled = rewire_exhaustive(&fraiged, run);
-            run.rewire(&settled, &run.params(sampled(window), sweeps, 0.0), 2)
-        });
-        rivals.into_iter().for_each(|rival| run.keep_smaller(&mut best, rival));
+/// A graph that is no larger, and keeps to the run's bound if `mig` does, for `share` of the effort's work.
+pub(crate) fn search(mig: &Mig, share: f64, run: &mut Run) -> Mig {
+    let (size, work) = (mig.size(), (share * work_for(mig.size(), run)) as u64);
+    if run.context.effort == Effort::Fast || work <= LEAST_WORK_A_GATE * size as u64 {
+        return mig.clone();
     }
-    if best.size() < TINY { anneal_afresh(best, run) } else { best }
+    match run.bound {
+        // The parts know no times.
+        Some(_) if size > SIZES[1] => mig.clone(),
+        None if size > SIZES[1] => search_parts(mig.clone(), work, run),
+        None if size > SIZES[0] => search_parts(race(mig, work / 2, run), work / 2, run),
+        _ => race(mig, work, run),
+    }
 }
 
-/// A tiny graph soon has no better neighbour, but can afford many hot walks from other structures.
-fn anneal_afresh(mut best: Mig, run: &mut Run) -> Mig {
-    let rivals = run.each(&vec![(); restarts(&best)], |(), run| {
-        let fresh = match run.rng.u8(..3) {
-            _ if run.should_stop() => return best.clone(),
-            0 => None,
-            1 => diagram(&collapse(&best, run), run),
-            _ => Some(collapse(&best, run)),
-        };
-        let start = fresh.as_ref().filter(|fresh| run.bound.is_none_or(|bound| run.depth(fresh) <= bound));
-        run.rewire(start.unwrap_or(&best), &run.params(EXHAUSTIVE, RESTART_SWEEPS, RESTART_HEAT), 1)
+/// Whether a way through AND gates alone may pay.
+fn is_control_logic(mig: &Mig, run: &Run) -> bool {
+    run.bound.is_none() && GATES_A_XOR * find_adders(mig).len() < mig.size()
+}
+
+/// Lanes from the graph itself, from its function, and from a coarse jump; some keep to AND gates at first.
+fn lanes<'a>(mig: &Mig, count: usize, run: &mut Run<'a>) -> Vec<(Lane, Run<'a>)> {
+    let [is_sum, is_symmetric, has_diagram] = [polynomial, symmetric, diagram].map(|restart| {
+        let is_near = |fresh: &Mig| mig.input_count() <= FEW_INPUTS || fresh.size() < 2 * mig.size();
+        restart(mig, run).is_some_and(|fresh| run.rank(&fresh).0 == 0 && is_near(&fresh))
     });
-    rivals.into_iter().for_each(|rival| run.keep_smaller(&mut best, rival));
+    let may_narrow = !is_sum && !is_symmetric && is_control_logic(mig, run);
+    run.each(&Vec::from_iter(0..count), |&position, run| {
+        let fresh = match position % 8 {
+            _ if position == 0 || position == 1 && may_narrow => None,
+            1 | 3 | 7 if is_sum => polynomial(mig, run),
+            1 | 2 | 6 if is_symmetric => symmetric(mig, run),
+            1..=3 | 5..=7 if has_diagram => diagram(mig, run),
+            0 | 4 if run.bound.is_none() => Some(run.apply(mig, &[collapse])),
+            _ => None,
+        };
+        let basis = if may_narrow && matches!(position % 8, 1 | 3 | 5) { Basis::And } else { run.context.basis };
+        (Lane::new(fresh.unwrap_or_else(|| mig.clone()), basis, run), run.fork())
+    })
+}
+
+fn advance(lanes: &mut [(Lane, Run)], work: u64) {
+    let share = work / lanes.len() as u64;
+    lanes.par_iter_mut().with_max_len(1).for_each(|(lane, run)| lane.advance(share, run));
+    lanes.sort_by_key(|(lane, run)| run.rank(&lane.best));
+}
+
+fn race(mig: &Mig, work: u64, run: &mut Run) -> Mig {
+    let trial = TRIAL_SWEEPS * sweep_work(mig);
+    let heats = (1..6).take_while(|&heats| (heats + 2) * (2 << heats) * trial <= work).count();
+    let (mut lanes, in_heats) = (lanes(mig, 2 << heats, run), work / 4 * heats.min(2) as u64);
+    let (mut best, mut idle_rounds) = (mig.clone(), 0);
+    for round in run.context.rounds(heats + 2 * FINALS) {
+        let Some(round) = round.checked_sub(heats) else {
+            advance(&mut lanes, in_heats / heats as u64);
+            lanes.sort_by_key(|(lane, _)| lane.prospect(1));
+            lanes.truncate(lanes.len() / 2);
+            continue;
+        };
+        advance(&mut lanes, (work - in_heats) / FINALS as u64);
+        let [(leader, _), (second, _)] = &mut lanes[..] else { break };
+        let gain = best.size().saturating_sub(leader.best.size());
+        idle_rounds = if gain > 0 || second.prospect(FINALS) < best.size() { 0 } else { idle_rounds + 1 };
+        run.keep_smaller(&mut best, leader.best.clone());
+        let may_go_on = run.context.effort == Effort::Default && 100 * gain >= best.size();
+        if idle_rounds == run.by_effort(PATIENCE) || round + 1 >= FINALS && !may_go_on {
+            break;
+        } else if round >= ROUNDS_APART && leader.best.size() < second.prospect(FINALS.saturating_sub(round) / 2) {
+            second.follow(leader);
+        }
+        if round + 3 >= FINALS && 50 * gain < best.size() {
+            second.widen(run);
+        }
+    }
+    lanes.into_iter().take(1).for_each(|(leader, _)| run.keep_smaller(&mut best, leader.best));
     best
 }
 
-fn jump(mig: &Mig, run: &mut Run) -> Mig {
-    let fresh = (run.rng.u8(..JUMPS_A_DIAGRAM) == 0).then(|| diagram(mig, run)).flatten();
-    let passes = JUMPS[run.rng.usize(..JUMPS.len())];
-    let jumped = run.apply(fresh.as_ref().unwrap_or(mig), passes);
-    let heat = JUMP_HEATS[run.rng.usize(..JUMP_HEATS.len())];
-    let settled = run.rewire(&jumped, &run.params(EXHAUSTIVE, settling_sweeps(mig.size()), heat), JUMP_ROUNDS);
-    let walked = run.rewire(&settled, &run.params(sampled(PART), JUMP_SWEEPS, heat), 1);
-    let mut best = mig.clone();
-    run.keep_smaller(&mut best, walked);
+/// Each part keeps or drops its changes by itself, which a large graph as a whole can't.
+fn search_parts(mut best: Mig, work: u64, run: &mut Run) -> Mig {
+    let rounds = (work / (PART_WORK_A_GATE * best.size() as u64 + 1)).max(1);
+    for round in run.context.rounds(rounds as usize) {
+        let work_a_gate = work / rounds / (best.size() as u64 + 1);
+        let searched = in_parts(&best, run, PARTS[round % PARTS.len()], |part, run| {
+            let basis = if round % 2 == 1 && is_control_logic(part, run) { Basis::And } else { run.context.basis };
+            let mut lane = Lane::new(part.clone(), basis, run);
+            if rounds > 2 && basis == run.context.basis && run.rng.bool() {
+                lane.jump(run);
+            }
+            lane.advance(work_a_gate * part.size() as u64, run);
+            lane.best
+        });
+        let joined = run.apply(&searched, &[fraig, rewire_exhaustive]);
+        run.keep_smaller(&mut best, joined);
+    }
     best
 }

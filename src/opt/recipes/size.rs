@@ -1,5 +1,6 @@
 //! Fewest gates.
 
+use super::cones::cone_by_cone;
 use super::search::search;
 use crate::base::Effort;
 use crate::network::Mig;
@@ -25,13 +26,16 @@ const PART: usize = 12_000;
 const WINDOW: usize = 500;
 const WHOLE: usize = 7000;
 
+/// The search sees all of a smaller graph at once, and gains nothing by taking its cones apart.
+const LEAST_FOR_CONES: usize = 3000;
+
 /// Rounds of restructuring and walking at default effort: time against gates.
 const ROUNDS: usize = 3;
 /// The sweeps of a short walk, and the rounds of them that are all of fast effort's walk.
 const SHORT_WALK: usize = 3;
 const FAST_ROUNDS: usize = 3;
-/// Rounds that take levels off after the long search: time against depth.
-const LEVEL_OUTS: usize = 16;
+/// By effort, the most rounds that take levels off after the long search: time against depth.
+const LEVEL_OUTS: [usize; 3] = [0, 8, 16];
 /// A price so low that it only decides between moves of equal size.
 const TOKEN_LATENESS: f32 = 1e-4;
 /// Sweeps under the circuit's own don't cares, by effort: time against gates.
@@ -51,6 +55,33 @@ const OPENINGS: [&[Pass]; 3] = [
 
 /// A graph that is no larger, and keeps to the run's bound if `mig` does.
 pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
+    let mut settled = settle(mig, run);
+    if run.context.effort == Effort::High && run.bound.is_none() && settled.size() > LEAST_FOR_CONES {
+        let rival = cone_by_cone(&settled, run).map(|pruned| settle(&pruned, run));
+        rival.into_iter().for_each(|rival| run.keep_smaller(&mut settled, rival));
+    }
+    explore(settled, 1.0, run)
+}
+
+/// The same from a graph that has settled, by `share` of the long search.
+pub(crate) fn explore(settled: Mig, share: f64, run: &mut Run) -> Mig {
+    let mut found = search(&settled, share, run);
+    // The search drifts into long chains, so it must have something to show for them.
+    if found.size() >= settled.size() {
+        return settled;
+    }
+    for _ in 0..if run.bound.is_none() { run.by_effort(LEVEL_OUTS) } else { 0 } {
+        let depth = run.depth(&found);
+        found = level_out(found, run);
+        if run.depth(&found) >= depth && run.context.effort < Effort::High {
+            break;
+        }
+    }
+    found
+}
+
+/// The same by local changes alone, which keep near to the given structure and depth.
+pub(crate) fn settle(mig: &Mig, run: &mut Run) -> Mig {
     let mut best = mig.clone();
     if run.context.effort == Effort::Fast {
         let rival = in_parts(mig, run, PART, quick);
@@ -77,13 +108,6 @@ pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
         let rival =
             under(ceiling, &best, run, |mig, run| run.rewire(mig, &Params { timing: run.timing(), ..params }, 1));
         run.keep_smaller(&mut best, rival);
-    }
-    if run.context.effort == Effort::High {
-        let found = search(best.clone(), run);
-        // The search drifts into long chains, so it must have something to show for them.
-        if found.size() < best.size() {
-            best = (0..LEVEL_OUTS).fold(found, |found, _| level_out(found, run));
-        }
     }
     level_out(best, run)
 }

@@ -5,7 +5,9 @@
 //! open the way to those that do. Regions run in parallel and are joined in a fixed order.
 
 mod editor;
+mod gate;
 mod guard;
+mod miter;
 mod moves;
 mod partition;
 mod region;
@@ -18,9 +20,14 @@ mod walk;
 use rayon::prelude::*;
 
 use crate::network::Network;
+use crate::network::history::Change;
 use crate::search::Context;
+pub(super) use gate::{Gate, Kind};
 pub(crate) use guard::rewire_with_dont_cares;
+pub(crate) use miter::{Miter, Spread};
 pub(crate) use schedule::{NEVER, Timing, delay};
+pub(crate) use solver::{Answer, Solver};
+pub(super) use validate::Outcome;
 
 /// What a network costs, in units of about one gate.
 #[derive(Clone, Copy, Debug)]
@@ -65,12 +72,18 @@ pub(crate) struct Params<'a> {
 
 /// An equivalent network of three-input gates. No output ends later than both its old time and the bound.
 pub(crate) fn rewire(network: &Network, params: &Params, rng: &mut fastrand::Rng) -> Network {
+    rewire_counted(network, params, rng).0
+}
+
+/// The same, with the work that it took, in units of about a nanosecond.
+pub(crate) fn rewire_counted(network: &Network, params: &Params, rng: &mut fastrand::Rng) -> (Network, u64) {
     let mut regions = partition::partition(network, params, rng);
     let seed = rng.u64(..);
-    regions.par_iter_mut().with_max_len(16).enumerate().for_each(|(index, region)| {
-        walk::improve(region, params, seed.wrapping_add(index as u64));
-    });
-    region::stitch(network, &regions)
+    let walk = |(index, region)| walk::improve(region, params, seed.wrapping_add(index as u64));
+    let work: u64 = regions.par_iter_mut().with_max_len(16).enumerate().map(walk).sum();
+    let mut rewired = region::stitch(network, &regions);
+    rewired.history = network.legacy(|| Change::Pieces(regions.into_iter().map(region::Region::into_piece).collect()));
+    (rewired, work + 5000 + 1500 * network.size() as u64)
 }
 
 #[cfg(test)]

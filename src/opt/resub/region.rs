@@ -1,5 +1,6 @@
 //! A part of a network, numbered on its own, and the way back.
 
+use crate::network::history::{History, Piece, Snapshot};
 use crate::network::{Gates, Network, Node, Signal};
 
 #[derive(Clone, Debug, Default)]
@@ -30,6 +31,19 @@ pub(super) struct Region {
     pub roots: Vec<Root>,
     /// The gates that may be neither changed nor used, by position in `gates`.
     pub frozen: Vec<usize>,
+}
+
+impl Region {
+    pub fn into_piece(self) -> Piece {
+        let (roots, outputs) = self.roots.iter().map(|root| (root.origin, root.signal)).unzip();
+        let logic = Snapshot { input_count: self.leaves.len(), gates: self.gates, outputs };
+        Piece {
+            leaves: self.leaves.iter().map(|leaf| leaf.origin).collect(),
+            roots,
+            logic,
+            history: History::default(),
+        }
+    }
 }
 
 /// `network` with the logic of each region replaced.

@@ -82,6 +82,14 @@ impl<const W: usize> Scope<W> {
         self.divisors.truncate(kept);
     }
 
+    /// The reached gates, each with whether a flip on the `changed` patterns alone leaves it as it is.
+    pub fn find_dying_points(&self, editor: &RegionEditor<W>, changed: &Words<W>, above: &mut Vec<(Node, bool)>) {
+        for &(gate, stops) in &self.reached {
+            let (flipped, own) = (&self.flipped[gate as usize], &editor.values[gate as usize]);
+            above.push((gate, stops || (0..W).all(|word| (flipped[word] ^ own[word]) & changed[word] == 0)));
+        }
+    }
+
     pub fn due_time(&self, editor: &RegionEditor<W>) -> i32 {
         self.due[0].min(self.due[1] - editor.timing.inverter)
     }

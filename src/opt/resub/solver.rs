@@ -5,7 +5,7 @@
 
 use crate::network::Signal;
 
-pub(super) enum Answer {
+pub(crate) enum Answer {
     Possible,
     Impossible,
     Unknown,
@@ -39,7 +39,7 @@ struct Variable {
 }
 
 #[derive(Default)]
-pub(super) struct Solver {
+pub(crate) struct Solver {
     /// By signal.
     is_true: Vec<bool>,
     watches: Vec<Vec<u32>>,
@@ -53,6 +53,7 @@ pub(super) struct Solver {
     /// Sets of signals that are never all true, each after its length. The first two are watched.
     nogoods: Vec<Signal>,
     learnt: Vec<Signal>,
+    propagations: u64,
 }
 
 impl Solver {
@@ -78,6 +79,11 @@ impl Solver {
                 return Answer::Possible;
             }
         }
+    }
+
+    /// Of all questions so far, in units of about a nanosecond.
+    pub fn work(&self) -> u64 {
+        70 * self.propagations
     }
 
     /// After [`Answer::Possible`]: the inputs among these make the goal true, whatever the rest are.
@@ -132,7 +138,7 @@ impl Solver {
 
     fn propagate(&mut self, fanins: &[[Signal; 3]], leaves: usize) -> Result<(), Cause> {
         while let Some(&signal) = self.trail.get(self.propagated) {
-            self.propagated += 1;
+            (self.propagated, self.propagations) = (self.propagated + 1, self.propagations + 1);
             let node = signal.index();
             if node == 0 {
                 continue;

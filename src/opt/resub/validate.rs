@@ -1,11 +1,13 @@
 //! Proof that a move which simulation suggests holds for every input.
 
 use super::editor::RegionEditor;
+use super::gate::Gate;
+use super::miter::{Miter, Spread};
 use super::moves::{Choice, Move};
 use super::scope::Scope;
 use super::solver::{Answer, Solver};
 use crate::logic::word::majority;
-use crate::network::{Gates, Node, Signal};
+use crate::network::{Gates, Node};
 
 // Tuning, set on MCNC and EPFL.
 
@@ -16,7 +18,7 @@ const PATIENCE_A_GATE: f32 = 2.0;
 const MAX_COUNTED_GAIN: f32 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Proved,
     /// The counterexample is now among the patterns.
     Refuted,
@@ -24,27 +26,16 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct Validator {
-    solver: Solver,
+    pub solver: Solver,
     /// Words before this one are real samples, and stay.
     first_free: usize,
     counterexamples: usize,
-    /// The gates that let a change through, each with its changed copy.
-    copies: Vec<(Node, Signal)>,
-}
-
-/// Scratch gates at the end of the editor's own.
-struct Miter<'a>(&'a mut Vec<[Signal; 3]>);
-
-impl Gates for Miter<'_> {
-    fn maj(&mut self, a: Signal, b: Signal, c: Signal) -> Signal {
-        self.0.push([a, b, c]);
-        Signal::new(self.0.len() as Node - 1, false)
-    }
+    spread: Spread,
 }
 
 impl Validator {
     pub fn new(first_free: usize) -> Self {
-        Self { solver: Solver::default(), first_free, counterexamples: 0, copies: Vec::new() }
+        Self { solver: Solver::default(), first_free, counterexamples: 0, spread: Spread::default() }
     }
 
     pub fn validate<const W: usize>(
@@ -53,24 +44,23 @@ impl Validator {
         scope: &Scope<W>,
         choice: Choice,
     ) -> Outcome {
-        let change = choice.change;
-        let needs_dont_cares = editor.outcome(change) != editor.values[scope.gate as usize];
+        let (new_values, old_values) = (editor.outcome(choice.change), &editor.values[scope.gate as usize]);
+        self.spread.above.clear();
+        if new_values != *old_values {
+            let changed = std::array::from_fn(|word| new_values[word] ^ old_values[word]);
+            scope.find_dying_points(editor, &changed, &mut self.spread.above);
+        }
         let own_gates = editor.fanins.len();
         let mut miter = Miter(&mut editor.fanins);
-        let substitute = match change {
+        let substitute = match choice.change {
             Move::Dual => return Outcome::Proved,
-            Move::Wire(signal) => signal,
-            Move::Gate([a, b, c]) => miter.maj(a, b, c),
-            Move::Pair([a, b], [x, y, z], _) => {
-                let inner = miter.maj(x, y, z);
-                miter.maj(a, b, inner)
-            }
+            Move::Wire(signal) => Gate::and(&[signal]),
+            Move::Gate(fanins) => Gate::majority(fanins),
+            Move::Pair([a, b], [x, y, z], _) => Gate::majority([a, b, miter.maj(x, y, z)]),
         };
-        let mut wrong = miter.xor(substitute, Signal::new(scope.gate, false));
-        if needs_dont_cares {
-            let seen = self.observed(&mut miter, scope);
-            wrong = miter.and(wrong, seen);
-        }
+        let gate_at = |miter: &Miter, node: Node| Gate::majority(miter.0[node as usize]);
+        let differs = miter.difference(&gate_at(&miter, scope.gate), &substitute);
+        let wrong = self.spread.escapes(&mut miter, scope.gate, differs, gate_at);
         let conflicts = CONFLICTS * (1.0 + PATIENCE_A_GATE * (-choice.rise).clamp(0.0, MAX_COUNTED_GAIN));
         let answer = self.solver.solve(&editor.fanins, editor.leaves, wrong, conflicts as usize);
         editor.fanins.truncate(own_gates);
@@ -82,27 +72,6 @@ impl Validator {
                 Outcome::Refuted
             }
         }
-    }
-
-    /// True where flipping the gate changes one at which a change must stop.
-    fn observed<const W: usize>(&mut self, miter: &mut Miter, scope: &Scope<W>) -> Signal {
-        self.copies.clear();
-        self.copies.push((scope.gate, Signal::new(scope.gate, true)));
-        let mut seen = None;
-        for &(gate, stops) in &scope.reached {
-            let [a, b, c] = miter.0[gate as usize].map(|fanin| {
-                let copy = self.copies.iter().find(|(node, _)| *node == fanin.node());
-                copy.map_or(fanin, |&(_, copy)| copy ^ fanin.is_complemented())
-            });
-            let copy = miter.maj(a, b, c);
-            if stops {
-                let differs = miter.xor(copy, Signal::new(gate, false));
-                seen = Some(seen.map_or(differs, |before| miter.or(before, differs)));
-            } else {
-                self.copies.push((gate, copy));
-            }
-        }
-        seen.unwrap_or(Signal::TRUE)
     }
 
     /// Writes the solver's input values over the oldest pattern; free inputs keep theirs.

@@ -20,24 +20,25 @@ const LATE_ROOT_WEIGHT: f32 = 4.0;
 /// Without SAT don't cares cost little, so they are followed as far as a window goes.
 const EXHAUSTIVE_REACH: u8 = 100;
 
-pub(super) fn improve(region: &mut Region, params: &Params, seed: u64) {
+/// Returns the work that it took.
+pub(super) fn improve(region: &mut Region, params: &Params, seed: u64) -> u64 {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
         // SAFETY: the processor has both features.
         return unsafe { walk_with_avx2(region, params, seed) };
     }
-    walk(region, params, seed);
+    walk(region, params, seed)
 }
 
 /// The same code on wider registers; all that it calls in its inner loops is inlined into it.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,popcnt")]
-fn walk_with_avx2(region: &mut Region, params: &Params, seed: u64) {
-    walk(region, params, seed);
+fn walk_with_avx2(region: &mut Region, params: &Params, seed: u64) -> u64 {
+    walk(region, params, seed)
 }
 
 #[inline(always)]
-fn walk(region: &mut Region, params: &Params, seed: u64) {
+fn walk(region: &mut Region, params: &Params, seed: u64) -> u64 {
     let rng = fastrand::Rng::with_seed(seed);
     match (region.leaves.len(), params.prices.probabilities) {
         (_, Some(_)) => Walk::<32>::new(region, params, rng).run(region),
@@ -60,6 +61,7 @@ struct Walk<'a, const W: usize> {
     stored_cost: f32,
     /// Whether the editor has gone downhill since it was last compared with that.
     fell: bool,
+    work: u64,
 }
 
 impl<'a, const W: usize> Walk<'a, W> {
@@ -78,13 +80,13 @@ impl<'a, const W: usize> Walk<'a, W> {
         let editor = RegionEditor::new(region, region.leaves.iter().enumerate().map(patterns).collect(), params.timing);
         let validator = (!exhaustive).then(|| Validator::new(first_free));
         let (scope, lists) = (Scope::new(), Lists::default());
-        let mut walk = Self { editor, scope, lists, validator, params, rng, stored_cost: 0.0, fell: false };
+        let mut walk = Self { editor, scope, lists, validator, params, rng, stored_cost: 0.0, fell: false, work: 0 };
         walk.stored_cost = walk.cost();
         walk
     }
 
     #[inline(always)]
-    fn run(mut self, region: &mut Region) {
+    fn run(mut self, region: &mut Region) -> u64 {
         let mut gates: Vec<Node> = Vec::new();
         for sweep in 0..self.params.sweeps {
             if self.params.context.should_stop() {
@@ -101,6 +103,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             }
         }
         self.keep_if_best(region);
+        self.work + self.validator.map_or(0, |validator| validator.solver.work())
     }
 
     fn cost(&self) -> f32 {
@@ -139,6 +142,7 @@ impl<'a, const W: usize> Walk<'a, W> {
         let position = self.editor.order.iter().position(|&other| other == gate).unwrap_or_default();
         let reach = if self.validator.is_some() { self.rng.u8(1..=self.params.reach) } else { EXHAUSTIVE_REACH };
         self.scope.survey(&mut self.editor, position, reach);
+        self.work += (600 + 10 * self.editor.order.len() + W * (25 + self.scope.reached.len())) as u64;
         let allowance = if heat > 0.0 { anneal::allowance(-1.0 / heat.ln(), &mut self.rng) } else { 0.0 };
         let (editor, scope, params) = (&self.editor, &self.scope, self.params);
         let choice =

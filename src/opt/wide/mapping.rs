@@ -96,6 +96,7 @@ pub(super) fn map(mig: &Mig, palette: &Palette, arrivals: &[u32], bound: Option<
     let options = Options { timing, arrivals: &arrivals, cuts_per_node: CUTS_KEPT, ..Options::default() };
     let mut templates = Templates { palette, all: Vec::new() };
     let mut network = Network::with_capacity(mig.input_count(), mig.size());
+    network.history = mig.as_origin();
     let mut images = unmoved(mig.node_count());
     for instance in cover::cover(mig, &mut templates, &options) {
         let Some((cut, found)) = instance.gate else { continue };

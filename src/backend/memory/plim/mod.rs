@@ -77,7 +77,7 @@ fn ports(names: &[String], cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
 }
 
 pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
-    let code = compile::compile(job)?;
+    let (code, history) = compile::compile(job)?;
     let (inputs, outputs) = (job.circuit.logic_inputs(), job.circuit.logic_outputs());
     let outputs = &outputs[..outputs.len() - job.registers()];
     let mut sources = ports(&inputs, 0..);
@@ -103,6 +103,7 @@ pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
         devices: costs.devices(),
         details: costs.details(job.tech.units().delay.as_deref() == Some("ns")),
         notes: renamed.into_iter().collect(),
+        histories: vec![history],
         artefact: Arc::new(Compiled { title: job.circuit.name().to_owned(), program, model: model.clone() }),
     })
 }

@@ -20,6 +20,7 @@ mod tile;
 
 use crate::backend::Job;
 use crate::base::{Error, Result};
+use crate::network::History;
 use crate::opt;
 use crate::tech::MapGoal;
 use emit::Code;
@@ -32,7 +33,7 @@ const FOR_SPEED: (f64, f64) = (0.25, 50.0);
 const BALANCED: (f64, f64) = (1.0, 0.0);
 const FOR_CELLS: (f64, f64) = (8.0, 0.0);
 
-pub(super) fn compile(job: &Job) -> Result<Code> {
+pub(super) fn compile(job: &Job) -> Result<(Code, History)> {
     let (context, options, inputs) = (&job.context, job.options, job.circuit.network.input_count());
     let (cell_weight, spare_cells) = match job.goal {
         MapGoal::Delay | MapGoal::Energy => FOR_SPEED,
@@ -50,20 +51,20 @@ pub(super) fn compile(job: &Job) -> Result<Code> {
         true => opt::in_basis(&job.circuit.network.to_mig(), context.basis),
         false => opt::starting_point(job.circuit, &mut opt::Run::new(context)),
     };
-    let schedule = compiler.schedule(&mig.cleaned());
+    let (schedule, history) = compiler.schedule(&mig.cleaned());
     let emit = |limit: Option<usize>| -> Result<Code> {
         let schedule = limit.map_or(Ok(schedule.clone()), |limit| fit::fit(&compiler, schedule.clone(), limit))?;
         Ok(if options.wear_levelling { schedule.emit_levelled(limit) } else { schedule.emit() })
     };
     if job.registers() == 0 {
-        return emit(options.max_cells);
+        return Ok((emit(options.max_cells)?, history));
     }
     // Closing the loop may take cells, which the program then has to do without.
     let (limit, mut code) = (options.max_cells.unwrap_or(usize::MAX), emit(options.max_cells)?);
     loop {
         let looped = best_loop(&compiler, &code, job);
         if looped.cells <= limit {
-            return Ok(looped);
+            return Ok((looped, history));
         }
         let cause = format!("no loop was found that fits in {limit} cells; the least reached is {}", looped.cells);
         code = emit(Some(code.cells.saturating_sub(looped.cells - limit))).map_err(|_| Error::unmet(cause))?;

@@ -11,7 +11,7 @@ use super::schedule::{Schedule, Size};
 use super::search::{Population, is_searchable};
 use super::tile::{Tiled, tile};
 use crate::base::Effort;
-use crate::network::Mig;
+use crate::network::{History, Mig};
 use crate::opt::{self, Recipe};
 use crate::search::Context;
 
@@ -66,20 +66,22 @@ impl Compiler<'_> {
         self.context.by_effort(choices)
     }
 
-    /// The best schedule that was found for a graph without unused gates.
-    pub fn schedule(&self, mig: &Mig) -> Schedule {
+    /// The best schedule that was found for a graph without unused gates, and the history of its gates.
+    pub fn schedule(&self, mig: &Mig) -> (Schedule, History) {
         if !self.restructures {
-            return self.refined(self.ordered(mig));
+            return (self.refined(self.ordered(mig)), History::default());
         }
         let tiled = self.tiled(mig);
         // Where the repeats are nearly all of the circuit, a quick rival shows whether a thorough one could win.
         if let Some(tiled) = tiled.as_ref().filter(|_| self.context.effort > Effort::Fast) {
             let context = &Context { effort: Effort::Fast, ..self.context.clone() };
-            if self.score(tiled) * CLEAR_LEAD < self.score(&Compiler { context, ..self.clone() }.untiled(mig)) {
-                return tiled.clone();
+            if self.score(tiled) * CLEAR_LEAD < self.score(&Compiler { context, ..self.clone() }.untiled(mig).0) {
+                return (tiled.clone(), History::default());
             }
         }
-        tiled.into_iter().fold(self.untiled(mig), |schedule, rival| self.better(schedule, rival))
+        let untiled = self.untiled(mig);
+        let tiled = tiled.filter(|tiled| self.score(tiled) < self.score(&untiled.0));
+        tiled.map_or(untiled, |tiled| (tiled, History::default()))
     }
 
     fn score(&self, schedule: &Schedule) -> f64 {
@@ -94,7 +96,7 @@ impl Compiler<'_> {
         if self.score(&rival) < self.score(&schedule) { rival } else { schedule }
     }
 
-    /// The long search for the fewest gates is left out: the work goes further on the program itself.
+    /// High effort is not spent on the fewest gates: the work goes further on the program itself.
     fn shrunk(&self, mig: &Mig) -> Mig {
         opt::improve(
             mig,
@@ -103,13 +105,14 @@ impl Compiler<'_> {
         )
     }
 
-    fn untiled(&self, mig: &Mig) -> Schedule {
-        let schedule = self.thinned(self.refined(self.ordered(&self.shrunk(mig))));
-        if !is_searchable(&schedule) {
-            return schedule;
+    fn untiled(&self, mig: &Mig) -> (Schedule, History) {
+        let shrunk = self.shrunk(mig);
+        let mut schedule = self.thinned(self.refined(self.ordered(&shrunk)));
+        if is_searchable(&schedule) {
+            let found = self.search(&schedule, 1.0).run(&schedule);
+            schedule = self.rescheduled(self.better(schedule, found));
         }
-        let found = self.search(&schedule, 1.0).run(&schedule);
-        self.rescheduled(self.better(schedule, found))
+        (schedule, shrunk.as_origin())
     }
 
     /// A search with `share` of the work that one function gets.

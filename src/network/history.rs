@@ -1,0 +1,149 @@
+//! The graphs that a graph came from. They are hints to the prover, which trusts none of them.
+
+use std::sync::Arc;
+
+use super::{Gates, Mig, Network, Node, Signal, unmoved};
+
+/// At 12 bytes a gate. Past this a history forgets every other step, which makes its proof harder but no less sound.
+const MAX_GATES: usize = 60_000_000;
+
+/// A graph of three-input gates, stored small and in its own numbering.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub input_count: usize,
+    pub gates: Vec<[Signal; 3]>,
+    pub outputs: Vec<Signal>,
+}
+
+impl Snapshot {
+    pub fn of(mig: &Mig) -> Self {
+        let gates = mig.gates().map(|gate| mig.fanins(gate)).collect();
+        Self { input_count: mig.input_count(), gates, outputs: mig.outputs().to_vec() }
+    }
+
+    fn of_network(network: &Network) -> Self {
+        if !network.is_ternary() {
+            return Self::of(&network.to_mig());
+        }
+        let gates = network.gates().map(|gate| [0, 1, 2].map(|i| network.fanins(gate)[i])).collect();
+        Self { input_count: network.input_count(), gates, outputs: network.outputs().to_vec() }
+    }
+
+    pub fn to_mig(&self) -> Mig {
+        let (mut mig, mut images) =
+            (Mig::with_capacity(self.input_count, self.gates.len()), unmoved(self.input_count + 1));
+        for fanins in &self.gates {
+            let [a, b, c] = fanins.map(|fanin| fanin.through(&images));
+            images.push(mig.maj(a, b, c));
+        }
+        mig.set_outputs(self.outputs.iter().map(|output| output.through(&images)).collect());
+        mig
+    }
+}
+
+/// New logic for some nodes of a graph, as the same functions of some others.
+#[derive(Debug)]
+pub struct Piece {
+    pub leaves: Vec<Node>,
+    pub roots: Vec<Node>,
+    pub logic: Snapshot,
+    pub history: History,
+}
+
+/// What was done to a graph.
+#[derive(Debug)]
+pub enum Change {
+    Untold,
+    Pieces(Vec<Piece>),
+    /// These gates, in rising order, were replaced by earlier signals of the same function.
+    Merges(Vec<(Node, Signal)>),
+}
+
+#[derive(Debug)]
+pub struct Step {
+    pub graph: Snapshot,
+    pub change: Change,
+    gates: usize,
+}
+
+/// The oldest step first. By default none is kept, which then costs nothing.
+#[derive(Clone, Debug, Default)]
+pub struct History(Option<Vec<Arc<Step>>>);
+
+impl History {
+    /// One with no step yet, which keeps those to come if `is_kept`.
+    pub fn begin(is_kept: bool) -> Self {
+        Self(is_kept.then(Vec::new))
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn steps(&self) -> &[Arc<Step>] {
+        self.0.as_deref().unwrap_or_default()
+    }
+
+    /// Of several, the one whose last graph has the most gates in common with `result`.
+    pub fn nearest(histories: Vec<Self>, result: &Mig) -> Self {
+        let missing = |history: &Self| {
+            let Some(step) = history.steps().last().filter(|step| step.graph.input_count == result.input_count())
+            else {
+                return usize::MAX;
+            };
+            let mut union = step.graph.to_mig();
+            result.copy_into(&mut union, &result.inputs());
+            union.size().saturating_sub(step.graph.gates.len())
+        };
+        histories.into_iter().min_by_key(missing).unwrap_or_default()
+    }
+
+    fn gates(&self) -> usize {
+        self.steps().iter().map(|step| step.gates).sum()
+    }
+
+    fn then(&self, step: impl FnOnce() -> (Snapshot, Change)) -> Self {
+        Self(self.0.as_ref().map(|steps| {
+            let (graph, change) = step();
+            let pieces = if let Change::Pieces(pieces) = &change { &pieces[..] } else { &[] };
+            let in_pieces: usize = pieces.iter().map(|piece| piece.logic.gates.len() + piece.history.gates()).sum();
+            let kept = steps.iter().step_by(if self.gates() > MAX_GATES { 2 } else { 1 }).cloned();
+            kept.chain([Arc::new(Step { gates: graph.gates.len() + in_pieces, graph, change })]).collect()
+        }))
+    }
+}
+
+impl Mig {
+    /// The history of a graph that is made from this one in one step.
+    pub fn as_origin(&self) -> History {
+        self.legacy(|| Change::Untold)
+    }
+
+    /// The history of a graph that is made from this one by `change`.
+    pub fn legacy(&self, change: impl FnOnce() -> Change) -> History {
+        self.history.then(|| (Snapshot::of(self), change()))
+    }
+
+    /// This graph as made from `earlier`, unless it knows its history in finer steps.
+    pub fn after(mut self, earlier: &Self) -> Self {
+        if !self.history.is_kept() {
+            self.history = earlier.as_origin();
+        }
+        self
+    }
+}
+
+impl Network {
+    /// As [`Mig::legacy`].
+    pub fn legacy(&self, change: impl FnOnce() -> Change) -> History {
+        self.history.then(|| (Snapshot::of_network(self), change()))
+    }
+
+    /// As [`Mig::after`].
+    pub fn after(mut self, earlier: &Self) -> Self {
+        if !self.history.is_kept() {
+            self.history = earlier.legacy(|| Change::Untold);
+        }
+        self
+    }
+}
