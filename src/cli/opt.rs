@@ -77,14 +77,14 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     };
     check_circuit_paths(&args.output)?;
     let mut options = OptOptions::default();
-    options.tech = args.tech.as_ref().map(|name| super::tech::load(name, &args.set)).transpose()?;
+    let tech = args.tech.as_ref().map(|name| super::tech::load(name, &args.set)).transpose()?;
+    (options.tech, options.audit) = (tech, args.audit);
     let circuit = args.reading.load(source)?;
     (options.goal, options.script, options.effort) = (args.goal, args.script.clone(), args.effort);
     (options.basis, options.fanin, options.max_depth) = (args.basis, args.fanin, args.max_depth);
     (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
     options.arrivals = per_input(&circuit, &args.arrival, 0, "a number of levels", |text| text.parse().ok())?;
     (options.probabilities, options.no_verify) = (args.probabilities.of(&circuit)?, args.no_verify);
-    options.audit = args.audit;
     let result = majmap::optimise(&circuit, &options)?;
     result.warnings.iter().for_each(warn);
     write_circuit(&result.circuit, source, &args.output)?;

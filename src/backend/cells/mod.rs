@@ -126,7 +126,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         devices: costs.devices.clone(),
         details: Details::Cells {
             cell_count: netlist.gates.len() + netlist.built_registers().count(),
-            gate_levels: netlist.depth() as u32,
+            gate_levels: netlist.depth(),
             power,
         },
         notes,

@@ -38,5 +38,5 @@ pub(crate) fn rewire_sampled(mig: &Mig, run: &mut Run) -> Mig {
 
 pub(crate) fn fraig(mig: &Mig, run: &mut Run) -> Mig {
     let conflicts = run.by_effort(CONFLICTS_A_GATE) * mig.size() as u64;
-    prove::fraig(mig, &Budget { conflicts, ..Budget::of(&run.context) })
+    prove::fraig(mig, &Budget { conflicts, ..Budget::of(run.context) })
 }
