@@ -61,4 +61,4 @@ pub use prove::Verdict;
 pub use report::Finding;
 pub use search::{Monitor, Progress, Stop};
 pub use study::Shard;
-pub use tech::{MapGoal, Reading, Tech, TechKind, Units};
+pub use tech::{MapGoal, Omission, Reading, Tech, TechKind, Units};

@@ -194,7 +194,7 @@ fn publish(study: &Study, folder: &Folder, is_whole: bool, mut warnings: Vec<Str
         page: folder.0.join(report::PAGE),
         document: report::document(&grid),
         tables: tables.iter().filter(|table| !table.body.is_empty()).map(as_text).collect(),
-        findings: report::findings(&grid),
+        findings: report::findings(&grid).concat(),
         failures: failures.into_iter().map(line).collect(),
         missing: grid.missing,
         reused: 0,

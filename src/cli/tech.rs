@@ -51,6 +51,7 @@ fn summary(tech: &Tech) -> Value {
     json!({
         "name": tech.name(), "kind": tech.kind(), "description": tech.description(), "source": tech.source(),
         "default_goal": tech.default_goal(), "units": tech.units(), "assumptions": tech.assumptions(),
+        "omissions": tech.omissions().iter().map(ToString::to_string).collect::<Vec<_>>(),
     })
 }
 
@@ -93,6 +94,7 @@ fn describe(tech: &Tech, global: &Global) -> Result<()> {
         ("default goal", tech.default_goal().to_string()),
     ];
     rows.extend(tech.assumptions().into_iter().map(|assumption| ("assumption", assumption)));
+    rows.extend(tech.omissions().iter().map(|omission| ("leaves out", omission.to_string())));
     rows.extend(
         tech.readings().iter().map(|reading| ("reading", format!("{}: {}", reading.name, reading.description))),
     );

@@ -3,6 +3,8 @@
 use super::figure::Figure;
 use super::grid::{Grid, Pair};
 use super::sweep::{Curve, Sweep, sweeps};
+use crate::backend::Costs;
+use crate::base::Basis;
 use crate::base::text::{counted, rounded};
 use crate::prove::Verdict;
 use crate::study::Role;
@@ -39,6 +41,24 @@ fn is_tie(gain: f64) -> bool {
     factor(gain) == "1"
 }
 
+/// What the model that is ahead leaves out, if that could make up the whole of `gain`.
+/// An omission only flatters, so those of the model that is behind cannot turn the result.
+fn doubt(grid: &Grid, pair: Pair, figure: Figure, gain: f64) -> Option<String> {
+    let [own, other] = [pair.row, pair.over].map(|row| grid.manifest.rows[row].library);
+    let leader = if gain > 1.0 { own } else { other };
+    let effects = grid.omissions(leader).iter().filter_map(|omission| {
+        let [area, delay, energy] = [omission.area, omission.delay, omission.energy].map(Some);
+        Some((
+            &*omission.what,
+            figure.of(Costs { area, delay, energy, ..Costs::default() }).filter(|&most| most > 1.0)?,
+        ))
+    });
+    let (causes, factors): (Vec<&str>, Vec<f64>) = effects.unzip();
+    let could_decide = own != other && !is_tie(gain) && factors.iter().product::<f64>() >= gain.max(gain.recip());
+    could_decide
+        .then(|| format!("the model of {} leaves out {}", grid.manifest.libraries[leader].label, causes.join("; ")))
+}
+
 fn finding(grid: &Grid, pair: Pair) -> Finding {
     let (own, other) = (grid.manifest.label(pair.row), grid.manifest.label(pair.over));
     let gain = |figure: Figure| Some((figure, grid.mean_gain(pair, figure)?));
@@ -47,14 +67,12 @@ fn finding(grid: &Grid, pair: Pair) -> Finding {
         let detail = if has_unit { "No circuit has a result in both." } else { "Their units differ." };
         return Finding { verdict: format!("{own} is not compared with {other}."), detail: detail.into() };
     };
-    let verdict = match mean.value {
-        gain if is_tie(gain) => format!("{own} ties with {other} in {}.", figure.name()),
-        gain => format!(
-            "{own} {} {other} by {}× in {}.",
-            if gain > 1.0 { "beats" } else { "loses to" },
-            factor(gain),
-            figure.name()
-        ),
+    let doubt = doubt(grid, pair, figure, mean.value);
+    let (name, outcome) = (figure.name(), if mean.value > 1.0 { "beats" } else { "loses to" });
+    let verdict = match &doubt {
+        Some(doubt) => format!("No winner between {own} and {other} in {name}: {doubt}."),
+        None if is_tie(mean.value) => format!("{own} ties with {other} in {name}."),
+        None => format!("{own} {outcome} {other} by {}× in {name}.", factor(mean.value)),
     };
     let part = |(figure, better, worse): (Figure, &str, &str)| {
         let gain = gain(figure)?.1.value;
@@ -73,7 +91,10 @@ fn finding(grid: &Grid, pair: Pair) -> Finding {
     ];
     let parts: Vec<String> = parts.into_iter().filter_map(part).collect();
     let wins = grid.gains(pair, figure).into_iter().filter(|&gain| gain > 1.0 + 1e-9).count();
-    let mut detail = format!("It wins on {wins} of {}. Its {}.", counted(mean.circuits, "circuit"), parts.join(", "));
+    let lead =
+        if doubt.is_some() { format!("That could decide it. As modelled, {own}") } else { "As modelled, it".into() };
+    let mut detail =
+        format!("{lead} is ahead on {wins} of {}. Its {}.", counted(mean.circuits, "circuit"), parts.join(", "));
     if let Role::Reading { description, .. } = grid.role(pair.row) {
         detail += &format!(" {}.", description.trim_end_matches('.'));
     }
@@ -104,12 +125,28 @@ fn sweep_finding(grid: &Grid, sweep: &Sweep) -> Finding {
     let parts: Vec<String> =
         shown.map(|curve| format!("In {} it {}.", curve.figure.name(), break_even(curve))).collect();
     let detail = if parts.is_empty() { "No figure can be compared at every value.".into() } else { parts.join(" ") };
-    Finding { verdict: format!("Sweep of {}, {}:", sweep.parameter, sweep.subject), detail }
+    Finding {
+        verdict: format!(
+            "Sweep of {}, {}, counting nothing that the models leave out:",
+            sweep.parameter, sweep.subject
+        ),
+        detail,
+    }
 }
 
-pub(crate) fn findings(grid: &Grid) -> Vec<Finding> {
-    let pairs = grid.pairs().into_iter().map(|pair| finding(grid, pair));
-    pairs.chain(sweeps(grid).iter().map(|sweep| sweep_finding(grid, sweep))).collect()
+/// A finding for each technology; then those for AIG rows, other readings and sweeps.
+pub(crate) fn findings(grid: &Grid) -> [Vec<Finding>; 2] {
+    let rows = &grid.manifest.rows;
+    let has_mig = |library| rows.iter().any(|row| row.library == library && row.basis == Basis::Maj);
+    let is_main = |pair: &Pair| {
+        let row = &rows[pair.row];
+        pair.over == grid.baseline && row.role == Role::Main && (row.basis == Basis::Maj || !has_mig(row.library))
+    };
+    let (main, further): (Vec<Pair>, Vec<Pair>) = grid.pairs().into_iter().partition(is_main);
+    let [main, mut further] =
+        [main, further].map(|pairs| pairs.into_iter().map(|pair| finding(grid, pair)).collect::<Vec<_>>());
+    further.extend(sweeps(grid).iter().map(|sweep| sweep_finding(grid, sweep)));
+    [main, further]
 }
 
 /// Why the means may not be the whole truth.

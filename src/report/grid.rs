@@ -1,10 +1,12 @@
 //! A study's results by circuit and row, and the means and gains over them.
 
+use std::sync::OnceLock;
+
 use super::figure::Figure;
 use crate::backend::{Costs, Summary};
 use crate::base::Basis;
 use crate::study::{Manifest, Outcome, Record, Role, Study};
-use crate::tech::TechKind;
+use crate::tech::{Omission, Tech, TechKind};
 
 /// A geometric mean.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -35,6 +37,8 @@ pub(crate) struct Grid<'a> {
     pub baseline: usize,
     /// How many results have not been made.
     pub missing: usize,
+    /// By library, read from its text when first asked for.
+    omissions: Vec<OnceLock<Vec<Omission>>>,
 }
 
 impl<'a> Grid<'a> {
@@ -50,7 +54,20 @@ impl<'a> Grid<'a> {
             (manifest.rows[row].role != Role::Main, !is_cells, is_cells && !is_physical)
         };
         let baseline = (0..manifest.rows.len()).min_by_key(rank).unwrap_or(0);
-        Self { manifest, records: placed, baseline, missing: records.iter().filter(|record| record.is_none()).count() }
+        let missing = records.iter().filter(|record| record.is_none()).count();
+        Self {
+            manifest,
+            records: placed,
+            baseline,
+            missing,
+            omissions: vec![OnceLock::new(); manifest.libraries.len()],
+        }
+    }
+
+    pub fn omissions(&self, library: usize) -> &[Omission] {
+        let own = &self.manifest.libraries[library];
+        let read = || Tech::from_toml(&own.toml, &own.label).map(|tech| tech.omissions().to_vec()).unwrap_or_default();
+        self.omissions[library].get_or_init(read)
     }
 
     pub fn circuits(&self) -> std::ops::Range<usize> {

@@ -3,6 +3,7 @@
 mod answer;
 mod figure;
 mod files;
+mod first_release;
 mod grid;
 mod page;
 mod plots;
@@ -30,8 +31,12 @@ pub(crate) fn document(grid: &Grid) -> serde_json::Value {
 
 /// The path and the contents of each file of the report.
 pub(crate) fn render(grid: &Grid) -> Result<Vec<(String, String)>> {
+    render_with(grid, page::opening(grid))
+}
+
+fn render_with(grid: &Grid, opening: maud::Markup) -> Result<Vec<(String, String)>> {
     let plots = plots::Plots::new(grid)?;
-    let (page, json) = (page::page(grid, &plots), format!("{:#}\n", document(grid)));
+    let (page, json) = (page::page(grid, &plots, opening), format!("{:#}\n", document(grid)));
     let texts = [page, json, files::results_csv(grid)?, files::summary_csv(grid)?, files::latex(grid)];
     let mut contents: Vec<_> = MAIN_FILES.map(str::to_owned).into_iter().zip(texts).collect();
     contents.extend(plots.all().map(|plot| (plot.path.clone(), plot.svg.clone())));

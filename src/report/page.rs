@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::answer::{caveats, findings};
+use super::answer::{Finding, caveats, findings};
 use super::files::library_path;
 use super::grid::Grid;
 use super::plots::{Plot, Plots};
@@ -31,7 +31,7 @@ fn cell(cell: &Cell, is_numeric: bool) -> Markup {
     }
 }
 
-fn table(table: &Table) -> Markup {
+pub fn table(table: &Table) -> Markup {
     let is_numeric: Vec<bool> = (0..table.head.len()).map(|column| table.is_numeric(column)).collect();
     let lines = |lines: &[Vec<Cell>]| {
         html! {
@@ -60,26 +60,39 @@ fn figure(plot: &Plot) -> Markup {
     }
 }
 
-fn answer(grid: &Grid) -> Markup {
-    let (caveats, gains) = (caveats(grid), tables::gains(grid));
+fn listed(findings: &[Finding]) -> Markup {
+    html! { @for finding in findings { li { strong { (finding.verdict) } " " span { (finding.detail) } } } }
+}
+
+/// A sentence for each technology, what the models leave out, the means, and then all other findings.
+pub fn opening(grid: &Grid) -> Markup {
+    let ([main, further], gains, caveats) = (findings(grid), tables::gains(grid), caveats(grid));
+    let libraries = grid.manifest.libraries.iter().enumerate();
+    let partial: Vec<_> =
+        libraries.map(|(at, own)| (&own.label, grid.omissions(at))).filter(|own| !own.1.is_empty()).collect();
     html! {
         @for caveat in &caveats { p.caveat { (caveat) } }
-        ul #answer {
-            @for finding in findings(grid) { li { strong { (finding.verdict) } " " span { (finding.detail) } } }
-        }
+        ul #answer { (listed(&main)) }
         p {
-            "These are geometric means, under the " a href="#libraries" { "assumptions of each library" } ". "
+            "All figures are geometric means, under the " a href="#libraries" { "assumptions of each library" } ". "
             @if caveats.is_empty() { "Every result is proved equal to its source." }
         }
+        @if !partial.is_empty() {
+            h2 #omissions { "What the models leave out" }
+            dl { @for (label, omissions) in partial { dt { (label) } dd { ul { @for own in omissions { li { (own) } } } } } }
+        }
+        h2 #means { "The figures as modelled" }
         @if !gains.body.is_empty() { (table(&gains)) }
         (table(&tables::means(grid)))
         p.note {
-            "A gain above 1 is a win. Energy is that of one operation, and power is energy over delay. So ADP, "
-            "area × delay × power, is area × energy: it hides delay, and a slower circuit shows less power. "
+            "A gain above 1 favours the first row, but counts nothing that its model leaves out. "
+            "Energy is that of one operation, and power is energy × throughput. Without pipelining ADP, "
+            "area × delay × power, is therefore area × energy: it hides delay. "
             "AD is area × delay, EDP is energy × delay, and ADE is area × delay × energy. "
-            "A dash stands where a library has no such figure, or where two libraries' units differ. "
-            "A mean leaves out circuits whose figure is missing or zero; n counts the rest."
+            "A dash marks a figure that a library lacks, or has in other units. "
+            "Circuits whose figure is missing or zero are in no mean; n counts the rest."
         }
+        @if !further.is_empty() { h2 #further { "Other rows and readings" } ul { (listed(&further)) } }
     }
 }
 
@@ -134,7 +147,7 @@ fn details(grid: &Grid) -> Markup {
     }
 }
 
-pub fn page(grid: &Grid, plots: &Plots) -> String {
+pub fn page(grid: &Grid, plots: &Plots, opening: Markup) -> String {
     let manifest = grid.manifest;
     let labels: Vec<&str> = manifest.libraries.iter().map(|library| &*library.label).collect();
     let title = format!("{} on {}", labels.join(", "), counted(manifest.circuits.len(), "circuit"));
@@ -150,7 +163,7 @@ pub fn page(grid: &Grid, plots: &Plots) -> String {
             body {
                 main {
                     h1 { (title) }
-                    (answer(grid))
+                    (opening)
                     @if !plots.overview.is_empty() {
                         h2 #plots { "Plots" }
                         div.cards { @for plot in &plots.overview { (figure(plot)) } }

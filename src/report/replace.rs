@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::figure::Figure;
-use super::{Grid, MAIN_FILES, RESULTS, files, render};
+use super::{Grid, MAIN_FILES, RESULTS, files, first_release, render_with};
 use crate::base::{Error, Result};
 use crate::study::{Folder, Ledger, MANIFEST, Manifest, Outcome, Record, Role, Study};
 use crate::tech::Tech;
@@ -68,8 +68,8 @@ impl Earlier {
         let document = folder.contents(RESULTS).and_then(|text| serde_json::from_str::<Value>(&text).ok());
         let listed = document.as_ref().and_then(|document| listed_study(&stored, document));
         let is_outdated = listed.is_none() && document.is_some_and(|document| document["format"] == 1);
-        let reports =
-            [Some(&stored), listed.as_ref()].into_iter().flatten().filter_map(|own| render(&Grid::new(own)).ok());
+        let grids = [Some(&stored), listed.as_ref()].into_iter().flatten().map(Grid::new);
+        let reports = grids.filter_map(|grid| render_with(&grid, first_release::opening(&grid)).ok());
         let mut contents: Vec<_> = reports.flatten().collect();
         contents.extend(stored.manifest.to_text().ok().map(|text| (MANIFEST.to_owned(), text)));
         Some(Self { contents, is_outdated })

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::document::Document;
+use super::omissions::{self, Omission};
 use super::section::Section;
 use super::{CellModel, MajorityModel, PlimModel, QcaModel, Units, cells, majority, measured, plim, qca, units};
 use crate::base::files::unpacked_extension;
@@ -12,7 +13,8 @@ use crate::base::text::read_text;
 use crate::base::{Error, Result, nearest};
 
 const FORMAT: u32 = 1;
-const HEAD_KEYS: &[&str] = &["format", "name", "kind", "description", "default_goal", "units", "readings", "warnings"];
+const HEAD_KEYS: &[&str] =
+    &["format", "name", "kind", "description", "default_goal", "units", "readings", "warnings", "omissions"];
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
 const BUILT_IN: &[(&str, &str)] = &[
@@ -142,6 +144,7 @@ pub struct Tech {
     default_goal: MapGoal,
     units: Units,
     readings: Vec<Reading>,
+    omissions: Vec<Omission>,
     warnings: Vec<String>,
     document: Document,
     /// The model before any override, if there is one.
@@ -286,6 +289,7 @@ impl Tech {
             default_goal,
             units,
             readings: readings(&root)?,
+            omissions: omissions::read(&root, kind, scales.is_abstract)?,
             warnings: root.texts("warnings")?.unwrap_or_default().into_iter().map(shown_line).collect(),
             original: None,
             model,
@@ -368,6 +372,17 @@ impl Tech {
     /// ```
     pub fn assumptions(&self) -> Vec<String> {
         Section::root(&self.document).assumptions()
+    }
+
+    /// The costs that its model does not count.
+    ///
+    /// ```
+    /// use majmap::Tech;
+    /// assert!(Tech::load("rram")?.omissions().iter().any(|omission| omission.what == "reads"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn omissions(&self) -> &[Omission] {
+        &self.omissions
     }
 
     /// What reading it had to drop, assume or replace, and which overrides leave the conditions of its figures.

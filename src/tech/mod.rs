@@ -5,6 +5,7 @@ mod document;
 mod library;
 mod majority;
 mod measured;
+mod omissions;
 mod plim;
 mod qca;
 mod section;
@@ -16,6 +17,7 @@ pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, logic
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, MajorityModel};
+pub use omissions::Omission;
 pub(crate) use plim::PlimModel;
 pub(crate) use qca::{CoherenceModel, Geometry, Physics, QcaModel, TileEnergies};
 pub use units::Units;

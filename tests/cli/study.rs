@@ -58,6 +58,24 @@ fn the_three_rows_are_what_map_gives_and_the_means_follow_from_them() {
 }
 
 #[test]
+fn no_winner_is_named_where_an_omission_could_decide() {
+    let scratch = Scratch::new();
+    let run = compare(&scratch, "tt:E8 --tech qca,cmos --out o").exits(0);
+    for text in [run.stdout, scratch.read("o/index.html")] {
+        assert!(
+            text.contains("No winner between qca and cmos")
+                && text.contains("cooling to 1 K")
+                && !text.contains("beats")
+        );
+    }
+    let bounded =
+        ["cooling", "clock", "read-out"].map(|name| format!("--set qca.omissions.{name}.at_most=2")).join(" ");
+    compare(&scratch, &format!("tt:E8 --tech qca,cmos {bounded} --out o")).exits(0).says("qca beats cmos");
+    compare(&scratch, "tt:E8 --tech qca --set qca.omissions.clock.at_most=0.5 --out o").exits(2).says("more than 1");
+    scratch.run(&["tech", "check", "swd"]).says("2.7 fJ are derived").says("leaves out");
+}
+
+#[test]
 fn figures_in_different_units_are_not_divided() {
     let scratch = Scratch::new();
     compare(&scratch, "tt:E8 --tech swd-unit,cmos --basis maj --out o").exits(0).says("Their units differ");
