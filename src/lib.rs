@@ -50,7 +50,7 @@ pub use api::{
 };
 pub use api::{CellValue, DefectTolerance, Dissipation, LayoutStats};
 pub use backend::qca::{Colours, Defect, FigureOptions, QcaEngine};
-pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map};
+pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map, pareto};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};
 pub use base::{Basis, Effort, Error, ErrorKind, Result};

@@ -51,6 +51,10 @@ pub struct StudyOptions {
     pub no_opt: bool,
     /// Build the registers too. The usual libraries then leave out `qca`.
     pub sequential: bool,
+    /// As [`MapOptions::max_delay`], in each library's unit. A result that misses it is a failed row.
+    pub max_delay: Option<f64>,
+    /// As [`MapOptions::arrivals`]; every circuit must have these inputs.
+    pub arrivals: Vec<(String, f64)>,
     /// Replace files that majmap did not write, or that were changed since.
     pub force: bool,
     /// How to read the circuits.
@@ -121,6 +125,8 @@ pub fn compare(circuits: &[impl AsRef<Path>], out: impl AsRef<Path>, options: &S
             seed,
             no_opt,
             sequential,
+            max_delay: options.max_delay,
+            arrivals: options.arrivals.clone(),
             monitor: options.monitor.clone(),
             ..MapOptions::default()
         },

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::timing::Arrivals;
 use super::{Details, DeviceCost, MapOptions};
 use crate::base::Result;
 use crate::network::{Circuit, History, Mig};
+use crate::opt::Run;
 use crate::search::{Context, Proof};
 use crate::tech::{MapGoal, Tech};
 
@@ -20,6 +22,9 @@ pub(crate) struct Job<'a> {
     pub context: Context,
     /// How often each input of the circuit's network is 1.
     pub probabilities: Vec<f64>,
+    pub arrivals: Arrivals,
+    /// Whether every trade of area against delay is wanted.
+    pub wants_front: bool,
 }
 
 /// What a back end hands back, not yet checked. Figures are in the library's units.
@@ -88,6 +93,16 @@ impl<'a> Job<'a> {
         Self { circuit, probabilities: circuit.logic_inputs().into_iter().map(probability).collect(), ..self.clone() }
     }
 
+    /// A run of the optimiser that knows which inputs are late.
+    pub fn run_in<'b>(&'b self, context: &'b Context) -> Run<'b> {
+        Run { arrivals: &self.arrivals.levels, ..Run::new(context) }
+    }
+
+    /// Whether the back end hands back all its results that are worth having, and not just the best for the goal.
+    pub fn explores(&self) -> bool {
+        self.wants_front || self.options.max_delay.is_some()
+    }
+
     /// How many registers are to be built.
     pub fn registers(&self) -> usize {
         if self.options.sequential { self.circuit.latches.len() } else { 0 }
@@ -101,6 +116,7 @@ impl<'a> Job<'a> {
             ..Context::new(options.seed, options.time_limit, &options.monitor)
         };
         let probabilities = circuit.all_probabilities(&options.probabilities)?;
-        Ok(Self { circuit, tech, goal: tech.goal(options.goal)?, options, context, probabilities })
+        let (goal, arrivals) = (options.checked_goal(tech)?, Arrivals::new(circuit, tech, options)?);
+        Ok(Self { circuit, tech, goal, options, context, probabilities, arrivals, wants_front: false })
     }
 }

@@ -9,6 +9,7 @@ mod mapping;
 pub(crate) mod memory;
 mod options;
 pub(crate) mod qca;
+mod timing;
 
 use std::time::Instant;
 
@@ -23,7 +24,7 @@ use crate::network::{Circuit, History};
 use crate::prove::{self, Budget, Outcome, Pairing, Verdict};
 use crate::search::Stop;
 use crate::step;
-use crate::tech::{Model, Tech};
+use crate::tech::{MapGoal, Model, Tech};
 
 /// Optimises `circuit` for `tech`, maps it, and checks the result against the circuit.
 ///
@@ -38,28 +39,57 @@ use crate::tech::{Model, Tech};
 /// # Ok::<(), majmap::Error>(())
 /// ```
 pub fn map(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Mapping> {
-    let start = Instant::now();
-    let given = Job::new(circuit, tech, options)?;
+    mappings(&Job::new(circuit, tech, options)?).map(|mut one| one.remove(0))
+}
+
+/// The trade of area against delay, from one search: mappings by rising delay and falling area, each checked as by
+/// [`map`]. They are the best found. It takes a majority or cell library.
+///
+/// ```
+/// use majmap::{Circuit, MapOptions, Tech};
+///
+/// let front = majmap::pareto(&Circuit::read("gen:adder:4")?, &Tech::load("swd")?, &MapOptions::default())?;
+/// assert!(front.windows(2).all(|pair| pair[0].delay < pair[1].delay && pair[0].area > pair[1].area));
+/// # Ok::<(), majmap::Error>(())
+/// ```
+pub fn pareto(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Vec<Mapping>> {
+    options::check_timed("pareto", tech)?;
+    let goal = tech.goal(Some(MapGoal::AreaDelay))?;
+    mappings(&Job { wants_front: true, goal, ..Job::new(circuit, tech, options)? })
+}
+
+/// The front if the job wants it, and else the one best result.
+fn mappings(given: &Job) -> Result<Vec<Mapping>> {
+    let (start, &Job { circuit, tech, options, .. }) = (Instant::now(), given);
     if options.sequential {
         check_sequential(tech)?;
     }
     let (form, form_note) = buildable(circuit, tech, options.sequential)?;
     let job = form.as_ref().map_or_else(|| given.clone(), |form| given.with_circuit(form));
     job.context.monitor.stage("mapping");
-    let built = match &tech.model {
-        Model::Majority(model) => majority::map(&job, model),
-        Model::Cells(model) => cells::map(&job, model),
-        Model::Qca(model) => qca::map(&job, model),
-        Model::Plim(model) => memory::plim::map(&job, model),
+    let results = match &tech.model {
+        Model::Majority(model) => majority::map(&job, model)?,
+        Model::Cells(model) => cells::map(&job, model)?,
+        Model::Qca(model) => vec![qca::map(&job, model)?],
+        Model::Plim(model) => vec![memory::plim::map(&job, model)?],
     };
-    let Built { area, delay, period, energy, mut devices, details, mut notes, artefact, histories } = built?;
+    let results = timing::in_time(&job, results)?;
+    let chosen = if job.wants_front { timing::front(results) } else { vec![timing::best(job.goal, results)] };
+    let remarks: Vec<String> = form_note.into_iter().chain(job.arrivals.note(circuit, tech)).collect();
+    chosen.into_iter().map(|built| finished(circuit, &job, built, &remarks, start)).collect()
+}
+
+/// Checks a result and works out its figures. `circuit` is as it was given, before the job changed its form.
+fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], start: Instant) -> Result<Mapping> {
+    let Job { tech, options, .. } = *job;
+    let Built { area, delay, period, energy, mut devices, details, mut notes, artefact, histories } = built;
     let is_checked = !options.no_verify && job.context.for_checks().allows(artefact.checking_time());
     let (verdict, checks) =
-        if is_checked { verify(&job, &*artefact, histories)? } else { (Verdict::Unchecked, Vec::new()) };
+        if is_checked { verify(job, &*artefact, histories)? } else { (Verdict::Unchecked, Vec::new()) };
     if !is_checked && !options.no_verify {
         notes.push("the result is too large to be checked within the time limit".into());
     }
-    notes.extend(form_note);
+    notes.extend_from_slice(remarks);
     if !circuit.latches.is_empty() && !options.sequential {
         let hint = if check_sequential(tech).is_ok() {
             "; option `sequential` builds them"

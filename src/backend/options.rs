@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::qca::FigureOptions;
-use crate::base::{Basis, Effort};
+use crate::base::{Basis, Effort, Error, Result};
 use crate::search::Monitor;
-use crate::tech::MapGoal;
+use crate::tech::{MapGoal, Tech, TechKind};
 
 /// How to map. Start from the default and set the fields that matter.
 ///
@@ -41,6 +41,11 @@ pub struct MapOptions {
     pub probabilities: Vec<f64>,
     /// Build the registers too. The delay is then the shortest clock period, and an operation is one step.
     pub sequential: bool,
+    /// Majority and cell libraries: the most delay that the result may have, in the unit of [`crate::Tech::units`].
+    /// The goal is then area, unless one is given.
+    pub max_delay: Option<f64>,
+    /// Majority and cell libraries: when inputs or buses switch, in the same unit. They overrule the circuit's own.
+    pub arrivals: Vec<(String, f64)>,
     /// RRAM: the program may destroy its inputs.
     pub overwrite_inputs: bool,
     /// RRAM: the most cells that the program may use.
@@ -49,4 +54,32 @@ pub struct MapOptions {
     pub wear_levelling: bool,
     /// QCA: how the `.svg` is drawn.
     pub figure: FigureOptions,
+}
+
+impl MapOptions {
+    /// The goal under `tech`. Refuses times that make no sense, or that the library cannot keep to.
+    pub(crate) fn checked_goal(&self, tech: &Tech) -> Result<MapGoal> {
+        let bound = self.max_delay.map(|time| ("max_delay", time));
+        for (option, time) in bound.into_iter().chain(self.arrivals.iter().map(|arrival| ("arrival", arrival.1))) {
+            check_timed(option, tech)?;
+            if !(0.0..=MAX_TIME).contains(&time) {
+                return Err(Error::input(format!("option `{option}` takes a time from 0 to {MAX_TIME:e}")));
+            }
+        }
+        tech.goal(self.goal.or(self.max_delay.and(tech.units().area.as_ref()).map(|_| MapGoal::Area)))
+    }
+}
+
+/// Later times would swamp the delays of gates in the sums of a search.
+pub(super) const MAX_TIME: f64 = 1e9;
+
+/// Refuses `option` for a library whose delay is not that of a path through a netlist.
+pub(super) fn check_timed(option: &str, tech: &Tech) -> Result<()> {
+    match matches!(tech.kind(), TechKind::Majority | TechKind::Cells) && tech.units().delay.is_some() {
+        true => Ok(()),
+        false => Err(Error::input(format!(
+            "option `{option}` needs a majority or cell library with delays, which `{}` is not",
+            tech.name()
+        ))),
+    }
 }

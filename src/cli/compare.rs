@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use majmap::{Basis, Effort, MapGoal, Result, Shard, StudyOptions};
 
-use super::options::Reading;
+use super::options::{Reading, Times};
 use super::{Global, Status, report};
 
 /// Map every circuit to every technology, and write the report
@@ -50,6 +50,8 @@ pub struct Args {
     #[arg(long)]
     sequential: bool,
     #[command(flatten)]
+    times: Times,
+    #[command(flatten)]
     replacing: report::Replacing,
     #[command(flatten)]
     reading: Reading,
@@ -76,6 +78,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.shard, options.emit, options.force) = (args.shard, emit, args.replacing.force);
     (options.goal, options.effort, options.basis, options.no_opt) = (args.goal, args.effort, args.basis, args.no_opt);
     (options.sequential, options.seed, options.monitor) = (args.sequential, global.seed, global.monitor.clone());
+    (options.max_delay, options.arrivals) = (args.times.max_delay, args.times.arrival.clone());
     (options.reading, options.command) = (args.reading.options()?, command());
     report::print_gist(&majmap::compare(&args.circuits, &args.out, &options)?, args.shard, global)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use majmap::{Basis, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
 
-use super::options::{Figure, Probabilities, Reading, TimeLimit, load};
+use super::options::{Figure, Probabilities, Reading, TimeLimit, Times, load};
 use super::output::{check_folder, print_json, print_rows, warn, warn_if_replaced, with_flags};
 use super::{Global, Status};
 
@@ -46,6 +46,11 @@ pub struct Args {
     /// Prove with CaDiCaL alone, through no code that the optimiser runs
     #[arg(long, conflicts_with = "no_verify")]
     audit: bool,
+    /// Give every trade of area against delay that is found; point N of -o a.v goes to a-N.v
+    #[arg(long, conflicts_with = "goal")]
+    pareto: bool,
+    #[command(flatten)]
+    times: Times,
     #[command(flatten)]
     limit: TimeLimit,
     #[command(flatten)]
@@ -86,6 +91,10 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
     options.figure = args.figure.options(tech.kind() == TechKind::Qca)?;
+    (options.max_delay, options.arrivals) = (args.times.max_delay, args.times.arrival.clone());
+    if args.pareto {
+        return print_front(majmap::pareto(&circuit, &tech, &options)?, args, global);
+    }
     let mut mapping = majmap::map(&circuit, &tech, &options)?;
     mapping.notes = mapping.notes.iter().map(with_flags).collect();
     warn_if_replaced(&args.circuit, &args.output);
@@ -96,6 +105,32 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         let head = [("circuit".into(), shown(circuit.name()))];
         let files = args.output.iter().map(|path| ("wrote".into(), path.display().to_string()));
         print_rows(&head.into_iter().chain(rows(&mapping)).chain(files).collect::<Vec<_>>())?;
+    }
+    Ok(Status::Done)
+}
+
+fn print_front(mut front: Vec<Mapping>, args: &Args, global: &Global) -> Result<Status> {
+    let mut lines = Vec::new();
+    for (number, mapping) in (1..).zip(&mut front) {
+        mapping.notes = mapping.notes.iter().map(with_flags).collect();
+        let numbered = |path: &PathBuf| {
+            let [stem, extension] = [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().display());
+            path.with_file_name(format!("{stem}-{number}.{extension}"))
+        };
+        let paths: Vec<PathBuf> = args.output.iter().map(numbered).collect();
+        warn_if_replaced(&args.circuit, &paths);
+        mapping.write(&paths)?.iter().for_each(warn);
+        let figures = rows(mapping).into_iter().filter(|row| ["area", "delay", "energy", "verdict"].contains(&&*row.0));
+        let files = paths.iter().map(|path| format!("wrote {}", path.display()));
+        let parts: Vec<String> = figures.map(|(label, text)| format!("{label} {text}")).chain(files).collect();
+        lines.push((format!("point {number}"), parts.join(", ")));
+    }
+    if global.json {
+        print_json(&serde_json::json!({ "front": front.iter().map(Mapping::to_json).collect::<Vec<_>>() }))?;
+    } else {
+        let notes: std::collections::BTreeSet<&String> = front.iter().flat_map(|mapping| &mapping.notes).collect();
+        lines.extend(notes.into_iter().map(|note| ("note".into(), note.clone())));
+        print_rows(&lines)?;
     }
     Ok(Status::Done)
 }

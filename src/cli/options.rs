@@ -119,3 +119,18 @@ pub fn per_input<T: Copy>(
     }
     Ok(values)
 }
+
+#[derive(clap::Args)]
+pub struct Times {
+    /// The most delay, in the library's unit (ns if it is physical); the goal is then area, unless one is given
+    #[arg(long, value_name = "T")]
+    pub max_delay: Option<f64>,
+    /// When an input or a bus switches, in the same unit; may be repeated
+    #[arg(long, value_name = "NAME=T", value_parser = named_time)]
+    pub arrival: Vec<(String, f64)>,
+}
+
+fn named_time(text: &str) -> std::result::Result<(String, f64), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(name, time)| Some((name.to_owned(), time.parse().ok()?)));
+    parsed.ok_or("expected a name, `=` and a time")
+}

@@ -26,6 +26,8 @@ pub struct Circuit {
     pub(crate) dont_cares: Option<Mig>,
     /// Of a state machine.
     pub(crate) state_codes: Vec<(String, u64)>,
+    /// When inputs switch, by name, as the file states it; the rest do at 0.
+    pub(crate) arrivals: Vec<(String, f64)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -73,6 +75,7 @@ impl Circuit {
             network: network.cleaned(),
             dont_cares: None,
             state_codes: Vec::new(),
+            arrivals: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -90,6 +93,7 @@ impl Circuit {
             network,
             dont_cares: self.dont_cares.clone(),
             state_codes: self.state_codes.clone(),
+            arrivals: self.arrivals.clone(),
             warnings: self.warnings.clone(),
         }
     }

@@ -117,6 +117,8 @@ fn library(grid: &Grid, position: usize, library: &Library) -> Markup {
             dd {
                 "goal " (settings.goal) ", effort " (settings.effort) @if settings.no_opt { ", not optimised" }
                 @if settings.sequential { ", with registers: an operation is one step, and the delay its period" }
+                @if let Some(bound) = settings.max_delay { ", delay at most " (bound) }
+                @for (name, time) in &settings.arrivals { ", " (name) " arrives at " (time) }
                 ", seed " (settings.seed) ", majmap " (settings.version)
             }
             dt { "file" } dd { a href=(library_path(position, library)) { (library_path(position, library)) } }

@@ -17,10 +17,21 @@ pub fn of_json(value: &Value) -> String {
 
 /// Of the circuit as it was read, so that comments and line ends do not count.
 pub fn of_circuit(circuit: &Circuit) -> String {
-    let Circuit { name, inputs, outputs, port_is_output, latches, network, dont_cares, state_codes: _, warnings: _ } =
-        circuit;
+    let Circuit {
+        name,
+        inputs,
+        outputs,
+        port_is_output,
+        latches,
+        network,
+        dont_cares,
+        state_codes: _,
+        arrivals,
+        warnings: _,
+    } = circuit;
     let dont_cares = dont_cares.as_ref().map(|mig| of_network(&Network::from_mig(mig, |_| false)));
-    of_json(&json!([name, inputs, outputs, port_is_output, format!("{latches:?}"), of_network(network), dont_cares]))
+    let logic = json!([name, inputs, outputs, port_is_output, format!("{latches:?}"), of_network(network), dont_cares]);
+    of_json(&if arrivals.is_empty() { logic } else { json!([logic, arrivals]) })
 }
 
 fn of_network(network: &Network) -> String {

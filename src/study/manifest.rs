@@ -48,6 +48,10 @@ pub(crate) struct Settings {
     pub no_opt: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sequential: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_delay: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub arrivals: Vec<(String, f64)>,
 }
 
 /// One way to map every circuit.

@@ -124,9 +124,11 @@ fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library>
             version: env!("CARGO_PKG_VERSION").to_owned(),
             seed: options.seed,
             effort: format!("{:?}", options.effort).to_lowercase(),
-            goal: tech.goal(options.goal)?,
+            goal: options.checked_goal(tech)?,
             no_opt: options.no_opt,
             sequential: options.sequential,
+            max_delay: options.max_delay,
+            arrivals: options.arrivals.clone(),
         },
         emit: emitted(tech.kind(), request.emit),
     })

@@ -46,6 +46,16 @@ pub(crate) struct MajorityModel {
     pub free_input_inversion: bool,
     /// With `balance_paths`: the levels between one wave of data and the next.
     pub clock_phases: u32,
+    /// When the first inputs switch. No library gives these; a mapping fills them in.
+    pub arrivals: Vec<f64>,
+}
+
+impl MajorityModel {
+    /// When each of the inputs switches. Where paths are balanced, all wait for the last.
+    pub fn input_times(&self) -> impl Iterator<Item = f64> {
+        let earliest = self.arrivals.iter().filter(|_| self.balance_paths).copied().fold(0.0, f64::max);
+        self.arrivals.iter().map(move |time| time.max(earliest)).chain(std::iter::repeat(earliest))
+    }
 }
 
 fn cost(table: &Section, scales: Scales) -> Result<Cost> {
@@ -103,5 +113,6 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
         balance_outputs: flag("balance_outputs")?.unwrap_or(true) && balance_paths,
         free_input_inversion: flag("free_input_inversion")?.unwrap_or(false),
         clock_phases: count("clock_phases", 1)?.unwrap_or(1),
+        arrivals: Vec::new(),
     })
 }

@@ -22,4 +22,5 @@ mod steps;
 mod study;
 #[path = "../support/mod.rs"]
 mod support;
+mod timing;
 mod wide;

@@ -146,8 +146,8 @@ impl<'a> Nets<'a> {
     /// When the last of `ends` is ready, if each register switches as late as `launches` says.
     fn latest(&mut self, sources: &[&'a str], parts: &Parts<'a>, launches: &[f64], ends: &[End]) -> Result<f64> {
         self.edges.clear();
-        for source in sources {
-            self.drive(source, self.model.input_edges(self.load(source)))?;
+        for (position, source) in sources.iter().enumerate() {
+            self.drive(source, self.model.arriving_edges(position, self.load(source)))?;
         }
         for (&(cell, instance), &launch) in parts.registers.iter().zip(launches) {
             let (output, clock) =

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use super::{Artefact, Built, CellPower, Checked, Details, Job};
 use crate::base::{Error, Result};
 use crate::io::{CellTable, LibraryCell};
-use crate::network::Circuit;
+use crate::network::{Circuit, History};
 use crate::tech::{CellModel, logic_of};
 use cost::CellCosts;
 use netlist::Netlist;
@@ -79,13 +79,18 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
     registers.chain(entries).collect()
 }
 
-pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
-    let (netlist, history) = if job.registers() > 0 && !model.is_lut {
+pub(super) fn map(job: &Job, model: &CellModel) -> Result<Vec<Built>> {
+    let model = &model.with_arrivals(&job.arrivals.times);
+    let netlists = if job.registers() > 0 && !model.is_lut {
         let (registers, logic) = registers::choose(job, model)?;
-        search::best_netlist(&job.with_circuit(&logic), model, Some(&Arc::new(registers)))
+        search::best_netlists(&job.with_circuit(&logic), model, Some(&Arc::new(registers)))
     } else {
-        search::best_netlist(job, model, None)
+        search::best_netlists(job, model, None)
     };
+    Ok(netlists.into_iter().map(|(netlist, history)| built(job, model, netlist, history)).collect())
+}
+
+fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Built {
     let has_energy = job.tech.units().energy.is_some();
     let costs = CellCosts::new(&netlist, model, has_energy.then_some(&job.probabilities));
     let mut notes: Vec<String> = model.skipped(job.options.sequential).into_iter().collect();
@@ -118,7 +123,7 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         }
         notes.push(note);
     }
-    Ok(Built {
+    Built {
         area: costs.area,
         delay: costs.delay,
         period: costs.delay,
@@ -132,5 +137,5 @@ pub(super) fn map(job: &Job, model: &CellModel) -> Result<Built> {
         notes,
         histories: vec![history],
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
-    })
+    }
 }

@@ -61,6 +61,15 @@ impl Pool {
         self
     }
 
+    pub fn into_all(self) -> Vec<Candidate> {
+        self.0
+    }
+
+    /// The smallest that keeps to `bound`, or else the fastest.
+    pub fn smallest_within(&self, bound: f64) -> &Candidate {
+        least(self.0.iter(), |costs| [costs.delay.max(bound), costs.area])
+    }
+
     /// The one that a search for `goal` goes on from.
     pub fn most_promising(&self, goal: MapGoal) -> &Candidate {
         least(self.0.iter(), |costs| [costs.measure(goal), costs.area])

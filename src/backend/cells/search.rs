@@ -33,6 +33,8 @@ const AREA_DELAY_LOADED: &[(f32, f32)] = &[(1.3, 0.0), (1.15, 5.0), (1.45, 5.0)]
 const DELAY_LOADED: &[(f32, f32)] = &[(1.1, 5.0), (1.0, 5.0), (1.05, 0.0)];
 const AREA_DELAY_FIXED: &[(f32, f32)] = &[(1.08, 0.0), (1.2, 0.0)];
 const DELAY_FIXED: &[(f32, f32)] = &[(1.02, 0.0), (1.0, 0.0)];
+/// Where delay grows with load a cover only estimates it, so a user's bound is aimed at by these factors.
+const BOUND_SHARES: &[f32] = &[1.2, 1.1, 1.0, 0.9, 0.8];
 /// Cuts a node, for ranking snapshots, for covering their mixture, and for a given structure: time against quality.
 const CUTS_TO_RANK: usize = 8;
 const CUTS_TO_MIX: usize = 10;
@@ -61,7 +63,7 @@ struct CoverSearch<'a> {
     namesakes: Vec<Option<Net>>,
     is_timed: bool,
     registers: Option<&'a Arc<Registers>>,
-    /// Roughly when each input of the logic switches; empty without registers.
+    /// Roughly when each input of the logic switches.
     arrivals: Vec<f32>,
 }
 
@@ -75,8 +77,9 @@ impl<'a> CoverSearch<'a> {
         let palettes = priced.par_iter().map(|&goal| Palette::new(model, price(model, goal), is_timed)).collect();
         let arrival =
             |register: &Register| model.flip_flops[register.cell].arc.delay(model.conditions.nominal_load) as f32;
-        let arrivals =
-            registers.iter().flat_map(|own| job.circuit.inputs.iter().map(|_| 0.0).chain(own.all.iter().map(arrival)));
+        let inputs =
+            (0..job.circuit.inputs.len()).map(|input| model.arrivals.get(input).map_or(0.0, |&time| time as f32));
+        let arrivals = inputs.chain(registers.iter().flat_map(|own| own.all.iter().map(arrival)));
         Self {
             job,
             model,
@@ -205,6 +208,23 @@ impl<'a> CoverSearch<'a> {
         Vec::from_iter([best].into_iter().chain(covers.first())).into_par_iter().enumerate().map(walked).collect()
     }
 
+    /// Covers that spend the slack under `bound` on area, from the netlists of `pool` on either side of it.
+    fn within(&self, pool: &Pool, bound: f64) -> Vec<Candidate> {
+        let shares = if self.model.delay_grows_with_load() { BOUND_SHARES } else { &[1.0] };
+        let trials: Vec<Trial> = shares.iter().map(|share| (0, (Timing::Within(bound as f32 * share), 0.0))).collect();
+        if self.job.options.no_opt {
+            let given = Choices::none(self.coverable(&self.job.circuit.network.to_mig()));
+            let trials = trials.into_iter().filter(|_| self.has_time());
+            return trials.map(|trial| self.candidate(&given, trial, CUTS_AS_GIVEN)).collect();
+        }
+        let [in_time, smallest] = [pool.smallest_within(bound), pool.least(MapGoal::Area)].map(|own| {
+            let mut graph = self.coverable(&own.netlist.logic(self.model).0);
+            graph.history = own.history.clone();
+            graph
+        });
+        self.mixed(&in_time, &[&smallest], &trials, 0)
+    }
+
     /// Without `shrunk`, only the structure as given is covered. It is covered whatever the time, so that there is a result.
     fn run(&self, shrunk: Option<&Shrunk>) -> Pool {
         let (mut pool, source) =
@@ -260,10 +280,12 @@ fn price(model: &CellModel, goal: MapGoal) -> impl Fn(&Cell) -> f64 {
     }
 }
 
-pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registers>>) -> (Netlist, History) {
+/// The best netlist for the goal or, for a job that explores, all that no other matches in every figure.
+pub fn best_netlists(job: &Job, model: &CellModel, registers: Option<&Arc<Registers>>) -> Vec<(Netlist, History)> {
     let size = job.circuit.network.size();
     // Where a cover's delay is the true one, the fastest cover of a given structure needs no search.
-    let wants_fastest = job.options.no_opt && job.goal == MapGoal::Delay && !model.delay_grows_with_load();
+    let wants_fastest =
+        !job.explores() && job.options.no_opt && job.goal == MapGoal::Delay && !model.delay_grows_with_load();
     let is_offered = |goal: &MapGoal| match wants_fastest && size > SMALL {
         true => *goal == job.goal,
         false => job.tech.goal(Some(*goal)).is_ok(),
@@ -272,7 +294,7 @@ pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registe
     let (own, mut other): (Vec<_>, Vec<_>) =
         goals.iter().partition(|goal| TIMED.contains(goal) == TIMED.contains(&job.goal));
     // Lowering the depth of a large circuit can take minutes, which a small netlist should not wait for.
-    if size > LARGE {
+    if size > LARGE && !job.explores() {
         other.clear();
     }
     let shrunk = (!job.options.no_opt).then(|| Shrunk::new(job));
@@ -290,6 +312,11 @@ pub fn best_netlist(job: &Job, model: &CellModel, registers: Option<&Arc<Registe
         || if other.is_empty() || job.context.should_stop() { Pool::default() } else { run(other) },
     );
     let pool = if TIMED.contains(&job.goal) { other.join(own) } else { own.join(other) };
+    if job.explores() {
+        let search = CoverSearch::new(job, model, vec![MapGoal::AreaDelay], registers);
+        let bounded = job.options.max_delay.map(|bound| search.within(&pool, bound)).unwrap_or_default();
+        return pool.into_all().into_iter().chain(bounded).map(|own| (own.netlist, own.history)).collect();
+    }
     let best = if wants_fastest { pool.least(job.goal) } else { pool.winner(job.goal, &goals) };
-    (best.netlist.clone(), best.history.clone())
+    vec![(best.netlist.clone(), best.history.clone())]
 }

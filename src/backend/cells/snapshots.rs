@@ -64,7 +64,7 @@ impl Shrunk {
                 return [settled].into_iter().chain(found).cloned().collect();
             }
             let context = quick(job, *basis);
-            let search = &mut opt::Run::new(&context);
+            let search = &mut job.run_in(&context);
             // Cells are mostly AND and OR, so majority gates serve chiefly to find fast arithmetic.
             if *basis == Basis::Maj && !is_ample(job, SMALL) && size < LARGE {
                 return vec![recipes::flatten(start, search, 1.0)];
@@ -72,7 +72,7 @@ impl Shrunk {
             let mut graphs = recipes::trade_off(settled, search, 1.0);
             if let Some(found) = found.as_ref().filter(|found| recipes::is_much_smaller(found, settled)) {
                 let own = Context { basis: *basis, ..job.context.clone() };
-                let in_time = recipes::explore_in_time(graphs[graphs.len() - 1].clone(), &mut opt::Run::new(&own), 1.0);
+                let in_time = recipes::explore_in_time(graphs[graphs.len() - 1].clone(), &mut job.run_in(&own), 1.0);
                 graphs.extend(recipes::trade_off(found, search, 1.0).into_iter().chain([in_time]));
             }
             graphs.extend(is_ample(job, SMALL).then(|| recipes::flatten(start, search, 1.0)));
@@ -83,7 +83,7 @@ impl Shrunk {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
             let starts =
                 [opt::with_history(job.circuit.network.to_mig(), &job.context), found[found.len() - 1].clone()];
-            found.extend(opt::Run::new(&job.context).each(&starts, opt::lut_balance));
+            found.extend(job.run_in(&job.context).each(&starts, opt::lut_balance));
         }
         found
     }

@@ -46,7 +46,9 @@ impl Timing {
         }
         let outputs = || netlist.outputs.iter().copied().enumerate();
         outputs().for_each(|(position, net)| loads[net] += sink_load(netlist, model, Sink::Output(position)));
-        let mut edges: Vec<Edges> = loads[..=netlist.input_count].iter().map(|&load| model.input_edges(load)).collect();
+        // Net 0 is no input, and has no arrival.
+        let input = |net: Net| model.arriving_edges(net.wrapping_sub(1), loads[net]);
+        let mut edges: Vec<Edges> = (0..=netlist.input_count).map(input).collect();
         for (net, register) in netlist.built_registers() {
             edges[net] = model.flip_flops[register.cell].arc.pass(&model.clock_edges(), loads[net]);
         }

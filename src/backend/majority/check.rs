@@ -159,8 +159,8 @@ pub(super) fn check(blif: &[u8], model: &MajorityModel, costs: &NetlistCosts) ->
         Audit { model, names: FxHashMap::default(), nets: Vec::new(), area: 0.0, energy: 0.0, stage: model.maj3.delay };
 
     let mut sources = Vec::new();
-    for name in emitted.sources() {
-        sources.push(audit.drive(name, Net { max_readers: model.max_fanout, ..Net::default() }));
+    for (name, arrival) in emitted.sources().into_iter().zip(model.input_times()) {
+        sources.push(audit.drive(name, Net { arrival, max_readers: model.max_fanout, ..Net::default() }));
     }
     for (line, statement) in &emitted.statements {
         audit.add(statement).map_err(|error| error.at_line(*line))?;

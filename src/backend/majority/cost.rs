@@ -80,6 +80,7 @@ impl NetlistCosts {
     pub fn new(blocks: &Blocks, model: &MajorityModel, state: State) -> Self {
         let mut devices = BTreeMap::from([("maj3", (0, model.maj3)), ("inv", (0, model.inverter))]);
         let mut times = vec![0.0_f64; blocks.nodes().end as usize];
+        times[1..=blocks.input_count()].iter_mut().zip(model.input_times()).for_each(|(own, time)| *own = time);
         for node in blocks.nodes() {
             let (name, cost) = device(blocks.kind(node), blocks.fanins(node), model);
             devices.entry(name).or_insert((0, cost)).0 += 1;

@@ -7,6 +7,7 @@ mod fanout;
 mod levels;
 #[cfg(test)]
 mod tests;
+mod trade_off;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -87,7 +88,7 @@ pub(crate) fn best_network(
 /// The goals whose searches compete: all that the library has and that search differently, where that is affordable.
 /// Each goal then ranks the same netlists, and so is never beaten on its own measure by another.
 fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
-    if job.context.effort == Effort::Fast || job.circuit.network.size() > MAX_POOLED_GATES {
+    if !job.explores() && (job.context.effort == Effort::Fast || job.circuit.network.size() > MAX_POOLED_GATES) {
         return vec![job.goal];
     }
     let search = |goal: MapGoal| {
@@ -125,28 +126,53 @@ fn with_registers(job: &Job, model: &MajorityModel) -> Result<(MajorityModel, St
     ))
 }
 
-pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Built> {
-    let (rules, note) = (job.registers() > 0).then(|| with_registers(job, model)).transpose()?.unzip();
-    let (model, state) = (rules.as_ref().unwrap_or(model), State::of(job.circuit, job.options.sequential));
-    let mut run = opt::Run::new(&job.context);
-    let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
-    let candidate = |&goal: &MapGoal| {
-        let network = best_network(job.circuit, model, goal, state, start.as_ref(), &mut run.clone());
+/// A network with its devices.
+struct Candidate {
+    network: Network,
+    blocks: Blocks,
+    costs: NetlistCosts,
+}
+
+/// What all candidates of one job share.
+struct Search<'a> {
+    job: &'a Job<'a>,
+    model: &'a MajorityModel,
+    state: State,
+}
+
+impl Search<'_> {
+    fn candidate(&self, goal: MapGoal, start: Option<&Mig>, run: &mut opt::Run) -> Candidate {
+        let Self { job, model, state } = *self;
+        let network = best_network(job.circuit, model, goal, state, start, run);
         let blocks = devices::build(&network, model, run.by_effort(STAGE_SWEEPS), &job.context);
-        (NetlistCosts::new(&blocks, model, state), network, blocks)
-    };
-    let candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
-    let best = candidates.into_iter().min_by(|a, b| a.0.measure(job.goal).total_cmp(&b.0.measure(job.goal)));
-    let (costs, network, blocks) = best.expect("some goal is searched");
-    Ok(Built {
+        Candidate { costs: NetlistCosts::new(&blocks, model, state), network, blocks }
+    }
+}
+
+pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Vec<Built>> {
+    let (rules, note) = (job.registers() > 0).then(|| with_registers(job, model)).transpose()?.unzip();
+    let model = &MajorityModel { arrivals: job.arrivals.times.clone(), ..rules.unwrap_or_else(|| model.clone()) };
+    let (search, mut run) =
+        (Search { job, model, state: State::of(job.circuit, job.options.sequential) }, job.run_in(&job.context));
+    let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
+    let candidate = |&goal: &MapGoal| search.candidate(goal, start.as_ref(), &mut run.clone());
+    let mut candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
+    if !job.explores() {
+        candidates.sort_by(|a, b| a.costs.measure(job.goal).total_cmp(&b.costs.measure(job.goal)));
+        candidates.truncate(1);
+    } else if start.is_some() {
+        trade_off::fill_in(&search, &mut candidates, &mut run);
+    }
+    let built = |Candidate { network, blocks, costs }| Built {
         area: costs.total.area,
         delay: costs.total.delay,
         period: costs.period,
         energy: costs.total.energy,
         devices: costs.device_costs(),
         details: Details::Majority { gate_levels: network.depth() },
-        notes: note.into_iter().collect(),
+        notes: note.iter().cloned().collect(),
         histories: vec![network.to_mig().as_origin()],
         artefact: Arc::new(Netlist { circuit: job.circuit.with_network(network), blocks, model: model.clone(), costs }),
-    })
+    };
+    Ok(candidates.into_iter().map(built).collect())
 }

@@ -12,7 +12,7 @@ use crate::io::{ParseOptions, conventions, yosys_cells};
 use crate::network::{Circuit, Pins, Signal};
 
 /// Directives that would change a mapped netlist's figures if they were used.
-const TIMING: &str = ".delay .wire .wire_load_slope .input_arrival .default_input_arrival .output_required \
+const TIMING: &str = ".delay .wire .wire_load_slope .output_required \
     .default_output_required .input_drive .default_input_drive .output_load .default_output_load .max_input_load \
     .default_max_input_load .input_required .output_arrival .and_gate_delay .cycle .clock_event";
 /// Directives that say nothing about function or timing.
@@ -45,6 +45,9 @@ struct Reader<'a> {
     /// The output of the `.names` block that rows now belong to.
     cover: Option<&'a str>,
     in_state_table: bool,
+    /// Of the first model: the later of each named input's rise and fall, and that of all others.
+    arrivals: FxHashMap<&'a str, f64>,
+    default_arrival: f64,
     remarks: Remarks,
 }
 
@@ -140,6 +143,25 @@ impl<'a> Reader<'a> {
                 return Err(Error::input(format!("`{keyword}` has the wrong number of arguments")));
             }
             (".search", _) => return Err(Error::input("`.search` is not followed: append that file to this one")),
+            (".input_arrival" | ".default_input_arrival", _) => {
+                let (name, times) = arguments.split_at(usize::from(keyword == ".input_arrival").min(arguments.len()));
+                let time = |word: &&str| word.parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
+                let times: Option<Vec<f64>> = times.iter().map(time).collect();
+                let latest = times.and_then(|times| times.into_iter().reduce(f64::max)).filter(|_| index == 0);
+                match (name, latest) {
+                    ([name], Some(time)) => _ = self.arrivals.insert(name, time),
+                    (_, Some(time)) => self.default_arrival = time,
+                    _ => {}
+                }
+                self.remarks.add(line, || match latest {
+                    Some(_) => {
+                        format!("`{keyword}` counts only in mapping, in the library's unit, and is not written out")
+                    }
+                    None => {
+                        format!("this `{keyword}` is not used: it needs plain times of 0 or more, in the first model")
+                    }
+                });
+            }
             _ if TIMING.split(' ').any(|known| known == keyword) => {
                 self.remarks.add(line, || format!("the timing directive `{keyword}` is not used"));
             }
@@ -198,6 +220,7 @@ impl<'a> Reader<'a> {
         if has_dont_cares {
             self.give_ports_to_dont_cares();
         }
+        let (arrivals, default_arrival) = (std::mem::take(&mut self.arrivals), self.default_arrival);
         let design = self.link(options.cells)?;
         let mut circuit = elaborate(&design, 0, options, warnings)?;
         if has_dont_cares {
@@ -211,6 +234,13 @@ impl<'a> Reader<'a> {
             circuit.dont_cares = Some(network.to_mig());
         }
         conventions::undo(&mut circuit);
+        let inputs: FxHashSet<&str> =
+            circuit.inputs.iter().filter(|_| !arrivals.is_empty()).map(|name| &**name).collect();
+        if let Some(name) = arrivals.keys().filter(|name| !inputs.contains(*name)).min() {
+            warnings.push(format!("`.input_arrival` names `{}`, which is no input", shown(name)));
+        }
+        let arrival = |name: &String| (name.clone(), arrivals.get(&**name).copied().unwrap_or(default_arrival));
+        circuit.arrivals = circuit.inputs.iter().map(arrival).filter(|arrival| arrival.1 > 0.0).collect();
         Ok(circuit)
     }
 

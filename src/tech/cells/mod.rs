@@ -188,11 +188,17 @@ pub(crate) struct CellModel {
     pub flip_flops: Vec<FlipFlop>,
     pub is_lut: bool,
     pub conditions: Conditions,
+    /// When the first inputs switch. No library gives these; a mapping fills them in.
+    pub arrivals: Vec<f64>,
     /// The cells that mapping leaves out, as `NAME (reason)`. All with state are among them.
     skipped: Vec<String>,
 }
 
 impl CellModel {
+    pub fn with_arrivals(&self, times: &[f64]) -> Self {
+        Self { arrivals: times.to_vec(), ..self.clone() }
+    }
+
     /// One line on the cells that a mapping leaves out.
     pub fn skipped(&self, builds_registers: bool) -> Option<String> {
         let is_used = |entry: &String| self.flip_flops.iter().any(|cell| entry.split(' ').next() == Some(&cell.name));
@@ -210,7 +216,13 @@ impl CellModel {
         self.cells.iter().flat_map(|cell| &cell.pins).any(|pin| pin.slope > 0.0 || pin.grids.is_some())
     }
 
-    pub fn input_edges(&self, load: f64) -> Edges {
+    /// The edges of the input at `position`, when it drives `load`.
+    pub fn arriving_edges(&self, position: usize, load: f64) -> Edges {
+        let (edges, arrival) = (self.input_edges(load), self.arrivals.get(position).copied().unwrap_or(0.0));
+        Edges { times: edges.times.map(|time| time + arrival), ..edges }
+    }
+
+    fn input_edges(&self, load: f64) -> Edges {
         Edges { times: [self.conditions.input_slope * load; 2], slews: [self.conditions.input_slew; 2] }
     }
 }

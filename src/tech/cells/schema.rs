@@ -47,7 +47,16 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         };
         let cells = (0..=lut.required_count("inputs", 2, MAX_LEAVES as u32)? as usize).map(cell).collect();
         let (unmapped, registers, flip_flops, skipped) = Default::default();
-        return Ok(CellModel { cells, unmapped, registers, flip_flops, is_lut: true, conditions, skipped });
+        return Ok(CellModel {
+            cells,
+            unmapped,
+            registers,
+            flip_flops,
+            is_lut: true,
+            conditions,
+            arrivals: Vec::new(),
+            skipped,
+        });
     }
     let all = root.require("cells", Section::open_table)?;
     let mut cells = Vec::new();
@@ -85,7 +94,16 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
     }
     let skipped = left_out(root.texts("skipped")?.unwrap_or_default(), &cells);
     let (registers, flip_flops) = registers::read(root, scales, &conditions)?;
-    Ok(CellModel { cells, unmapped: unmapped(root)?, registers, flip_flops, is_lut: false, conditions, skipped })
+    Ok(CellModel {
+        cells,
+        unmapped: unmapped(root)?,
+        registers,
+        flip_flops,
+        is_lut: false,
+        conditions,
+        arrivals: Vec::new(),
+        skipped,
+    })
 }
 
 /// The second output of a tie cell, as a cell of its own.
