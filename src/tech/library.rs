@@ -23,6 +23,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("swd-unit", include_str!("../../techlibs/swd-unit.toml")),
     ("nml", include_str!("../../techlibs/nml.toml")),
     ("aqfp", include_str!("../../techlibs/aqfp.toml")),
+    ("aqfp-sce", include_str!("../../techlibs/aqfp-sce.toml")),
     ("qca-gates", include_str!("../../techlibs/qca-gates.toml")),
     ("qca", qca::BUILT_IN),
     ("rram", include_str!("../../techlibs/rram.toml")),

@@ -154,7 +154,7 @@ fn a_walk_keeps_the_function_of_a_netlist_of_tables() {
     for_all(60, (migs(14, 200), any::<u64>()), |(mig, seed)| {
         let (circuit, options) = (circuit_of(&mig), MapOptions { no_opt: true, ..MapOptions::default() });
         let job = Job::new(&circuit, &tech, &options).unwrap();
-        let covered = search::best_netlist(&job, model, None).0;
+        let covered = search::best_netlists(&job, model, None).remove(0).0;
         let walked = luts::walk(&covered, 6, 8, seed, &job.context);
         assert_eq!(walked.logic(model).0.truth_tables(), mig.truth_tables());
         assert!(walked.gates.len() <= covered.gates.len() && walked.gates.iter().all(|gate| gate.inputs.len() <= 6));

@@ -1,6 +1,7 @@
 //! The pipeline stage of each gate, chosen so that few buffers are needed.
 
 use super::fanout::{Rules, Tap};
+use super::stretch::Stretch;
 use crate::io::BlockKind;
 use crate::network::{Network, Node, Signal};
 use crate::search::{Context, anneal};
@@ -17,6 +18,12 @@ const COOLING: f64 = 1.3;
 /// One move in so many is a leap of several stages, which crosses the splitters that a step cannot.
 const MOVES_A_LEAP: u8 = 4;
 const LEAPS: std::ops::Range<i32> = 2..5;
+
+/// By effort, the rounds of moving whole blocks and annealing again: time against buffers. Set on the AQFP records.
+const ROUNDS: [usize; 3] = [1, 12, 48];
+/// Up to so many gates a network gets all its rounds, and above that fewer in proportion; past the second, none.
+const GATES_FOR_ALL_ROUNDS: usize = 1500;
+const MAX_GATES_FOR_BLOCKS: usize = 20_000;
 
 pub(super) struct Levels<'a> {
     network: &'a Network,
@@ -77,12 +84,97 @@ impl<'a> Levels<'a> {
         if reached == self.levels[node] { area } else { f64::INFINITY }
     }
 
-    /// Moves gates a stage at a time, by annealing on the area of the trees around them.
+    fn area(&self) -> f64 {
+        (1..self.levels.len()).map(|node| self.tree_area(node)).sum()
+    }
+
+    /// The point of a [`Stretch`] at which `node` stands: the inputs share one, and point 0 is that of the outputs.
+    fn point(&self, node: usize) -> usize {
+        if node <= self.network.input_count() { 1 } else { node }
+    }
+
+    /// Ties `node` to its readers through its splitters as they are now, each of which may move.
+    fn tie_by_tree(&self, node: usize, stretch: &mut Stretch) {
+        let mut taps = self.taps(node);
+        // For each tap, the point that it leads to and the levels that that takes.
+        let mut ends = Vec::new();
+        for (side, taps) in taps.iter_mut().enumerate() {
+            for (tap, edge) in taps.iter_mut().zip(self.readers[node].iter().filter(|edge| usize::from(edge.1) == side))
+            {
+                tap.id = ends.len();
+                ends.push(edge.0.map_or((0, 0), |gate| (gate as usize, 1)));
+            }
+        }
+        self.rules.gather(&mut taps, self.levels[node], &mut |kind, readers| {
+            if let (BlockKind::Buffer, [reader]) = (kind, readers) {
+                return reader.id;
+            }
+            let point = stretch.add_point(readers[0].level);
+            readers.iter().for_each(|tap| stretch.add_arc(point, ends[tap.id].0, ends[tap.id].1, 1));
+            ends.push((point, if kind == BlockKind::Inverter { self.rules.inverter_levels } else { 1 }));
+            ends.len() - 1
+        });
+        taps[0].iter().for_each(|tap| stretch.add_arc(self.point(node), ends[tap.id].0, ends[tap.id].1, 1));
+    }
+
+    /// Ties `node` to its readers by one chain that all may tap, beyond the room that its splitters need.
+    fn tie_by_chain(&self, node: usize, stretch: &mut Stretch) {
+        let (taps, level) = (self.taps(node), self.levels[node]);
+        let Some(last) = taps.iter().flatten().map(|tap| tap.level).max() else { return };
+        let fits = |&most: &i32| {
+            let mut near = taps.clone();
+            near.iter_mut().flatten().for_each(|tap| tap.level = tap.level.min(most));
+            self.rules.gather(&mut near, level, &mut |_, _| 0) == level
+        };
+        let (room, end) = ((level..last).find(fits).unwrap_or(last) - level, stretch.add_point(last));
+        stretch.add_arc(self.point(node), end, 0, 1);
+        for &(reader, ..) in &self.readers[node] {
+            let (point, own) = reader.map_or((0, 0), |gate| (gate as usize, 1));
+            stretch.add_arc(self.point(node), point, own + room.min(stretch.levels[point] - own - level), 0);
+            stretch.add_arc(point, end, -own, 0);
+        }
+    }
+
+    /// Moves all gates at once to where the ties are shortest. The depth stays.
+    fn move_blocks(&mut self, tie: fn(&Self, usize, &mut Stretch), context: &Context) {
+        let (mut stretch, depth) = (Stretch::new(self.levels.clone()), -self.levels[1]);
+        stretch.add_arc(1, 0, depth, 0);
+        stretch.add_arc(0, 1, -depth, 0);
+        (1..self.levels.len()).for_each(|node| tie(self, node, &mut stretch));
+        stretch.solve(context);
+        self.network
+            .gates()
+            .for_each(|gate| self.levels[gate as usize] = stretch.levels[gate as usize] - stretch.levels[0]);
+    }
+
+    /// Saves buffers: by turns, whole blocks move by an exact method on a simpler cost, and single gates by annealing.
     pub fn settle(&mut self, sweeps: usize, context: &Context) {
         if sweeps == 0 || context.should_stop() {
             return;
         }
-        let mut rng = fastrand::Rng::with_seed(0);
+        let (mut rng, size) = (fastrand::Rng::with_seed(0), self.network.size());
+        self.anneal(sweeps, &mut rng, context);
+        let has_fixed_ends = self.model.balance_inputs && self.model.balance_outputs && self.network.input_count() > 0;
+        if !has_fixed_ends || size > MAX_GATES_FOR_BLOCKS {
+            return;
+        }
+        let rounds = (context.by_effort(ROUNDS) * GATES_FOR_ALL_ROUNDS).div_ceil(size.max(GATES_FOR_ALL_ROUNDS));
+        let mut best = (self.area(), self.levels.clone());
+        for round in (0..rounds).take_while(|_| !context.should_stop()) {
+            if round % 2 == 0 {
+                self.move_blocks(Self::tie_by_chain, context);
+            }
+            self.anneal(sweeps, &mut rng, context);
+            self.move_blocks(Self::tie_by_tree, context);
+            match self.area() {
+                area if area <= best.0 => best = (area, self.levels.clone()),
+                _ => self.levels.clone_from(&best.1),
+            }
+        }
+    }
+
+    /// Moves gates a stage at a time, by annealing on the area of the trees around them.
+    fn anneal(&mut self, sweeps: usize, rng: &mut fastrand::Rng, context: &Context) {
         let unit = self.model.buffer.map_or(0.0, |buffer| buffer.area);
         let mut areas: Vec<f64> =
             (0..self.levels.len()).map(|n| if n == 0 { 0.0 } else { self.tree_area(n) }).collect();
@@ -101,13 +193,13 @@ impl<'a> Levels<'a> {
                 self.levels[gate as usize] += step;
                 let moved: Vec<f64> = nodes.iter().map(|&node| self.tree_area(node)).collect();
                 let rise: f64 = nodes.iter().zip(&moved).map(|(&node, area)| area - areas[node]).sum();
-                if anneal::accepts(rise as f32, temperature as f32, &mut rng) {
+                if anneal::accepts(rise as f32, temperature as f32, rng) {
                     nodes.iter().zip(moved).for_each(|(&node, area)| areas[node] = area);
                 } else {
                     self.levels[gate as usize] -= step;
                 }
             }
-            if areas.iter().sum::<f64>() < best.0 {
+            if areas.iter().sum::<f64>() <= best.0 {
                 best = (areas.iter().sum(), self.levels.clone());
             }
         }

@@ -5,6 +5,7 @@ mod cost;
 mod devices;
 mod fanout;
 mod levels;
+mod stretch;
 #[cfg(test)]
 mod tests;
 mod trade_off;

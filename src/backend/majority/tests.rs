@@ -24,6 +24,7 @@ fn random_networks_obey_every_set_of_rules() {
         model("swd-pipelined", &["gates.inv.delay=1", "rules.balance_inputs=false"]),
         model("nml", &["rules.balance_paths=true"]),
         model("aqfp", &[]),
+        model("aqfp-sce", &[]),
         model("aqfp", &["rules.balance_inputs=false", "rules.balance_outputs=false"]),
     ];
     for_all(480, (migs(8, 80), select(models.to_vec())), |(mig, ref model)| {
