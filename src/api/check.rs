@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Values;
+use crate::base::text::distinct;
 use crate::base::{Error, ErrorKind, Result};
 use crate::network::Circuit;
 use crate::prove::{self, Budget, Outcome, Pairing, Satisfaction, Verdict};
@@ -205,7 +206,7 @@ impl Circuit {
     /// ```
     pub fn without_latches(&self) -> Self {
         let circuit = step::synchronised(self).unwrap_or_else(|_| self.clone());
-        let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
+        let (inputs, outputs) = (distinct(&circuit.logic_inputs()), distinct(&circuit.logic_outputs()));
         Self { inputs, outputs, port_is_output: Vec::new(), latches: Vec::new(), ..circuit }
     }
 

@@ -96,6 +96,17 @@ pub fn rounded(value: f64, digits: usize) -> String {
     if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
 }
 
+/// A name that is taken, as a latch's `NAME_next` may be, gets underscores at its end.
+pub fn distinct(names: &[String]) -> Vec<String> {
+    let (mut names, mut taken) = (names.to_vec(), rustc_hash::FxHashSet::default());
+    for name in &mut names {
+        while !taken.insert(name.clone()) {
+            name.push('_');
+        }
+    }
+    names
+}
+
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -90,3 +90,19 @@ fn an_override_that_leaves_the_measured_conditions_is_warned_of() {
     let back = ["--set", "conditions.supply=0.5", "--set", "conditions.supply=0.7", "--set", "conditions.wire_load=1"];
     assert_eq!(scratch.run(&[&["tech", "show", "cmos"], &back[..]].concat()).exits(0).stderr, "");
 }
+
+#[test]
+fn a_wide_gate_may_read_either_constant() {
+    for function in ["expr:p | q | r", "expr:p & q & r", "expr:M(p, q, r, s, 1)"] {
+        let result = Scratch::new().json(&["map", function, "--tech", "qca-gates"]);
+        assert_eq!(result["verdict"], "equivalent", "{function}");
+    }
+}
+
+#[test]
+fn a_program_with_renamed_ports_checks_against_its_source() {
+    let scratch = Scratch::new();
+    scratch.write("s.bench", "INPUT(d)\nOUTPUT(s_next)\ns = DFF(d)\ns_next = AND(s, d)\n");
+    scratch.run(&["map", "s.bench", "--tech", "rram", "-o", "s.plim"]).exits(0);
+    scratch.run(&["check", "s.bench", "s.plim"]).exits(0).says("equivalent");
+}

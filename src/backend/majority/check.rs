@@ -17,11 +17,14 @@ enum Kind {
     Splitter,
 }
 
-/// The library's device for a cover with inputs.
-fn device_of(cover: &Cover, model: &MajorityModel) -> Result<(Kind, Cost)> {
+/// The library's device for a cover with inputs. A constant is to be had in either polarity.
+fn device_of(cover: &Cover, is_constant: &[bool], model: &MajorityModel) -> Result<(Kind, Cost)> {
     let width = cover.inputs.len();
     let inverts_output = cover.rows.iter().any(|&(_, value)| value == "0");
-    let inverts_input = cover.rows.iter().any(|(columns, _)| columns.contains('0'));
+    let inverts = |columns: &str| {
+        columns.chars().zip(is_constant).any(|(column, &is_free)| column == '0' && (width == 1 || !is_free))
+    };
+    let inverts_input = cover.rows.iter().any(|(columns, _)| inverts(columns));
     if inverts_output || (width > 1 && inverts_input && !model.free_input_inversion) {
         return Err(Error::rejected("this gate hides an inverter"));
     }
@@ -134,9 +137,10 @@ impl<'a> Audit<'a> {
             self.names.insert(cover.output, self.find(cover.inputs[0])?);
             return Ok(());
         }
-        let (kind, cost) = device_of(cover, self.model)?;
-        self.pay(cost);
         let fanins: Vec<NetId> = cover.inputs.iter().map(|name| self.read(name)).collect::<Result<_>>()?;
+        let is_constant: Vec<bool> = fanins.iter().map(|&fanin| self.nets[fanin].is_constant).collect();
+        let (kind, cost) = device_of(cover, &is_constant, self.model)?;
+        self.pay(cost);
         let start = fanins.iter().map(|&fanin| self.nets[fanin].arrival).fold(0.0, f64::max);
         let max_readers = self.model.max_fanout.map(|limit| match kind {
             Kind::Splitter => self.model.splitter_fanout,

@@ -15,8 +15,8 @@ use crate::opt::passes::windows::{fraig, rewire_exhaustive};
 
 // Tuning, set on MCNC, EPFL and the IWLS contest's functions. Work is in units of about a nanosecond.
 
-/// By effort, the work for each gate cubed, and its cap, which 40 or 50 gates reach: time against gates.
-const WORK_A_CUBE: [f64; 3] = [0.0, 8e3, 6e5];
+/// By effort, the work for each gate cubed, and its cap, which 80 or 40 gates reach: time against gates.
+const WORK_A_CUBE: [f64; 3] = [0.0, 3e3, 6e5];
 const MAX_WORK: [f64; 3] = [0.0, 1.7e9, 36e9];
 /// By effort, the work for each gate of a graph so large that this is more, and its cap.
 const WORK_A_GATE: [f64; 3] = [0.0, 2e5, 8e6];
@@ -35,9 +35,12 @@ const PART_WORK_A_GATE: u64 = 600_000;
 const TRIAL_SWEEPS: u64 = 60;
 /// The rounds of the last two lanes, as planned; a search that still gains a hundredth a round goes on for as many again.
 const FINALS: usize = 8;
-/// The two stay apart for so many rounds, and the search ends after so many without a gain.
+/// The two stay apart for the first of these rounds. In the last, one of them takes majorities unless AND gates still gain fast.
 const ROUNDS_APART: usize = 2;
-const PATIENCE: [usize; 3] = [0, 4, 6];
+const LAST_ROUNDS: usize = 3;
+/// By effort, the share of its work after which a race ends if it has gained nothing lately, or nothing at all.
+const PATIENCE: [f32; 3] = [0.0, 0.24, 0.45];
+const PATIENCE_WITHOUT_GAIN: [f32; 3] = [0.0, 0.15, 0.3];
 /// With one XOR in so many gates, a graph is arithmetic, and gains nothing by way of AND gates.
 const GATES_A_XOR: usize = 12;
 /// A diagram on more inputs than this must be near the graph's size to be worth a lane.
@@ -100,30 +103,31 @@ fn race(mig: &Mig, work: u64, run: &mut Run) -> Mig {
     let trial = TRIAL_SWEEPS * sweep_work(mig);
     let heats = (1..6).take_while(|&heats| (heats + 2) * (2 << heats) * trial <= work).count();
     let (mut lanes, in_heats) = (lanes(mig, 2 << heats, run), work / 4 * heats.min(2) as u64);
-    let (mut best, mut idle_rounds) = (mig.clone(), 0);
+    let (mut best, mut idle) = (mig.clone(), 0);
     for round in run.context.rounds(heats + 2 * FINALS) {
-        let Some(round) = round.checked_sub(heats) else {
-            advance(&mut lanes, in_heats / heats as u64);
+        let finals = round.checked_sub(heats);
+        let spent = if finals.is_some() { (work - in_heats) / FINALS as u64 } else { in_heats / heats as u64 };
+        advance(&mut lanes, spent);
+        let gain = best.size().saturating_sub(lanes[0].0.best.size());
+        let is_promising = gain > 0 || lanes.iter().any(|(lane, _)| lane.prospect(2) < best.size());
+        idle = if is_promising { 0 } else { idle + spent };
+        run.keep_smaller(&mut best, lanes[0].0.best.clone());
+        let patience = run.by_effort(if best.size() < mig.size() { PATIENCE } else { PATIENCE_WITHOUT_GAIN });
+        let may_go_on = run.context.effort == Effort::Default && 100 * gain >= best.size();
+        if idle as f32 >= patience * work as f32 || round + 1 >= heats + FINALS && !may_go_on {
+            break;
+        } else if let (Some(round), [(leader, _), (second, _)]) = (finals, &mut lanes[..]) {
+            if round >= ROUNDS_APART && leader.best.size() < second.prospect(FINALS.saturating_sub(round) / 2) {
+                second.follow(leader);
+            }
+            if round + LAST_ROUNDS >= FINALS && 50 * gain < best.size() {
+                second.widen(run);
+            }
+        } else {
             lanes.sort_by_key(|(lane, _)| lane.prospect(1));
             lanes.truncate(lanes.len() / 2);
-            continue;
-        };
-        advance(&mut lanes, (work - in_heats) / FINALS as u64);
-        let [(leader, _), (second, _)] = &mut lanes[..] else { break };
-        let gain = best.size().saturating_sub(leader.best.size());
-        idle_rounds = if gain > 0 || second.prospect(FINALS) < best.size() { 0 } else { idle_rounds + 1 };
-        run.keep_smaller(&mut best, leader.best.clone());
-        let may_go_on = run.context.effort == Effort::Default && 100 * gain >= best.size();
-        if idle_rounds == run.by_effort(PATIENCE) || round + 1 >= FINALS && !may_go_on {
-            break;
-        } else if round >= ROUNDS_APART && leader.best.size() < second.prospect(FINALS.saturating_sub(round) / 2) {
-            second.follow(leader);
-        }
-        if round + 3 >= FINALS && 50 * gain < best.size() {
-            second.widen(run);
         }
     }
-    lanes.into_iter().take(1).for_each(|(leader, _)| run.keep_smaller(&mut best, leader.best));
     best
 }
 

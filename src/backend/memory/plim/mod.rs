@@ -14,10 +14,8 @@ mod timetable;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-
 use crate::backend::{Artefact, Built, Checked, Job};
-use crate::base::text::shown;
+use crate::base::text::{distinct, shown};
 use crate::base::{Error, Result};
 use crate::prove::Budget;
 use crate::tech::PlimModel;
@@ -64,16 +62,8 @@ impl Artefact for Compiled {
     }
 }
 
-/// A name that is taken, as a latch's `NAME_next` may be, gets underscores at its end.
 fn ports(names: &[String], cells: impl IntoIterator<Item = Cell>) -> Vec<Port> {
-    let mut taken = FxHashSet::default();
-    let port = |(mut name, cell): (String, Cell)| {
-        while !taken.insert(name.clone()) {
-            name.push('_');
-        }
-        Port { name, cell }
-    };
-    names.iter().cloned().zip(cells).map(port).collect()
+    distinct(names).into_iter().zip(cells).map(|(name, cell)| Port { name, cell }).collect()
 }
 
 pub(in crate::backend) fn map(job: &Job, model: &PlimModel) -> Result<Built> {
