@@ -57,6 +57,8 @@ pub enum Change {
     Pieces(Vec<Piece>),
     /// These gates, in rising order, were replaced by earlier signals of the same function.
     Merges(Vec<(Node, Signal)>),
+    /// These gates, in rising order, were replaced by the outputs of a graph on the same inputs.
+    Substitutes(Vec<Node>, Snapshot),
 }
 
 #[derive(Debug)]
@@ -107,8 +109,9 @@ impl History {
             let (graph, change) = step();
             let pieces = if let Change::Pieces(pieces) = &change { &pieces[..] } else { &[] };
             let in_pieces: usize = pieces.iter().map(|piece| piece.logic.gates.len() + piece.history.gates()).sum();
+            let in_stock = if let Change::Substitutes(_, stock) = &change { stock.gates.len() } else { 0 };
             let kept = steps.iter().step_by(if self.gates() > MAX_GATES { 2 } else { 1 }).cloned();
-            kept.chain([Arc::new(Step { gates: graph.gates.len() + in_pieces, graph, change })]).collect()
+            kept.chain([Arc::new(Step { gates: graph.gates.len() + in_pieces + in_stock, graph, change })]).collect()
         }))
     }
 }

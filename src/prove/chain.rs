@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::align::aligned;
-use super::fraig::with_proved_merges;
+use super::fraig::replayed;
 use super::{Budget, Outcome, equivalence};
 use crate::network::history::{Change, History, Piece, Snapshot, Step};
 use crate::network::{Gates, Mig, Node, PostOrder, Signal};
@@ -81,8 +81,18 @@ pub fn every_step_holds(
 fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Option<Mig> {
     match change {
         Change::Pieces(pieces) => with_proved_pieces(graph, pieces, budget),
-        Change::Merges(merges) if budget.context.proof != Proof::Audit => {
-            Some(with_proved_merges(graph, merges, budget))
+        _ if budget.context.proof == Proof::Audit => Some(graph.to_mig()),
+        Change::Merges(merges) => {
+            let mut merges = merges.iter().peekable();
+            let earlier = |gate, images: &[Signal]| {
+                merges.next_if(|merge| merge.0 == gate && merge.1.node() < gate).map(|merge| merge.1.through(images))
+            };
+            Some(replayed(graph, Mig::new(graph.input_count), earlier, budget))
+        }
+        Change::Substitutes(gates, stock) if stock.input_count == graph.input_count => {
+            let stock = stock.to_mig();
+            let mut pairs = gates.iter().copied().zip(stock.outputs().to_vec()).peekable();
+            Some(replayed(graph, stock, |gate, _| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1), budget))
         }
         _ => Some(graph.to_mig()),
     }

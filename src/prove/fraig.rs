@@ -178,11 +178,16 @@ impl Fraiged {
     }
 }
 
-/// `source` with those of `merges` made that can be proved, which spares the search for them.
-pub fn with_proved_merges(source: &Snapshot, merges: &[(Node, Signal)], budget: &Budget) -> Mig {
-    let mut graph = Mig::with_capacity(source.input_count, source.gates.len());
-    let (mut images, mut levels) = (unmoved(source.input_count + 1), vec![0; source.input_count + 1]);
-    let (mut merged, mut merges) = (images.clone(), merges.iter().peekable());
+/// `source` with each gate replaced by what `hint` names for it, if that can be proved, which spares the search for it.
+/// `hint` is given the gate and the images of the earlier nodes, and may name any signal of `graph`.
+pub fn replayed(
+    source: &Snapshot,
+    mut graph: Mig,
+    mut hint: impl FnMut(Node, &[Signal]) -> Option<Signal>,
+    budget: &Budget,
+) -> Mig {
+    let (mut images, mut levels, mut merged) =
+        (unmoved(source.input_count + 1), graph.levels(), unmoved(graph.node_count()));
     let (mut window, mut solvers) = (ProofWindow::default(), Solvers::new(budget, 0));
     for fanins in &source.gates {
         let [a, b, c] = fanins.map(|fanin| fanin.through(&images));
@@ -192,13 +197,10 @@ pub fn with_proved_merges(source: &Snapshot, merges: &[(Node, Signal)], budget: 
             merged.push(Signal::new(built.node(), false));
         }
         let mut own = built.through(&merged);
-        if let Some((_, earlier)) =
-            merges.next_if(|(node, earlier)| *node as usize == images.len() && earlier.node() < *node)
-        {
-            let other = earlier.through(&images);
+        if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own) {
             let mut is_refuted =
                 || solvers.refute(&graph, [own, other, Signal::FALSE], HINTED_CONFLICTS) == Answer::Impossible;
-            if own == other || window.proves_equal(&graph, &levels, own, other) || is_refuted() {
+            if window.proves_equal(&graph, &levels, own, other) || is_refuted() {
                 (own, merged[built.index()]) = (other, other ^ built.is_complemented());
             }
         }

@@ -146,7 +146,7 @@ fn a_history_leads_from_the_source_to_its_result_alone() {
     let source = Circuit::read("gen:multiplier:14").unwrap().network.to_mig();
     let context = Context { proof: Proof::Stepwise, ..Context::default() };
     let mut run = opt::Run::new(&context);
-    let passes = opt::script::parse(&"collapse; rewire; remap;".repeat(4)).unwrap();
+    let passes = opt::script::parse(&"collapse; refactor; rewire; resub; remap; algebraic-size;".repeat(2)).unwrap();
     let result = run.apply(&opt::with_history(source.clone(), &context), &passes);
     assert!(result.history.steps().len() >= 12);
     assert!(chain::every_step_holds(&source, &result.history, &result, None, &Budget::default()));

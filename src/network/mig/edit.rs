@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mig;
 use super::graph::{Normal, normalise};
+use crate::network::history::{Change, Snapshot};
 use crate::network::window::View;
 use crate::network::{Gates, Node, Signal};
 
@@ -98,6 +99,14 @@ impl Editor {
         let mut edited = Mig::with_capacity(mig.input_count(), mig.size());
         let outputs = edited.build_cones(&fanins, mig.input_count(), &outputs);
         edited.set_outputs(outputs);
+        edited.history = mig.legacy(|| {
+            let substitute = |gate: Node| Some((gate, editor.slots[gate as usize].replaced_by?));
+            let (gates, substitutes): (Vec<Node>, Vec<Signal>) = mig.gates().filter_map(substitute).unzip();
+            let mut stock = Mig::new(mig.input_count());
+            let outputs = stock.build_cones(&fanins, mig.input_count(), &substitutes);
+            stock.set_outputs(outputs);
+            Change::Substitutes(gates, Snapshot::of(&stock))
+        });
         edited.cleaned()
     }
 
