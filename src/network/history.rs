@@ -127,6 +127,18 @@ impl Mig {
         self.history.then(|| (Snapshot::of(self), change()))
     }
 
+    /// Gives this graph the outputs of `earlier`, and drops the gates that those don't need. `images` has what stands for
+    /// each node of `earlier`, or a constant if nothing does.
+    pub fn in_place_of(mut self, earlier: &Self, images: &[Signal]) -> Self {
+        self.history = earlier.legacy(|| {
+            let gates: Vec<Node> = earlier.gates().filter(|&gate| !images[gate as usize].is_constant()).collect();
+            let outputs = gates.iter().map(|&gate| images[gate as usize]).collect();
+            Change::Substitutes(gates, Snapshot { outputs, ..Snapshot::of(&self) })
+        });
+        self.set_outputs(earlier.outputs().iter().map(|output| output.through(images)).collect());
+        self.cleaned()
+    }
+
     /// This graph as made from `earlier`, unless it knows its history in finer steps.
     pub fn after(mut self, earlier: &Self) -> Self {
         if !self.history.is_kept() {

@@ -87,6 +87,7 @@ impl Scratch {
 }
 
 /// Runs `test` on `cases` values that `seed` fixes, and reports the simplest on which it panics.
+#[allow(dead_code, reason = "only one of the two test sets has properties")]
 pub fn for_all<S: Strategy>(cases: u32, seed: u64, strategy: S, test: impl Fn(S::Value)) {
     let config = Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&strategy, |value| {

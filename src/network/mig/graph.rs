@@ -193,8 +193,7 @@ impl Mig {
         for gate in self.gates() {
             images.push(build(&mut new, gate, &images));
         }
-        new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
-        new.cleaned().after(self)
+        new.in_place_of(self, &images)
     }
 
     /// The same graph without the gates that no output needs.

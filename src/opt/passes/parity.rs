@@ -46,8 +46,7 @@ pub(crate) fn parity(mig: &Mig, run: &mut Run) -> Mig {
         }
         images.push(early_xor(&mut new, leaves) ^ flipped);
     }
-    new.mig.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
-    let rebuilt = new.mig.cleaned();
+    let rebuilt = new.mig.in_place_of(mig, &images);
     let is_in_time = run.bound.is_none_or(|bound| run.depth(&rebuilt) <= bound.max(run.depth(mig)));
     if rebuilt.size() < mig.size() && is_in_time { rebuilt } else { mig.clone() }
 }

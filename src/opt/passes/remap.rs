@@ -62,6 +62,5 @@ pub(crate) fn remap(mig: &Mig, run: &mut Run) -> Mig {
         levels[output.index()] = promised;
         images[output.index()] = best.build(&mut new, &leaves);
     }
-    new.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
-    new.cleaned()
+    new.in_place_of(mig, &images)
 }

@@ -82,11 +82,11 @@ impl Speedup {
                 None => speedup.maj(a, b, c),
             });
         }
-        let outputs: Vec<Signal> = mig.outputs().iter().map(|output| output.through(&images)).collect();
-        speedup.relax(&outputs, run.bound.unwrap_or(0))
+        speedup.relax(mig, &images, run.bound.unwrap_or(0))
     }
 
-    fn relax(&self, outputs: &[Signal], bound: u32) -> Mig {
+    fn relax(&self, source: &Mig, images: &[Signal], bound: u32) -> Mig {
+        let outputs: Vec<Signal> = source.outputs().iter().map(|output| output.through(images)).collect();
         let bound = outputs.iter().map(|&output| self.level(output)).fold(bound, u32::max);
         let mut required = vec![u32::MAX; self.levels.len()];
         outputs.iter().for_each(|output| required[output.index()] = bound);
@@ -102,8 +102,10 @@ impl Speedup {
             }
         }
         let mut relaxed = Mig::new(self.mig.input_count());
-        let outputs = relaxed.build_cones(&fanins, self.mig.input_count(), outputs);
-        relaxed.set_outputs(outputs);
-        relaxed.cleaned()
+        let is_kept = |image: Signal| !self.mig.is_gate(image.node()) || required[image.index()] < u32::MAX;
+        let kept = images.iter().map(|&image| if is_kept(image) { image } else { Signal::FALSE });
+        let roots: Vec<Signal> = outputs.iter().copied().chain(kept).collect();
+        let built = relaxed.build_cones(&fanins, self.mig.input_count(), &roots);
+        relaxed.in_place_of(source, &built[outputs.len()..])
     }
 }
