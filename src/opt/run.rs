@@ -27,11 +27,20 @@ pub(crate) struct Run<'a> {
     pub bound: Option<u32>,
     /// How often the first inputs are 1.
     pub probabilities: &'a [f64],
+    /// Of the effort's work for the long search; less than 1 where several runs compete.
+    pub share: f64,
 }
 
 impl<'a> Run<'a> {
     pub fn new(context: &'a Context) -> Self {
-        Self { context, rng: fastrand::Rng::with_seed(context.seed), arrivals: &[], bound: None, probabilities: &[] }
+        Self {
+            context,
+            rng: fastrand::Rng::with_seed(context.seed),
+            arrivals: &[],
+            bound: None,
+            probabilities: &[],
+            share: 1.0,
+        }
     }
 
     /// The same run with a random stream of its own, for work that runs beside it.

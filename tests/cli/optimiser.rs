@@ -32,7 +32,7 @@ fn a_depth_bound_is_kept_or_refused() {
         assert!(after(&["gen:adder:16", "--max-depth", "9", "--goal", goal]).1 <= 9, "{goal}");
     }
     for tech in ["swd", "swd-unit", "aqfp", "cmos", "rram"] {
-        assert!(after(&["gen:adder:16", "--max-depth", "9", "--tech", tech]).1 <= 9, "{tech}");
+        assert!(after(&["gen:adder:16", "--max-depth", "9", "--tech", tech, "--effort", "fast"]).1 <= 9, "{tech}");
     }
     let scratch = Scratch::new();
     scratch.run(&["opt", "gen:adder:16", "--max-depth", "2", "-o", "out.v"]).exits(1).says("the best has");

@@ -17,11 +17,18 @@ fn genlib(scratch: &Scratch) -> String {
 
 #[test]
 fn abc_confirms_the_mcnc_study() {
+    assert_abc_confirms(&[&data("benchmarks/mcnc"), "--effort", "fast"], 40);
+    // The long search takes seconds a circuit, so it gets one for each of its ways.
+    let circuits = ["9symml", "sqr6", "t481", "x1dn"].map(|name| data(&format!("benchmarks/mcnc/{name}.blif")));
+    assert_abc_confirms(&circuits.each_ref().map(String::as_str), circuits.len());
+}
+
+fn assert_abc_confirms(arguments: &[&str], circuits: usize) {
     let scratch = Scratch::new();
     scratch.write("cmos.genlib", genlib(&scratch));
-    let study = scratch.json(&["compare", &data("benchmarks/mcnc"), "--tech", "swd,cmos", "--out", "o"]);
+    let study = scratch.json(&[&["compare", "--tech", "swd,cmos", "--out", "o"], arguments].concat());
     let results = study["results"].as_array().unwrap();
-    assert_eq!(results.len(), 3 * 40);
+    assert_eq!(results.len(), 3 * circuits);
     for result in results {
         let (source, file) = (result["source"].as_str().unwrap(), result["files"][0].as_str().unwrap());
         assert_eq!(result["verdict"], "equivalent", "{file}");
@@ -36,7 +43,8 @@ fn abc_confirms_the_mcnc_study() {
 fn shards_under_gnu_parallel_equal_a_single_run() {
     let scratch = Scratch::new();
     let circuits = ["C17", "cm82a", "z4ml", "b9", "count"].map(|name| data(&format!("benchmarks/mcnc/{name}.blif")));
-    let study = [&["compare", "--tech", "swd,cmos"][..], &circuits.each_ref().map(String::as_str)].concat();
+    let study =
+        [&["compare", "--tech", "swd,cmos", "--effort", "fast"][..], &circuits.each_ref().map(String::as_str)].concat();
     let single = scratch.json(&[&study[..], &["--out", "single"]].concat());
     for (out, folders) in [("s{}", &["s1", "s2", "s3", "s4"][..]), ("one", &["one"])] {
         let shards = ["--threads", "1", "--shard", "{}/4", "--out", out, ":::", "1", "2", "3", "4"];

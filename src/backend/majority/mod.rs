@@ -29,6 +29,8 @@ pub(crate) use cost::State;
 
 /// A larger circuit is searched for its own goal alone, since all goals together take three times as long.
 const MAX_POOLED_GATES: usize = 1500;
+/// Competing goals share the work of so many long searches: time against gates.
+const SEARCHES_IN_ALL: f64 = 1.5;
 /// By effort, the sweeps that move gates between stages: time against buffers.
 const STAGE_SWEEPS: [usize; 3] = [8, 48, 240];
 
@@ -156,8 +158,10 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Vec<Built>> {
     let (search, mut run) =
         (Search { job, model, state: State::of(job.circuit, job.options.sequential) }, job.run_in(&job.context));
     let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
+    let goals = searched_goals(job, model);
+    run.share = (SEARCHES_IN_ALL / goals.len() as f64).min(1.0);
     let candidate = |&goal: &MapGoal| search.candidate(goal, start.as_ref(), &mut run.clone());
-    let mut candidates: Vec<_> = searched_goals(job, model).par_iter().with_max_len(1).map(candidate).collect();
+    let mut candidates: Vec<_> = goals.par_iter().with_max_len(1).map(candidate).collect();
     if !job.explores() {
         candidates.sort_by(|a, b| a.costs.measure(job.goal).total_cmp(&b.costs.measure(job.goal)));
         candidates.truncate(1);

@@ -4,7 +4,7 @@ use super::trial::Trial;
 use crate::base::Basis;
 use crate::cover::{self, Inverter, Match, Matcher, Options, Timing};
 use crate::exact::database::{Structure, structures};
-use crate::network::{Mig, unmoved};
+use crate::network::{Mig, Signal, unmoved};
 use crate::opt::Run;
 
 struct Database(Basis);
@@ -42,7 +42,8 @@ pub(crate) fn remap(mig: &Mig, run: &mut Run) -> Mig {
     gates.sort_by_key(|(_, (cut, found))| (cut.leaves().last().copied(), found.area as u32));
 
     let mut new = Mig::with_capacity(mig.input_count(), mig.size());
-    let mut images = unmoved(mig.node_count());
+    let mut images = unmoved(mig.input_count() + 1);
+    images.resize(mig.node_count(), Signal::FALSE);
     let mut levels = mig.levels_from(run.arrivals);
     for (output, (cut, found)) in gates {
         let (leaves, known) = (cut.signals().map(|leaf| leaf.through(&images)), structures(cut.table, basis));

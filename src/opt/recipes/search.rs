@@ -54,7 +54,7 @@ fn work_for(size: usize, run: &Run) -> f64 {
 
 /// A graph that is no larger, and keeps to the run's bound if `mig` does, for `share` of the effort's work.
 pub(crate) fn search(mig: &Mig, share: f64, run: &mut Run) -> Mig {
-    let (size, work) = (mig.size(), (share * work_for(mig.size(), run)) as u64);
+    let (size, work) = (mig.size(), (share * run.share * work_for(mig.size(), run)) as u64);
     if run.context.effort == Effort::Fast || work <= LEAST_WORK_A_GATE * size as u64 {
         return mig.clone();
     }
