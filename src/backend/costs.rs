@@ -59,6 +59,14 @@ pub(crate) enum Details {
         #[serde(flatten)]
         power: Option<CellPower>,
     },
+    Routed {
+        gate_levels: u32,
+        width_points: usize,
+        height_points: usize,
+        guide_length_um: f64,
+        /// The points at which one guide passes over another.
+        crossings: usize,
+    },
     Majority {
         gate_levels: u32,
     },

@@ -12,7 +12,7 @@ use crate::base::files::{Rendered, extension, write_rendered};
 use crate::base::{Error, Result};
 use crate::prove::Verdict;
 use crate::search::Stop;
-use crate::tech::{MapGoal, TechKind, Units};
+use crate::tech::{MapGoal, Model, Tech, TechKind, Units};
 
 /// The extensions of the files that a kind of library can write, the main one first.
 ///
@@ -37,15 +37,43 @@ impl TechKind {
     /// assert!(TechKind::Qca.check_path("adder.plim").is_err());
     /// ```
     pub fn check_path(self, path: impl AsRef<Path>) -> Result<()> {
-        check_extension(self, &extension(&path)).map_err(|error| error.in_file(path.as_ref().display()))
+        check_extension(self, extensions(self), &extension(&path))
+            .map_err(|error| error.in_file(path.as_ref().display()))
     }
 }
 
-fn check_extension(kind: TechKind, extension: &str) -> Result<()> {
-    if extensions(kind).contains(&extension) {
+impl Tech {
+    /// The extensions of the files that it can write, the main one first: those of its kind, and of its layout.
+    ///
+    /// ```
+    /// assert_eq!(majmap::Tech::load("swd-routed")?.extensions()[0], "json");
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn extensions(&self) -> &'static [&'static str] {
+        match &self.model {
+            Model::Majority(model) if model.layout.is_some() => &["json", "svg", "blif", "v"],
+            Model::Cells(model) if model.placement.is_some() => &["blif", "v", "svg"],
+            _ => extensions(self.kind()),
+        }
+    }
+
+    /// Refuses a path whose extension is none of [`Self::extensions`].
+    ///
+    /// ```
+    /// assert!(majmap::Tech::load("swd")?.check_path("adder.json").is_err());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn check_path(&self, path: impl AsRef<Path>) -> Result<()> {
+        check_extension(self.kind(), self.extensions(), &extension(&path))
+            .map_err(|error| error.in_file(path.as_ref().display()))
+    }
+}
+
+fn check_extension(kind: TechKind, known: &[&str], extension: &str) -> Result<()> {
+    if known.contains(&extension) {
         return Ok(());
     }
-    let known = extensions(kind).join(", .");
+    let known = known.join(", .");
     let asked = if extension.is_empty() { "a file with no extension".into() } else { format!("`.{extension}`") };
     Err(Error::input(format!("a `{kind}` library writes .{known}, but not {asked}")))
 }
@@ -121,11 +149,12 @@ pub struct Mapping {
     /// The wall-clock time that mapping and checking took.
     pub seconds: f64,
     pub(super) details: Details,
+    pub(super) extensions: &'static [&'static str],
     pub(super) artefact: Arc<dyn Artefact>,
 }
 
 impl Mapping {
-    /// The contents of the file with that extension, one of [`extensions`].
+    /// The contents of the file with that extension, one of [`Tech::extensions`].
     ///
     /// ```
     /// use majmap::{Circuit, MapOptions, Tech};
@@ -146,7 +175,7 @@ impl Mapping {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn to_file(&self, extension: &str) -> Result<Rendered> {
-        check_extension(self.kind, extension)?;
+        check_extension(self.kind, self.extensions, extension)?;
         Rendered::by(|warnings| self.artefact.render(extension, warnings))
     }
 

@@ -92,9 +92,9 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
     notes.extend_from_slice(remarks);
     if !circuit.latches.is_empty() && !options.sequential {
         let hint = if check_sequential(tech).is_ok() {
-            "; option `sequential` builds them"
+            "; option `sequential` builds them".to_owned()
         } else {
-            ", as `qca` cannot take option `sequential`"
+            format!(", as `{}` cannot take option `sequential`", tech.name())
         };
         notes.push(format!(
             "the figures are for the logic between the {} latch(es), and leave those out{hint}",
@@ -136,6 +136,7 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
         stop,
         seconds: start.elapsed().as_secs_f64(),
         details,
+        extensions: tech.extensions(),
         artefact,
     })
 }
@@ -144,6 +145,9 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
 pub(crate) fn check_sequential(tech: &Tech) -> Result<()> {
     match tech.model {
         Model::Qca(_) => Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name()))),
+        Model::Majority(ref model) if model.layout.is_some() => {
+            Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name())))
+        }
         _ => Ok(()),
     }
 }

@@ -76,7 +76,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
         return Err(Error::input("--overwrite-inputs, --max-cells and --wear-levelling need an RRAM library"));
     }
     for path in &args.output {
-        tech.kind().check_path(path)?;
+        tech.check_path(path)?;
         check_folder(path)?;
     }
     let mut reading = args.reading.options()?;

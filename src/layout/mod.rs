@@ -2,6 +2,8 @@
 
 mod clocking;
 mod grid;
+mod placer;
 
 pub(crate) use clocking::{Scheme, ZONES};
 pub(crate) use grid::{Grid, Side, Sides, Spot};
+pub(crate) use placer::{Link, Placement, Wiring, place};

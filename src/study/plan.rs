@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::manifest::{Entry, Library, Manifest, Role, Row, Settings, Source};
 use super::{Input, digest, unused};
-use crate::backend::{MapOptions, check_sequential, extensions};
+use crate::backend::{MapOptions, check_sequential};
 use crate::base::text::shown;
 use crate::base::{Basis, Error, Result, nearest};
 use crate::tech::{Tech, TechKind};
@@ -98,8 +98,8 @@ fn addressed<'a>(libraries: &[Named], option: &str, setting: &'a str) -> Result<
     })
 }
 
-fn emitted(kind: TechKind, asked: Option<&[String]>) -> Vec<String> {
-    let known = extensions(kind).iter().map(|extension| extension.to_string());
+fn emitted(tech: &Tech, asked: Option<&[String]>) -> Vec<String> {
+    let known = tech.extensions().iter().map(|extension| extension.to_string());
     match asked {
         None => known.take(1).collect(),
         Some(asked) => known.filter(|extension| asked.contains(extension)).collect(),
@@ -130,7 +130,7 @@ fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library>
             max_delay: options.max_delay,
             arrivals: options.arrivals.clone(),
         },
-        emit: emitted(tech.kind(), request.emit),
+        emit: emitted(tech, request.emit),
     })
 }
 

@@ -20,6 +20,7 @@ const MAX_FILE_BYTES: u64 = 16 << 20;
 const BUILT_IN: &[(&str, &str)] = &[
     ("swd", include_str!("../../techlibs/swd.toml")),
     ("swd-pipelined", include_str!("../../techlibs/swd-pipelined.toml")),
+    ("swd-routed", include_str!("../../techlibs/swd-routed.toml")),
     ("swd-unit", include_str!("../../techlibs/swd-unit.toml")),
     ("nml", include_str!("../../techlibs/nml.toml")),
     ("aqfp", include_str!("../../techlibs/aqfp.toml")),
@@ -28,6 +29,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("qca", qca::BUILT_IN),
     ("rram", include_str!("../../techlibs/rram.toml")),
     ("cmos", include_str!("../../techlibs/cmos.toml")),
+    ("cmos-placed", include_str!("../../techlibs/cmos-placed.toml")),
     ("lut6", include_str!("../../techlibs/lut6.toml")),
 ];
 

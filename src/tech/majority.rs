@@ -4,7 +4,7 @@ use super::section::Section;
 use super::units::{Scales, demand, scaled};
 use crate::base::Result;
 
-pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "register", "rules"];
+pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "register", "rules", "layout"];
 const FIGURES: &[&str] = &["area", "delay", "energy"];
 
 /// What one device costs, in the library's reported units. `energy` is 0 if the library has none.
@@ -13,6 +13,16 @@ pub(crate) struct Cost {
     pub area: f64,
     pub delay: f64,
     pub energy: f64,
+}
+
+/// The grid that devices are placed and routed on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LayoutModel {
+    pub pitch_nm: f64,
+    /// The time that a signal takes for one pitch, in ns.
+    pub step_delay: f64,
+    /// The most steps of a guide.
+    pub reach: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +56,7 @@ pub(crate) struct MajorityModel {
     pub free_input_inversion: bool,
     /// With `balance_paths`: the levels between one wave of data and the next.
     pub clock_phases: u32,
+    pub layout: Option<LayoutModel>,
     /// When the first inputs switch. No library gives these; a mapping fills them in.
     pub arrivals: Vec<f64>,
 }
@@ -95,7 +106,7 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
     if balance_paths {
         needed("buf", "`rules.balance_paths` needs it")?;
     }
-    Ok(MajorityModel {
+    let model = MajorityModel {
         maj3: needed("maj3", "every majority library needs it")?,
         maj5: gate("maj5")?,
         maj7: gate("maj7")?,
@@ -113,6 +124,32 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
         balance_outputs: flag("balance_outputs")?.unwrap_or(true) && balance_paths,
         free_input_inversion: flag("free_input_inversion")?.unwrap_or(false),
         clock_phases: count("clock_phases", 1)?.unwrap_or(1),
+        layout: None,
         arrivals: Vec::new(),
-    })
+    };
+    Ok(MajorityModel { layout: layout(root, &model, scales)?, ..model })
+}
+
+/// Reads `[layout]`, and refuses devices and rules that the grid cannot hold.
+fn layout(root: &Section, model: &MajorityModel, scales: Scales) -> Result<Option<LayoutModel>> {
+    let Some(table) = root.table("layout", &["pitch_nm", "speed_m_per_s", "reach"])? else { return Ok(None) };
+    let has_other_gates = [model.maj5, model.maj7, model.and2, model.or2].iter().any(Option::is_some);
+    let faults = [
+        (scales.is_abstract, "needs physical units"),
+        (model.buffer.is_none(), "needs `gates.buf`, the repeater"),
+        (
+            model.max_fanout != Some(1) || model.splitter_fanout > 3,
+            "needs `rules.max_fanout = 1`, and a `rules.splitter_fanout` of at most 3",
+        ),
+        (has_other_gates, "takes no gate but `maj3`, `inv`, `buf` and `splitter`"),
+        (model.balance_paths || model.free_input_inversion, "cannot go with balanced paths or free inversion"),
+        (model.register.is_some(), "cannot go with `register`: registers are not laid out"),
+    ];
+    if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
+        return Err(root.error("layout", fault));
+    }
+    let pitch_nm = table.require("pitch_nm", Section::positive)?;
+    let step_delay = pitch_nm / table.require("speed_m_per_s", Section::positive)?;
+    // With less reach, a guide could hardly pass over its neighbours.
+    Ok(Some(LayoutModel { pitch_nm, step_delay, reach: table.required_count("reach", 5, 1_000_000)? as usize }))
 }

@@ -13,10 +13,10 @@ mod section;
 mod tests;
 mod units;
 
-pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, logic_of};
+pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, RowModel, logic_of};
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
-pub(crate) use majority::{Cost, MajorityModel};
+pub(crate) use majority::{Cost, LayoutModel, MajorityModel};
 pub use omissions::Omission;
 pub(crate) use plim::PlimModel;
 pub(crate) use qca::{CoherenceModel, Geometry, Physics, QcaModel, TileEnergies};

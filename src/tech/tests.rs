@@ -79,3 +79,9 @@ fn a_goal_needs_its_figures() {
     assert!(rram.goal(Some(MapGoal::Area)).is_err());
     assert!(rram.with_overrides(&["cell.area=0.01"]).unwrap().goal(Some(MapGoal::Adp)).is_ok());
 }
+
+#[test]
+fn cmos_placed_has_the_cells_of_cmos() {
+    let unplaced = Tech::load("cmos-placed").unwrap().with_overrides(&["placement=none"]).unwrap();
+    assert!(unplaced.model == Tech::load("cmos").unwrap().model);
+}

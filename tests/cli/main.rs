@@ -12,6 +12,7 @@ mod libraries;
 mod limits;
 mod manual;
 mod optimiser;
+mod placed;
 mod qca;
 mod qca_workbench;
 mod random;

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell_table;
+use super::check_rows::{self, Placed};
 use crate::backend::Checked;
 use crate::backend::emitted::{Emitted, Instance, Statement, confirm_figure};
 use crate::base::text::shown;
@@ -26,6 +27,8 @@ struct End<'a> {
     setup: f64,
     /// The position of the register whose data it is.
     register: Option<usize>,
+    /// That of the register whose pin it is.
+    owner: Option<usize>,
 }
 
 #[derive(Default)]
@@ -89,7 +92,7 @@ fn ends_of<'a>(emitted: &Emitted<'a>, parts: &Parts<'a>, model: &CellModel) -> R
     let mut ends: Vec<End> = emitted
         .sinks()
         .into_iter()
-        .map(|net| End { net, load: conditions.output_load, setup: 0.0, register: None })
+        .map(|net| End { net, load: conditions.output_load, setup: 0.0, register: None, owner: None })
         .collect();
     for (position, &(cell, instance)) in parts.registers.iter().enumerate() {
         for pin in [&cell.clock, &cell.data].into_iter().chain(cell.resets.iter().flatten()) {
@@ -98,7 +101,13 @@ fn ends_of<'a>(emitted: &Emitted<'a>, parts: &Parts<'a>, model: &CellModel) -> R
             let is_idle = *pin != cell.data && parts.supplies.contains(net);
             if !is_ideal_clock && !is_idle {
                 let register = (*pin == cell.data).then_some(position);
-                ends.push(End { net, load: pin.capacitance + conditions.wire_load, setup: pin.setup, register });
+                ends.push(End {
+                    net,
+                    load: pin.capacitance + conditions.wire_load,
+                    setup: pin.setup,
+                    register,
+                    owner: Some(position),
+                });
             }
         }
     }
@@ -114,6 +123,8 @@ struct Nets<'a> {
     /// The capacitance of each reader.
     readers: FxHashMap<&'a str, Vec<f64>>,
     edges: FxHashMap<&'a str, Edges>,
+    /// Empty without a placement.
+    lengths: FxHashMap<&'a str, f64>,
 }
 
 impl<'a> Nets<'a> {
@@ -130,6 +141,11 @@ impl<'a> Nets<'a> {
 
     fn load(&self, net: &str) -> f64 {
         self.readers.get(net).map_or(0.0, |readers| readers.iter().sum())
+            + self.model.wire_capacitance(self.length(net))
+    }
+
+    fn length(&self, net: &str) -> f64 {
+        self.lengths.get(net).copied().unwrap_or(0.0)
     }
 
     fn edges(&self, net: &str) -> Result<&Edges> {
@@ -137,6 +153,7 @@ impl<'a> Nets<'a> {
     }
 
     fn drive(&mut self, net: &'a str, edges: Edges) -> Result<()> {
+        let edges = self.model.after_wire(edges, self.length(net), self.load(net));
         match self.edges.insert(net, edges) {
             Some(_) => Err(rejected(format!("drives `{}` twice", shown(net)))),
             None => Ok(()),
@@ -173,13 +190,28 @@ impl<'a> Nets<'a> {
     }
 }
 
+fn cells_of<'a>(parts: &Parts<'a>, ends: &[End<'a>]) -> Result<Vec<Placed<'a>>> {
+    let mut cells = Vec::new();
+    for &(cell, instance) in &parts.registers {
+        cells.push(Placed { output: net_on(instance, &cell.output)?, area: cell.area, inputs: Vec::new() });
+    }
+    ends.iter().filter_map(|end| Some((end.owner?, end.net))).for_each(|(owner, net)| cells[owner].inputs.push(net));
+    cells.extend(parts.gates.iter().map(|gate| Placed {
+        output: gate.output,
+        area: gate.cell.area,
+        inputs: gate.inputs.clone(),
+    }));
+    Ok(cells)
+}
+
 pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Checked> {
     let emitted = Emitted::split(text);
     let parts = parts_of(&emitted, model)?;
     let ends = ends_of(&emitted, &parts, model)?;
     let conditions = &model.conditions;
 
-    let mut nets = Nets { model, readers: FxHashMap::default(), edges: FxHashMap::default() };
+    let mut nets =
+        Nets { model, readers: FxHashMap::default(), edges: FxHashMap::default(), lengths: FxHashMap::default() };
     for gate in &parts.gates {
         for (net, pin) in gate.inputs.iter().zip(&gate.cell.pins) {
             nets.add_reader(net, pin.capacitance + conditions.wire_load)?;
@@ -190,6 +222,13 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
     }
 
     let sources = emitted.sources();
+    let gate_area: f64 = parts.gates.iter().map(|gate| gate.cell.area).sum();
+    let mut whole_area = gate_area + parts.registers.iter().map(|(cell, _)| cell.area).sum::<f64>();
+    if let Some(rows) = model.placement {
+        let read = sources.iter().copied().filter(|source| nets.readers.contains_key(source));
+        let ports: Vec<&str> = read.chain(ends.iter().filter(|end| end.owner.is_none()).map(|end| end.net)).collect();
+        (whole_area, nets.lengths) = check_rows::measure(text, &cells_of(&parts, &ends)?, &ports, rows)?;
+    }
     let longest = nets.latest(&sources, &parts, &vec![0.0; parts.registers.len()], &ends)?;
     let circuit = io::parse(text.as_bytes(), Format::Blif, Some(&cell_table(model)), &mut Vec::new())
         .map_err(|error| rejected(format!("cannot be read back: {error}")))?;
@@ -209,9 +248,7 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
         }
     }
 
-    let gate_area: f64 = parts.gates.iter().map(|gate| gate.cell.area).sum();
-    let register_area: f64 = parts.registers.iter().map(|(cell, _)| cell.area).sum();
-    confirm_figure("area", gate_area + register_area, area)?;
+    confirm_figure("area", whole_area, area)?;
     confirm_figure("delay", period, delay)?;
     let mut checks = vec!["netlist: library cells only, with the area and the delay that are reported".to_owned()];
     checks.extend(conditions.max_fanout.map(|limit| {
@@ -220,5 +257,8 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
             if parts.registers.is_empty() { "" } else { " but the ideal clocks" }
         )
     }));
+    checks.extend(
+        model.placement.map(|_| "placement: cells lie in rows and apart, and wires were measured again".into()),
+    );
     Ok(Checked { logic: circuit.into(), checks })
 }

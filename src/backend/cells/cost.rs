@@ -87,6 +87,11 @@ impl CellCosts {
             costs.devices.push(device);
         }
         costs.devices.sort_by_key(|device| std::cmp::Reverse(device.count));
+        if let Some(floor) = &netlist.floor {
+            let free = floor.size[0] * floor.size[1] - costs.area;
+            costs.devices.push(DeviceCost { name: "free space".into(), count: 1, area: Some(free), energy: Some(0.0) });
+            costs.area += free;
+        }
         costs
     }
 

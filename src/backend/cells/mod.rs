@@ -2,6 +2,7 @@
 
 mod buffering;
 mod check;
+mod check_rows;
 mod choices;
 mod cost;
 mod luts;
@@ -9,6 +10,7 @@ mod matcher;
 mod netlist;
 mod pool;
 mod registers;
+mod rows;
 mod search;
 mod sizing;
 mod snapshots;
@@ -37,6 +39,9 @@ struct Mapped {
 
 impl Artefact for Mapped {
     fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+        if let Some(floor) = self.netlist.floor.as_ref().filter(|_| extension == "svg") {
+            return Ok(rows::draw(&self.netlist, floor, &self.model, self.circuit.name()).into_bytes());
+        }
         let write = if extension == "v" { write::verilog } else { write::blif };
         let mut text = String::new();
         write(&mut text, &self.circuit, &self.netlist, &self.model, warnings)
@@ -81,13 +86,17 @@ pub(crate) fn cell_table(model: &CellModel) -> CellTable {
 
 pub(super) fn map(job: &Job, model: &CellModel) -> Result<Vec<Built>> {
     let model = &model.with_arrivals(&job.arrivals.times);
+    let typical = &rows::with_typical_wires(model);
     let netlists = if job.registers() > 0 && !model.is_lut {
         let (registers, logic) = registers::choose(job, model)?;
-        search::best_netlists(&job.with_circuit(&logic), model, Some(&Arc::new(registers)))
+        search::best_netlists(&job.with_circuit(&logic), typical, Some(&Arc::new(registers)))
     } else {
-        search::best_netlists(job, model, None)
+        search::best_netlists(job, typical, None)
     };
-    Ok(netlists.into_iter().map(|(netlist, history)| built(job, model, netlist, history)).collect())
+    Ok(netlists
+        .into_iter()
+        .map(|(netlist, history)| built(job, model, rows::lay_out(job, netlist, model), history))
+        .collect())
 }
 
 fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Built {
@@ -116,7 +125,8 @@ fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Bu
     }
     if model.delay_grows_with_load() {
         let (load, wire, slew) = (conditions.output_load, conditions.wire_load, conditions.input_slew);
-        let mut note = format!("each output drives {load} fF, and wires add {wire} fF a pin");
+        let measured = if model.placement.is_some() { "their load as placed, and " } else { "" };
+        let mut note = format!("each output drives {load} fF, and wires add {measured}{wire} fF a pin");
         if model.cells.iter().flat_map(|cell| &cell.pins).any(|pin| pin.grids.is_some()) {
             note +=
                 &format!("; inputs have a slew of {slew} ns, and delay tables are read at each net's load and slew");

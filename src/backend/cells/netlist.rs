@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::registers::{Register, Registers};
+use super::rows::Floor;
 use crate::logic::word::{cofactor, mask};
 use crate::network::{Gates, MAX_LEAVES, Mig, PostOrder, Signal};
 use crate::tech::{CellModel, RegisterPin};
@@ -37,6 +38,10 @@ pub struct Netlist {
     pub port_count: usize,
     /// There if they are built.
     pub registers: Option<Arc<Registers>>,
+    /// The length of the first nets, from a placement. They outlast edits, as estimates.
+    pub wires: Vec<f64>,
+    /// The placement of just these gates.
+    pub floor: Option<Arc<Floor>>,
 }
 
 fn expand(graph: &mut Mig, table: u64, operands: &[Signal]) -> Signal {
@@ -77,6 +82,10 @@ impl Netlist {
     /// The pin of a register that the output at this position drives.
     pub fn register_pin(&self, output: usize) -> Option<&RegisterPin> {
         self.registers.as_ref()?.sinks[output].as_ref()
+    }
+
+    pub fn wire(&self, net: Net) -> f64 {
+        self.wires.get(net).copied().unwrap_or(0.0)
     }
 
     pub fn net_count(&self) -> usize {
@@ -134,7 +143,12 @@ impl Netlist {
 
     /// The gates that the outputs need, in topological order.
     pub fn sorted(&self) -> Self {
-        let mut sorted = Self { gates: Vec::new(), outputs: Vec::new(), registers: self.registers.clone(), ..*self };
+        let mut sorted = Self {
+            input_count: self.input_count,
+            port_count: self.port_count,
+            registers: self.registers.clone(),
+            ..Self::default()
+        };
         let mut images: Vec<Net> = (0..=self.input_count).collect();
         images.resize(self.net_count(), 0);
         let (mut walk, gate) = (PostOrder::default(), |net: Net| &self.gates[net - 1 - self.input_count]);
@@ -144,6 +158,10 @@ impl Netlist {
             images[net] = sorted.add(Gate { inputs, ..*gate(net) });
         }
         sorted.outputs = self.outputs.iter().map(|&net| images[net]).collect();
+        if !self.wires.is_empty() {
+            sorted.wires = vec![0.0; sorted.net_count()];
+            images.iter().zip(&self.wires).filter(|own| *own.0 > 0).for_each(|(&net, &wire)| sorted.wires[net] = wire);
+        }
         sorted
     }
 }

@@ -38,7 +38,8 @@ fn setup(netlist: &Netlist, output: usize) -> f64 {
 
 impl Timing {
     pub fn new(netlist: &Netlist, model: &CellModel) -> Self {
-        let mut loads = vec![0.0; netlist.net_count()];
+        let mut loads: Vec<f64> =
+            (0..netlist.net_count()).map(|net| model.wire_capacitance(netlist.wire(net))).collect();
         for gate in &netlist.gates {
             for (&input, pin) in gate.inputs.iter().zip(&model.cells[gate.cell].pins) {
                 loads[input] += pin.capacitance + model.conditions.wire_load;
@@ -46,11 +47,12 @@ impl Timing {
         }
         let outputs = || netlist.outputs.iter().copied().enumerate();
         outputs().for_each(|(position, net)| loads[net] += sink_load(netlist, model, Sink::Output(position)));
+        let wired = |edges: Edges, net: Net| model.after_wire(edges, netlist.wire(net), loads[net]);
         // Net 0 is no input, and has no arrival.
-        let input = |net: Net| model.arriving_edges(net.wrapping_sub(1), loads[net]);
+        let input = |net: Net| wired(model.arriving_edges(net.wrapping_sub(1), loads[net]), net);
         let mut edges: Vec<Edges> = (0..=netlist.input_count).map(input).collect();
         for (net, register) in netlist.built_registers() {
-            edges[net] = model.flip_flops[register.cell].arc.pass(&model.clock_edges(), loads[net]);
+            edges[net] = wired(model.flip_flops[register.cell].arc.pass(&model.clock_edges(), loads[net]), net);
         }
         let mut arcs = Vec::new();
         for (net, gate) in netlist.driven() {
@@ -60,7 +62,7 @@ impl Timing {
                 arcs.push((input, net, caused.latest() - edges[input].latest()));
                 worst = worst.worst(caused);
             }
-            edges.push(worst);
+            edges.push(wired(worst, net));
         }
         let mut remaining = vec![0.0_f64; loads.len()];
         outputs().for_each(|(position, net)| remaining[net] = remaining[net].max(setup(netlist, position)));
@@ -131,7 +133,8 @@ pub fn period(netlist: &Netlist, model: &CellModel, timing: &Timing) -> f64 {
         for (net, gate) in netlist.driven() {
             let pins = gate.inputs.iter().zip(&model.cells[gate.cell].pins);
             let caused = pins.map(|(&input, pin)| pin.pass(&edges[input], timing.loads[net]));
-            edges[net] = caused.fold(Edges::default(), Edges::worst);
+            edges[net] =
+                model.after_wire(caused.fold(Edges::default(), Edges::worst), netlist.wire(net), timing.loads[net]);
         }
         let outputs =
             on(!falls).map(|((net, _), _)| netlist.port_count + net - (1 + netlist.input_count - clocks.len()));

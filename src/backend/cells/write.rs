@@ -110,6 +110,13 @@ pub fn blif(
     for (name, &net) in sinks.iter().zip(&netlist.outputs).filter(|&(name, &net)| nets[net] != *name) {
         writeln!(out, ".names {} {name}\n1 1", nets[net])?;
     }
+    if let Some(floor) = &netlist.floor {
+        writeln!(out, "# die {} {}", floor.size[0], floor.size[1])?;
+        for part in &floor.parts {
+            let word = if part.width.is_some() { "cell" } else { "port" };
+            writeln!(out, "# {word} {} {} {}", nets[part.net], part.at[0], part.at[1])?;
+        }
+    }
     writeln!(out, ".end")
 }
 

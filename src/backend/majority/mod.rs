@@ -5,13 +5,14 @@ mod cost;
 mod devices;
 mod fanout;
 mod levels;
+mod routed;
 mod stretch;
 #[cfg(test)]
 mod tests;
 mod trade_off;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -21,6 +22,7 @@ use crate::io::{Blocks, Format, render_blocks};
 use crate::network::{Circuit, Mig, Network};
 use crate::opt::wide::widen;
 use crate::opt::{self, recipes};
+use crate::search::Context;
 use crate::tech::{MajorityModel, MapGoal};
 use cost::NetlistCosts;
 pub(crate) use cost::State;
@@ -41,14 +43,18 @@ struct Netlist {
     costs: NetlistCosts,
 }
 
+fn render_netlist(circuit: &Circuit, blocks: &Blocks, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+    let format = match extension {
+        "v" => Format::Verilog,
+        "svg" => Format::Svg,
+        _ => Format::Blif,
+    };
+    render_blocks(circuit, blocks, format, warnings).map(String::into_bytes)
+}
+
 impl Artefact for Netlist {
     fn render(&self, extension: &str, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
-        let format = match extension {
-            "v" => Format::Verilog,
-            "svg" => Format::Svg,
-            _ => Format::Blif,
-        };
-        render_blocks(&self.circuit, &self.blocks, format, warnings).map(String::into_bytes)
+        render_netlist(&self.circuit, &self.blocks, extension, warnings)
     }
 
     fn checking_time(&self) -> Duration {
@@ -152,21 +158,36 @@ impl Search<'_> {
     }
 }
 
-pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Vec<Built>> {
-    let (rules, note) = (job.registers() > 0).then(|| with_registers(job, model)).transpose()?.unzip();
-    let model = &MajorityModel { arrivals: job.arrivals.times.clone(), ..rules.unwrap_or_else(|| model.clone()) };
-    let (search, mut run) =
-        (Search { job, model, state: State::of(job.circuit, job.options.sequential) }, job.run_in(&job.context));
+/// The best for the job's goal comes first.
+fn candidates(job: &Job, model: &MajorityModel) -> Vec<Candidate> {
+    let search = Search { job, model, state: State::of(job.circuit, job.options.sequential) };
+    let mut run = job.run_in(&job.context);
     let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
     let goals = searched_goals(job, model);
     run.share = (SEARCHES_IN_ALL / goals.len() as f64).min(1.0);
     let candidate = |&goal: &MapGoal| search.candidate(goal, start.as_ref(), &mut run.clone());
     let mut candidates: Vec<_> = goals.par_iter().with_max_len(1).map(candidate).collect();
-    if !job.explores() {
-        candidates.sort_by(|a, b| a.costs.measure(job.goal).total_cmp(&b.costs.measure(job.goal)));
-        candidates.truncate(1);
-    } else if start.is_some() {
+    if job.explores() && start.is_some() {
         trade_off::fill_in(&search, &mut candidates, &mut run);
+    }
+    candidates.sort_by(|a, b| a.costs.measure(job.goal).total_cmp(&b.costs.measure(job.goal)));
+    candidates
+}
+
+pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Vec<Built>> {
+    let (rules, note) = (job.registers() > 0).then(|| with_registers(job, model)).transpose()?.unzip();
+    let model = &MajorityModel { arrivals: job.arrivals.times.clone(), ..rules.unwrap_or_else(|| model.clone()) };
+    if let Some(layout) = model.layout {
+        routed::check_size(job.circuit.network.size())?;
+        // Half of the time is kept for the layout.
+        let now = Instant::now();
+        let deadline = job.context.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
+        let early = Job { context: Context { deadline, ..job.context.clone() }, ..job.clone() };
+        return routed::lay_out(job, model, layout, candidates(&early, &routed::with_typical_wires(model, &layout)));
+    }
+    let mut candidates = candidates(job, model);
+    if !job.explores() {
+        candidates.truncate(1);
     }
     let built = |Candidate { network, blocks, costs }| Built {
         area: costs.total.area,

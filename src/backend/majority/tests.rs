@@ -2,7 +2,7 @@ use super::*;
 use crate::network::random::*;
 use crate::tech::{Model, Tech};
 
-fn model(name: &str, overrides: &[&str]) -> MajorityModel {
+pub(super) fn model(name: &str, overrides: &[&str]) -> MajorityModel {
     match Tech::load(name).unwrap().with_overrides(overrides).unwrap().model {
         Model::Majority(model) => model,
         _ => unreachable!(),

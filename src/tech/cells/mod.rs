@@ -188,13 +188,36 @@ pub(crate) struct CellModel {
     pub flip_flops: Vec<FlipFlop>,
     pub is_lut: bool,
     pub conditions: Conditions,
+    pub placement: Option<RowModel>,
     /// When the first inputs switch. No library gives these; a mapping fills them in.
     pub arrivals: Vec<f64>,
     /// The cells that mapping leaves out, as `NAME (reason)`. All with state are among them.
     skipped: Vec<String>,
 }
 
+/// The rows that cells are placed in, and their wires. Lengths are in um.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct RowModel {
+    pub row_height: f64,
+    /// The most of the rows that cells may take.
+    pub fill: f64,
+    /// In fF and in ohms, for each um.
+    pub capacitance: f64,
+    pub resistance: f64,
+}
+
 impl CellModel {
+    pub fn wire_capacitance(&self, length: f64) -> f64 {
+        self.placement.map_or(0.0, |rows| rows.capacitance * length)
+    }
+
+    /// `edges` at the far end of a wire, by Elmore's delay. `load` includes the wire's own.
+    pub fn after_wire(&self, edges: Edges, length: f64, load: f64) -> Edges {
+        let Some(rows) = self.placement else { return edges };
+        let delay = rows.resistance * length * (load - self.wire_capacitance(length) / 2.0) * 1e-6;
+        Edges { times: edges.times.map(|time| time + delay), ..edges }
+    }
+
     pub fn with_arrivals(&self, times: &[f64]) -> Self {
         Self { arrivals: times.to_vec(), ..self.clone() }
     }

@@ -1,14 +1,14 @@
 //! The TOML form of a cell library.
 
 use super::function::{self, MAX_PINS, is_name_character};
-use super::{Cell, CellModel, Conditions, Grid, Pin, STAND_INS, Unmapped, registers};
+use super::{Cell, CellModel, Conditions, Grid, Pin, RowModel, STAND_INS, Unmapped, registers};
 use crate::base::Result;
 use crate::logic::word::{VARIABLES, cofactor};
 use crate::network::MAX_LEAVES;
 use crate::tech::section::Section;
 use crate::tech::units::{Scales, demand, scaled};
 
-pub const TABLES: &[&str] = &["cells", "lut", "conditions", "registers", "skipped", "unmapped"];
+pub const TABLES: &[&str] = &["cells", "lut", "conditions", "registers", "skipped", "unmapped", "placement"];
 pub const GRID_KEYS: [&str; 4] = ["rise", "fall", "rise_slew", "fall_slew"];
 const PIN_KEYS: &[&str] = &["delay", "slope", "capacitance"];
 const CELL_KEYS: &[&str] = &["function", "output", "complement", "area", "energy", "leakage", "slews", "loads", "pins"];
@@ -31,6 +31,7 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         }
         None => Conditions::default(),
     };
+    let placement = placement(root, scales)?;
     if let Some(lut) = root.table("lut", &["inputs", "area", "delay"])? {
         if root.open_table("cells")?.is_some() || scales.energy.is_some() || conditions != Conditions::default() {
             return Err(root.error("lut", "cannot go with `cells`, `conditions` or a unit of energy"));
@@ -54,6 +55,7 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
             flip_flops,
             is_lut: true,
             conditions,
+            placement,
             arrivals: Vec::new(),
             skipped,
         });
@@ -101,9 +103,28 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         flip_flops,
         is_lut: false,
         conditions,
+        placement,
         arrivals: Vec::new(),
         skipped,
     })
+}
+
+fn placement(root: &Section, scales: Scales) -> Result<Option<RowModel>> {
+    let keys = ["row_height_um", "fill", "wire_ff_per_um", "wire_ohm_per_um"];
+    let Some(table) = root.table("placement", &keys)? else { return Ok(None) };
+    if scales.is_abstract || scales.area.is_none() || scales.delay.is_none() || root.open_table("lut")?.is_some() {
+        return Err(root.error("placement", "needs cells, with areas and delays in physical units"));
+    }
+    let fill = table.require("fill", Section::positive)?;
+    if !(0.01..=1.0).contains(&fill) {
+        return Err(table.error("fill", "must lie between 0.01 and 1"));
+    }
+    Ok(Some(RowModel {
+        row_height: table.require("row_height_um", Section::positive)?,
+        fill,
+        capacitance: table.require("wire_ff_per_um", Section::figure)?,
+        resistance: table.require("wire_ohm_per_um", Section::figure)?,
+    }))
 }
 
 /// The second output of a tie cell, as a cell of its own.

@@ -1,0 +1,96 @@
+//! What a routed layout costs.
+
+use rustc_hash::FxHashSet;
+
+use super::design::{Design, Kind};
+use crate::backend::{Details, DeviceCost};
+use crate::tech::{Cost, LayoutModel, MajorityModel};
+
+/// The delay and the energy of one device, and the area that it needs beside the grid.
+pub(super) fn of_device(kind: Kind, model: &MajorityModel, layout: &LayoutModel) -> Cost {
+    let (cell, amplifier) = (model.buffer.unwrap_or_default(), model.output.unwrap_or_default());
+    let own = match kind {
+        Kind::Maj3 => model.maj3,
+        Kind::Inv => model.inverter,
+        Kind::Splitter => model.splitter.unwrap_or_default(),
+        Kind::Repeater => cell,
+        Kind::Input => Cost { delay: 0.0, ..cell },
+        Kind::Output => {
+            return Cost { delay: cell.delay + amplifier.delay, energy: cell.energy + amplifier.energy, ..amplifier };
+        }
+    };
+    Cost { area: 0.0, delay: own.delay + if kind.is_cross() { 2.0 * layout.step_delay } else { 0.0 }, ..own }
+}
+
+pub(super) struct LayoutCosts {
+    pub total: Cost,
+    pub devices: Vec<DeviceCost>,
+    /// The guides of the longest path.
+    pub critical: Vec<usize>,
+}
+
+impl LayoutCosts {
+    pub fn new(design: &Design, model: &MajorityModel, layout: &LayoutModel) -> Self {
+        let delay_of = |device: usize| of_device(design.devices[device].kind, model, layout).delay;
+        let mut times: Vec<(f64, Option<usize>)> = (0..design.devices.len()).map(|own| (delay_of(own), None)).collect();
+        let inputs = times.iter_mut().zip(&design.devices).filter(|(_, device)| device.kind == Kind::Input);
+        inputs.zip(model.input_times()).for_each(|((time, _), arrival)| time.0 = arrival);
+        for (index, guide) in design.guides.iter().enumerate() {
+            let time = times[guide.from].0 + (guide.path.len() - 1) as f64 * layout.step_delay + delay_of(guide.to);
+            if time > times[guide.to].0 {
+                times[guide.to] = (time, Some(index));
+            }
+        }
+        let ends = times.iter().zip(&design.devices).filter(|(_, device)| device.kind == Kind::Output);
+        let (delay, last) = ends.map(|end| *end.0).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+        let critical = std::iter::successors(last, |&guide| times[design.guides[guide].from].1).collect();
+
+        let kinds = [
+            (Kind::Maj3, "maj3"),
+            (Kind::Inv, "inv"),
+            (Kind::Splitter, "splitter"),
+            (Kind::Repeater, "repeater"),
+            (Kind::Input, "input"),
+            (Kind::Output, "output"),
+        ];
+        let (mut devices, mut free, point) =
+            (Vec::new(), design.width * design.height, (layout.pitch_nm / 1000.0).powi(2));
+        for (kind, name) in kinds {
+            let (count, each) =
+                (design.devices.iter().filter(|own| own.kind == kind).count(), of_device(kind, model, layout));
+            let points = count * if kind.is_cross() { 9 } else { 1 };
+            free -= points;
+            let [area, energy] =
+                [points as f64 * point + count as f64 * each.area, count as f64 * each.energy].map(Some);
+            devices.push(DeviceCost { name: name.into(), count: count as u64, area, energy });
+        }
+        // The guides are charged with all the room between the devices.
+        let (count, area) = (design.guides.len() as u64, Some(free as f64 * point));
+        devices.push(DeviceCost { name: "guide".into(), count, area, energy: Some(0.0) });
+        let sum = |figure: fn(&DeviceCost) -> Option<f64>| devices.iter().filter_map(figure).sum();
+        Self { total: Cost { area: sum(|own| own.area), delay, energy: sum(|own| own.energy) }, devices, critical }
+    }
+}
+
+pub(super) fn details(design: &Design, gate_levels: u32) -> Details {
+    let between_ends = || {
+        design
+            .guides
+            .iter()
+            .enumerate()
+            .flat_map(|(index, guide)| guide.path[1..guide.path.len() - 1].iter().map(move |point| (index, *point)))
+    };
+    let lower: FxHashSet<[usize; 2]> =
+        between_ends().filter(|own| own.1[2] == 0).map(|(_, [x, y, _])| [x, y]).collect();
+    let crosses = |&(index, [x, y, layer]): &(usize, [usize; 3])| {
+        layer == 1 && lower.contains(&[x, y]) && !design.guides[index].path.contains(&[x, y, 0])
+    };
+    let steps: usize = design.guides.iter().map(|guide| guide.path.len() - 1).sum();
+    Details::Routed {
+        gate_levels,
+        width_points: design.width,
+        height_points: design.height,
+        guide_length_um: steps as f64 * design.pitch_nm / 1000.0,
+        crossings: between_ends().filter(crosses).count(),
+    }
+}

@@ -1,0 +1,52 @@
+use super::super::devices;
+use super::super::tests::model;
+use super::*;
+
+fn routed(circuit: Circuit) -> Routed {
+    let (model, context) =
+        (model("swd-routed", &[]), Context { effort: crate::base::Effort::Fast, ..Context::default() });
+    let blocks = devices::build(&circuit.network, &model, 0, &context);
+    Routed::new(circuit, &blocks, &model, model.layout.unwrap(), &context).unwrap()
+}
+
+fn checked(routed: &Routed, design: &Design) -> Result<Checked> {
+    check::check(
+        &serde_json::to_vec(design).unwrap(),
+        &routed.circuit,
+        &routed.model,
+        &routed.layout,
+        routed.costs.total,
+    )
+}
+
+#[test]
+fn an_inverter_between_two_ports_costs_what_the_model_says() {
+    let text = r#"{"format": 1, "pitch_nm": 60, "width": 5, "height": 3,
+        "devices": [{"kind": "input", "name": "a", "x": 0, "y": 1}, {"kind": "inv", "x": 2, "y": 1},
+            {"kind": "output", "name": "f", "x": 4, "y": 1}],
+        "guides": [{"from": 0, "to": 1, "path": [[0,1,0], [1,1,0], [2,1,0]]},
+            {"from": 1, "to": 2, "path": [[2,1,0], [3,1,0], [4,1,0]]}]}"#;
+    let (model, circuit) = (model("swd-routed", &[]), Circuit::read("expr:f = !a").unwrap());
+    let by_hand = Cost { area: 15.0 * 0.0036 + 0.050688, delay: 1.0 + 240.0 / 650.0, energy: 3.0 * 0.0061 + 2.7 };
+    assert!(check::check(text.as_bytes(), &circuit, &model, &model.layout.unwrap(), by_hand).is_ok());
+}
+
+#[test]
+fn the_checker_rejects_damage() {
+    let routed = routed(Circuit::read("gen:multiplier:3").unwrap());
+    let complaint = |damage: fn(&mut Design)| {
+        let mut design = routed.design.clone();
+        damage(&mut design);
+        checked(&routed, &design).err().unwrap().to_string()
+    };
+    fn long(design: &mut Design) -> &mut Guide {
+        design.guides.iter_mut().find(|guide| guide.path.len() == 9).unwrap()
+    }
+    assert!(complaint(|design| _ = long(design).path.remove(1)).contains("leaps"));
+    assert!(complaint(|design| long(design).path.push([0; 3])).contains("reach"));
+    assert!(complaint(|design| _ = long(design).path.pop()).contains("no port"));
+    assert!(complaint(|design| design.guides.extend_from_within(..)).contains("shares"));
+    assert!(complaint(|design| design.devices.extend_from_within(..1)).contains("overlaps"));
+    assert!(complaint(|design| _ = design.guides.pop()).contains("operands"));
+    assert!(complaint(|design| [design.devices[0].x, design.devices[0].y] = [1, 1]).contains("border"));
+}
