@@ -132,6 +132,8 @@ impl<'a> Board<'a> {
                 let before = |&at: &usize| Some(self.spots[at].before as usize).filter(|&before| before != at);
                 return Some(std::iter::successors(Some(at), before).collect());
             }
+            // No later offer may change the way here, as the points beyond count their steps aloft from it.
+            self.spots[at].cost = 0;
             let [sideways, upright] = if layer == 0 { [0, ACROSS] } else { [ACROSS, 0] };
             let (left, up) = (x.wrapping_sub(1), y.wrapping_sub(1));
             let steps = [
