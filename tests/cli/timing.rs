@@ -42,7 +42,7 @@ fn a_front_is_ordered_and_each_bound_on_it_is_met() {
         assert!(front.len() >= 2 && front.iter().all(|point| point["verdict"] == "equivalent"));
         let rises = |key, [a, b]: [&Value; 2]| figure(a, key) < figure(b, key);
         assert!(front.windows(2).all(|two| rises("delay", [&two[0], &two[1]]) && rises("area", [&two[1], &two[0]])));
-        assert!(scratch.path(&format!("p-{}.blif", front.len())).is_file());
+        assert!(scratch.path(format!("p-{}.blif", front.len())).is_file());
         let bound = figure(&front[1], "delay");
         let bounded = scratch.json(&words(&format!("{map} --max-delay {bound}")));
         assert!(
