@@ -49,7 +49,7 @@ pub use api::{
     optimise, passes, sat,
 };
 pub use api::{CellValue, DefectTolerance, Dissipation, LayoutStats};
-pub use backend::qca::{Colours, Defect, FigureOptions, QcaEngine};
+pub use backend::qca::{Colours, Crossings, Defect, FigureOptions, QcaEngine};
 pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map, pareto};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};

@@ -221,9 +221,14 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
                 run,
             ));
         }
-        (Some((Model::Plim(_), _) | (_, MapGoal::Area | MapGoal::Energy | MapGoal::Adp)), _) | (None, Goal::Size) => {
-            recipes::shrink(&mig, run)
-        }
+        (
+            Some(
+                (Model::Plim(_), _)
+                | (_, MapGoal::Area | MapGoal::Cells | MapGoal::Crossings | MapGoal::Energy | MapGoal::Adp),
+            ),
+            _,
+        )
+        | (None, Goal::Size) => recipes::shrink(&mig, run),
         (Some((Model::Cells(cells), MapGoal::Delay)), _) if cells.is_lut => opt::lut_balance(&mig, run),
         (Some((_, MapGoal::AreaDelay)), _) => recipes::flatten(&mig, &mut run.with_bound(None), 1.0),
         (Some(_), _) | (None, Goal::Depth) => {

@@ -82,6 +82,20 @@ pub(crate) enum Details {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         interval_cycles: Option<usize>,
     },
+    FreeQca {
+        cells: usize,
+        layers: usize,
+        inputs: usize,
+        outputs: usize,
+        crossings: usize,
+        latency_cycles: f64,
+        hold_cycles: usize,
+        interval_cycles: usize,
+        energy_mev: f64,
+        max_temperature_k: Option<f64>,
+        tolerated_missing: Option<f64>,
+        tolerated_displaced: Option<f64>,
+    },
     Program {
         instructions: u64,
         cycles: u64,

@@ -71,6 +71,8 @@ pub(crate) enum Recovered {
     Logic(Mig),
     /// With the circuit's ports and latches in their order, and its own clocks and resets.
     Circuit(Box<Circuit>),
+    /// No logic, but a simulation that agreed with the circuit.
+    Simulated { is_exhaustive: bool },
 }
 
 impl From<Mig> for Recovered {

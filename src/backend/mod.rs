@@ -64,6 +64,9 @@ fn mappings(given: &Job) -> Result<Vec<Mapping>> {
     if options.sequential {
         check_sequential(tech)?;
     }
+    if options.crossings.is_some() && !tech.model.has_free_cells() {
+        return Err(Error::input("option `crossings` needs a library of free cells, such as `qca-free`"));
+    }
     let (form, form_note) = buildable(circuit, tech, options.sequential)?;
     let job = form.as_ref().map_or_else(|| given.clone(), |form| given.with_circuit(form));
     job.context.monitor.stage("mapping");
@@ -174,6 +177,14 @@ fn verify(job: &Job, artefact: &dyn Artefact, histories: Vec<History>) -> Result
     let Checked { logic, mut checks } = artefact.check(job)?;
     let budget = Budget::of(&job.context.for_checks());
     let verdict = match logic {
+        Recovered::Simulated { is_exhaustive } => {
+            let (verdict, line) = match is_exhaustive {
+                true => (Verdict::Equivalent, "logic: equal to the source on every vector, by simulation"),
+                false => (Verdict::Unknown, "logic: simulation agrees with the source; there is no proof"),
+            };
+            checks.push(line.into());
+            return Ok((verdict, checks));
+        }
         Recovered::Logic(mut logic) => {
             logic.history = History::nearest(histories, &logic);
             prove::verify(job.circuit, &logic, "mapped", &budget)?

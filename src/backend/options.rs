@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::qca::FigureOptions;
+use super::qca::{Crossings, FigureOptions};
 use crate::base::{Basis, Effort, Error, Result};
 use crate::search::Monitor;
 use crate::tech::{MapGoal, Tech, TechKind};
@@ -52,6 +52,8 @@ pub struct MapOptions {
     pub max_cells: Option<usize>,
     /// RRAM: spread the writes over the cells.
     pub wear_levelling: bool,
+    /// `qca-free`: how wires may cross; `None` is in the plane.
+    pub crossings: Option<Crossings>,
     /// QCA: how the `.svg` is drawn.
     pub figure: FigureOptions,
 }

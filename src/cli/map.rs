@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use majmap::{Basis, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
+use majmap::{Basis, Crossings, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
 
 use super::options::{Figure, Probabilities, Reading, TimeLimit, Times, load};
 use super::output::{check_folder, print_json, print_rows, warn, warn_if_replaced, with_flags};
@@ -66,6 +66,9 @@ pub struct Args {
     /// Spread the writes over the cells
     #[arg(long, help_heading = "RRAM options")]
     wear_levelling: bool,
+    /// How the wires of `qca-free` may cross [default: coplanar]
+    #[arg(long)]
+    crossings: Option<Crossings>,
     #[command(flatten)]
     figure: Figure,
 }
@@ -90,6 +93,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.no_opt, options.no_verify, options.sequential) = (args.no_opt, args.no_verify, args.sequential);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
+    options.crossings = args.crossings;
     options.figure = args.figure.options(tech.kind() == TechKind::Qca)?;
     (options.max_delay, options.arrivals) = (args.times.max_delay, args.times.arrival.clone());
     if args.pareto {

@@ -27,6 +27,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("aqfp-sce", include_str!("../../techlibs/aqfp-sce.toml")),
     ("qca-gates", include_str!("../../techlibs/qca-gates.toml")),
     ("qca", qca::BUILT_IN),
+    ("qca-free", include_str!("../../techlibs/qca-free.toml")),
     ("rram", include_str!("../../techlibs/rram.toml")),
     ("cmos", include_str!("../../techlibs/cmos.toml")),
     ("cmos-placed", include_str!("../../techlibs/cmos-placed.toml")),
@@ -42,6 +43,8 @@ const GOALS: &[(&str, MapGoal)] = &[
     ("area-delay", MapGoal::AreaDelay),
     ("energy", MapGoal::Energy),
     ("adp", MapGoal::Adp),
+    ("cells", MapGoal::Cells),
+    ("crossings", MapGoal::Crossings),
 ];
 
 /// Which back end a library drives.
@@ -85,6 +88,10 @@ pub enum MapGoal {
     Energy,
     /// Area × delay × power.
     Adp,
+    /// The cells of a QCA layout.
+    Cells,
+    /// The crossings of a `qca-free` layout.
+    Crossings,
 }
 
 fn name_in<T: PartialEq>(names: &[(&'static str, T)], value: &T) -> &'static str {
@@ -110,6 +117,12 @@ pub(crate) enum Model {
     Qca(QcaModel),
     Plim(PlimModel),
     Cells(CellModel),
+}
+
+impl Model {
+    pub fn has_free_cells(&self) -> bool {
+        matches!(self, Self::Qca(model) if model.free.is_some())
+    }
 }
 
 /// Another way to read a library's sources, as a set of overrides.
@@ -281,7 +294,7 @@ impl Tech {
             _ => usual_goal,
         };
         let default_goal = root.choice("default_goal", GOALS)?.unwrap_or(usual_goal);
-        if let Some(figure) = missing_figure(default_goal, &units) {
+        if let Some(figure) = missing_figure(default_goal, &units, &model) {
             return Err(root.error("default_goal", &format!("needs {figure}, which the library does not give")));
         }
         Ok(Self {
@@ -446,7 +459,7 @@ impl Tech {
     /// The goal that was `asked` for, or the default; refused if it needs a figure that the library lacks.
     pub(crate) fn goal(&self, asked: Option<MapGoal>) -> Result<MapGoal> {
         let goal = asked.unwrap_or(self.default_goal);
-        match missing_figure(goal, &self.units) {
+        match missing_figure(goal, &self.units, &self.model) {
             Some(figure) => {
                 Err(Error::input(format!("the goal `{goal}` needs {figure}, which `{}` does not give", self.name)))
             }
@@ -455,8 +468,12 @@ impl Tech {
     }
 }
 
-fn missing_figure(goal: MapGoal, units: &Units) -> Option<&'static str> {
-    if units.area.is_none() && matches!(goal, MapGoal::Area | MapGoal::AreaDelay | MapGoal::Adp) {
+fn missing_figure(goal: MapGoal, units: &Units, model: &Model) -> Option<&'static str> {
+    if goal == MapGoal::Cells && !matches!(model, Model::Qca(_)) {
+        Some("QCA cells")
+    } else if goal == MapGoal::Crossings && !model.has_free_cells() {
+        Some("freely placed QCA cells")
+    } else if units.area.is_none() && matches!(goal, MapGoal::Area | MapGoal::AreaDelay | MapGoal::Adp) {
         Some("area")
     } else if units.delay.is_none() && matches!(goal, MapGoal::Delay | MapGoal::AreaDelay) {
         Some("delay")

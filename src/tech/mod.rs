@@ -19,5 +19,5 @@ pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, LayoutModel, MajorityModel};
 pub use omissions::Omission;
 pub(crate) use plim::PlimModel;
-pub(crate) use qca::{CoherenceModel, Geometry, Physics, QcaModel, TileEnergies};
+pub(crate) use qca::{CoherenceModel, FreeLayout, Geometry, Physics, QcaModel, TileEnergies};
 pub use units::Units;

@@ -6,7 +6,8 @@ use super::units::{Scales, scaled};
 use crate::base::Result;
 
 pub(super) const BUILT_IN: &str = include_str!("../../techlibs/qca.toml");
-pub(super) const TABLES: &[&str] = &["geometry", "physics", "clock", "simulation", "coherence", "layout", "tiles"];
+pub(super) const TABLES: &[&str] =
+    &["geometry", "physics", "clock", "simulation", "coherence", "layout", "tiles", "free"];
 
 /// Lengths are in nanometres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +64,15 @@ pub(crate) struct TileEnergies {
     pub pin: f64,
 }
 
+/// What is asked of a layout of single cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FreeLayout {
+    /// In kelvin. It has to work here too, and not only at the temperature of the coherence-vector engine.
+    pub temperature: f64,
+    /// Circuits with more gates, or more pins, are refused.
+    pub max_gates: usize,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct QcaModel {
     pub geometry: Geometry,
@@ -77,6 +87,8 @@ pub(crate) struct QcaModel {
     pub constant_tiles: bool,
     /// Larger bounding boxes are refused.
     pub max_tiles: u64,
+    /// `None` for tiles.
+    pub free: Option<FreeLayout>,
 }
 
 fn geometry(root: &Section) -> Result<Geometry> {
@@ -169,6 +181,18 @@ fn energies(root: &Section, scale: f64) -> Result<TileEnergies> {
     })
 }
 
+fn free(root: &Section) -> Result<Option<FreeLayout>> {
+    let Some(table) = root.table("free", &["temperature_k", "max_gates"])? else { return Ok(None) };
+    if let Some(key) = root.keys().find(|key| ["layout", "tiles"].contains(key)) {
+        return Err(root.error(key, "is for tiles, and can't stand beside `free`"));
+    }
+    let temperature = table.require("temperature_k", Section::positive)?;
+    if temperature > 1e4 {
+        return Err(table.error("temperature_k", "may be at most 10000"));
+    }
+    Ok(Some(FreeLayout { temperature, max_gates: table.required_count("max_gates", 1, 500)? as usize }))
+}
+
 pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
     if scales.is_abstract {
         return Err(root.error("units", "can't be abstract in a `qca` library"));
@@ -178,15 +202,26 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
     }
     let geometry = geometry(root)?;
     let clock = root.required_table("clock", &["frequency_ghz", "high_joules", "low_joules", "amplitude"])?;
-    let layout = root.required_table("layout", &["majority_gates", "constant_tiles", "max_tiles"])?;
-    Ok(QcaModel {
+    let model = QcaModel {
         geometry,
         physics: physics(root, &clock, geometry.pitch)?,
         coherence: coherence(root, geometry.pitch)?,
         clock_period: 1.0 / clock.require("frequency_ghz", Section::positive)?,
+        energies: None,
+        majority_gates: true,
+        constant_tiles: true,
+        max_tiles: 0,
+        free: free(root)?,
+    };
+    if model.free.is_some() {
+        return Ok(model);
+    }
+    let layout = root.required_table("layout", &["majority_gates", "constant_tiles", "max_tiles"])?;
+    Ok(QcaModel {
         energies: scales.energy.map(|scale| energies(root, scale)).transpose()?,
         majority_gates: layout.require("majority_gates", Section::flag)?,
         constant_tiles: layout.require("constant_tiles", Section::flag)?,
         max_tiles: layout.required_count("max_tiles", 1, 1_000_000_000)?.into(),
+        ..model
     })
 }

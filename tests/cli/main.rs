@@ -14,6 +14,7 @@ mod manual;
 mod optimiser;
 mod placed;
 mod qca;
+mod qca_free;
 mod qca_workbench;
 mod random;
 mod readers;

@@ -103,7 +103,7 @@ impl CellCosts {
         match goal {
             MapGoal::Energy => self.energy() * (1.0 + self.area).powf(TIE),
             MapGoal::Adp => self.area * self.energy(),
-            MapGoal::Area => self.area * (1.0 + self.delay).powf(TIE),
+            MapGoal::Area | MapGoal::Cells | MapGoal::Crossings => self.area * (1.0 + self.delay).powf(TIE),
             MapGoal::Delay | MapGoal::AreaDelay => self.delay * self.area.powf(area_weight(goal)),
         }
     }

@@ -27,7 +27,7 @@ fn figures(costs: &CellCosts) -> [f64; 3] {
 /// The figure that a goal is named after.
 fn own_figure(costs: &CellCosts, goal: MapGoal) -> f64 {
     match goal {
-        MapGoal::Area => costs.area,
+        MapGoal::Area | MapGoal::Cells | MapGoal::Crossings => costs.area,
         MapGoal::Delay => costs.delay,
         MapGoal::AreaDelay => costs.area * costs.delay,
         MapGoal::Energy => costs.energy(),

@@ -115,7 +115,7 @@ impl NetlistCosts {
     pub fn measure(&self, goal: MapGoal) -> f64 {
         let Cost { area, delay, energy } = self.total;
         match goal {
-            MapGoal::Area => area * (1.0 + delay).powf(TIE),
+            MapGoal::Area | MapGoal::Cells | MapGoal::Crossings => area * (1.0 + delay).powf(TIE),
             MapGoal::Delay => delay * (1.0 + area).powf(TIE),
             MapGoal::AreaDelay => area * delay,
             MapGoal::Energy => energy * (1.0 + area).powf(TIE),

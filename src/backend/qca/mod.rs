@@ -7,6 +7,7 @@ mod cost;
 mod design;
 mod drawing;
 mod fgl;
+mod free;
 mod from_gates;
 mod netlists;
 mod place;
@@ -29,6 +30,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use behaviour::Behaviour;
 pub(crate) use design::Design;
 pub use drawing::{Colours, FigureOptions};
+pub use free::Crossings;
 pub(crate) use sim::test_vectors;
 pub use sim::{Defect, QcaEngine};
 pub(crate) use workbench::Workbench;
@@ -65,6 +67,9 @@ struct Placed {
 }
 
 pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
+    if let Some(free) = model.free {
+        return free::map(job, model, free);
+    }
     let source = opt::with_history(job.circuit.network.to_mig(), &job.context);
     if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles) {
         return Err(place::too_large(estimate, model.max_tiles));
@@ -102,26 +107,32 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
     })
 }
 
+/// Of the inputs and of the outputs.
+fn pin_labels(circuit: &Circuit, notes: &mut Vec<String>) -> [Vec<String>; 2] {
+    // A label is one line of a file, and names one cell.
+    let (mut taken, mut renamed) = (FxHashSet::default(), Vec::new());
+    let mut label = |name: String| {
+        let mut label = name.trim().replace(char::is_control, "_");
+        while label.is_empty() || !taken.insert(label.clone()) {
+            label.push_str("_out");
+        }
+        renamed.extend((label != name).then(|| label.clone()));
+        label
+    };
+    let inputs = circuit.logic_inputs().into_iter().map(&mut label).collect();
+    let outputs = circuit.logic_outputs().into_iter().map(&mut label).collect();
+    if let Some(first) = renamed.first() {
+        notes.push(format!(
+            "{} pin(s) got another name, as labels must be unique; the first is `{first}`",
+            renamed.len()
+        ));
+    }
+    [inputs, outputs]
+}
+
 impl Placed {
     fn new(circuit: &Circuit, layout: TileLayout, model: &QcaModel, notes: &mut Vec<String>) -> Self {
-        // A label is one line of a file, and names one cell.
-        let (mut taken, mut renamed) = (FxHashSet::default(), Vec::new());
-        let mut label = |name: String| {
-            let mut label = name.trim().replace(char::is_control, "_");
-            while label.is_empty() || !taken.insert(label.clone()) {
-                label.push_str("_out");
-            }
-            renamed.extend((label != name).then(|| label.clone()));
-            label
-        };
-        let inputs = circuit.logic_inputs().into_iter().map(&mut label).collect();
-        let outputs = circuit.logic_outputs().into_iter().map(&mut label).collect();
-        if let Some(first) = renamed.first() {
-            notes.push(format!(
-                "{} pin(s) got another name, as labels must be unique; the first is `{first}`",
-                renamed.len()
-            ));
-        }
+        let [inputs, outputs] = pin_labels(circuit, notes);
         let figures = cost::figures(&layout, model, !circuit.latches.is_empty());
         Self {
             name: circuit.name.clone(),

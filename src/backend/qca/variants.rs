@@ -20,14 +20,8 @@ pub(super) fn variants(start: &Mig, basis: Basis, count: usize, seed: u64) -> Ve
     }
     let context = Context { basis, seed, ..Context::default() };
     let (mut run, mut current) = (Run::new(&context), start.clone());
-    let e = |n: &str, d: f32| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-    let params = run.params(SMALL, e("XS", SWEEPS as f32) as usize, e("XH", HEAT));
+    let params = run.params(SMALL, SWEEPS, HEAT);
     let next = |_| {
-        if run.rng.f32() < e("XG", 0.0) {
-            let mut p = run.params(SMALL, 1, 0.0);
-            p.prices.gate = 0.0;
-            current = run.rewire(&current, &p, 1);
-        }
         current = run.rewire(&current, &params, 1);
         current.clone()
     };

@@ -19,6 +19,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
+use super::cells::pattern;
 use super::cost::standing_cycles;
 use super::tile::TileLayout;
 use crate::base::{Effort, Error, Result};
@@ -77,7 +78,7 @@ impl Objective {
             MapGoal::Area => area + energy / (4.0 * area + 4.0),
             MapGoal::Delay => delay + area / (delay * delay + 1.0),
             MapGoal::AreaDelay => area * delay,
-            MapGoal::Energy => energy,
+            MapGoal::Energy | MapGoal::Cells | MapGoal::Crossings => energy,
             MapGoal::Adp => area * delay * energy,
         }
     }
@@ -94,6 +95,12 @@ impl Objective {
 
     fn of_layout(self, layout: &TileLayout) -> f64 {
         let wires = layout.tiles.iter().map(|tile| tile.ports.count()).sum::<usize>() / 2;
+        if matches!(self.0, MapGoal::Area | MapGoal::Cells) {
+            let cells = layout.used().map(|(_, tile)| pattern(tile).len()).sum::<usize>() as f64;
+            let area = layout.tiles.len() as f64;
+            let (first, second) = if self.0 == MapGoal::Area { (area, cells) } else { (cells, area) };
+            return first + second / (second + first + 1.0);
+        }
         // Tiles switch in every cycle until the next vector may come.
         let cycles = if self.0 == MapGoal::Energy { standing_cycles(layout) } else { 1 };
         self.score(layout.width, layout.height, wires) * cycles as f64
@@ -106,7 +113,7 @@ impl Objective {
 }
 
 /// Shares `work` out over rounds, in each of which the worse half of the entrants drops out.
-fn tournament<T: Send>(
+pub(super) fn tournament<T: Send>(
     entrants: &mut Vec<T>,
     finalists: usize,
     work: u64,

@@ -16,7 +16,7 @@ use super::cells::{Cells, Convergence};
 use super::clock::Levels;
 use super::lanes::{LANES, Largest, tanh_fraction, vectorised};
 
-const BOLTZMANN: f64 = 1.380_649e-23;
+pub const BOLTZMANN: f64 = 1.380_649e-23;
 const REDUCED_PLANCK: f64 = 1.054_571_817e-34;
 
 // These trade time for agreement with short Euler steps. They were set on 60 random layouts of 24 cells, which have

@@ -55,7 +55,7 @@ macro_rules! vectorised {
         }
     };
 }
-pub(super) use vectorised;
+pub(crate) use vectorised;
 
 /// The largest of some magnitudes. It compares their bits, as only whole numbers may be compared in any order.
 #[derive(Clone, Copy, Default)]

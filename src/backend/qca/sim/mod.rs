@@ -20,7 +20,8 @@ mod tests;
 mod timing;
 mod trace;
 
-pub(super) use lanes::LANES;
+pub(super) use coherence::BOLTZMANN;
+pub(super) use lanes::{LANES, Lanes, vectorised};
 pub use robustness::Defect;
 pub(super) use robustness::{Expectation, Surroundings};
 pub(super) use system::{Kinks, System, pins};

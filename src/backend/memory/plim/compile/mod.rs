@@ -38,7 +38,7 @@ pub(super) fn compile(job: &Job) -> Result<(Code, History)> {
     let (cell_weight, spare_cells) = match job.goal {
         MapGoal::Delay | MapGoal::Energy => FOR_SPEED,
         MapGoal::AreaDelay | MapGoal::Adp => BALANCED,
-        MapGoal::Area => FOR_CELLS,
+        MapGoal::Area | MapGoal::Cells | MapGoal::Crossings => FOR_CELLS,
     };
     let compiler = Compiler {
         context,
