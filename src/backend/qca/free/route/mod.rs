@@ -69,7 +69,7 @@ impl Router {
 
     /// Smaller is better.
     pub fn score(&self) -> f64 {
-        let unfinished = 1e30 * f64::from(self.fewest.0);
+        let unfinished = 1e30 * (1.0 + f64::from(self.fewest.0));
         self.found.first().map_or(unfinished, |layout| self.objective.score(layout))
     }
 
