@@ -117,9 +117,10 @@ impl Model {
                 *weight = physics.couplings[apart(a.x, b.x)][apart(a.y, b.y)];
             }
             *count = 0;
-            for other in self.starts[usize::from(a.zone)]..self.starts[usize::from(a.zone) + 1] {
-                if row[other].abs() > STRONG && *count < strong.len() {
-                    strong[*count] = (other as u8, std::mem::take(&mut row[other]));
+            let (first, end) = (self.starts[usize::from(a.zone)], self.starts[usize::from(a.zone) + 1]);
+            for (other, weight) in (first..).zip(&mut row[first..end]) {
+                if weight.abs() > STRONG && *count < strong.len() {
+                    strong[*count] = (other as u8, std::mem::take(weight));
                     *count += 1;
                 }
             }
@@ -160,10 +161,11 @@ impl Model {
                 settle(self, other, &[halfway], 2, stray, &mut values);
             }
             settle(self, zone, &[physics.held], schedule.sweeps, stray, &mut values);
-            for cell in self.starts[zone]..self.starts[zone + 1] {
-                if let Role::Output(port) = self.pieces[cell].role {
+            let cells = self.starts[zone]..self.starts[zone + 1];
+            for (piece, value) in self.pieces[cells.clone()].iter().zip(&values[cells]) {
+                if let Role::Output(port) = piece.role {
                     let shortfall = |(value, sign): (&f32, &f32)| (wanted - value * sign).max(0.0) / (1.0 + wanted);
-                    error += values[cell].iter().zip(&rows.outputs[port]).map(shortfall).sum::<f32>();
+                    error += value.iter().zip(&rows.outputs[port]).map(shortfall).sum::<f32>();
                 }
             }
             if error > limit {
