@@ -53,6 +53,7 @@ impl Tech {
         match &self.model {
             Model::Majority(model) if model.layout.is_some() => &["json", "svg", "blif", "v"],
             Model::Cells(model) if model.placement.is_some() => &["blif", "v", "svg"],
+            Model::Qca(model) if model.free.is_some() => &["svg", "qca"],
             _ => extensions(self.kind()),
         }
     }

@@ -183,6 +183,7 @@ fn verify(job: &Job, artefact: &dyn Artefact, histories: Vec<History>) -> Result
                 false => (Verdict::Unknown, "logic: simulation agrees with the source; there is no proof"),
             };
             checks.push(line.into());
+            checks.extend(job.options.audit.then(|| "audit: not run, as the verdict rests on no proof".into()));
             return Ok((verdict, checks));
         }
         Recovered::Logic(mut logic) => {

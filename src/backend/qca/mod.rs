@@ -71,7 +71,7 @@ pub(super) fn map(job: &Job, model: &QcaModel) -> Result<Built> {
         return free::map(job, model, free);
     }
     let source = opt::with_history(job.circuit.network.to_mig(), &job.context);
-    if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles) {
+    if let Some(estimate) = place::excess(&source, HOPELESS_EXCESS * model.max_tiles, &job.context) {
         return Err(place::too_large(estimate, model.max_tiles));
     }
     let candidates = netlists::candidates(&source, job, model);

@@ -16,6 +16,7 @@ mod sketch;
 mod strategy;
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -27,6 +28,7 @@ use crate::network::Mig;
 use crate::search::Context;
 use crate::tech::MapGoal;
 use compaction::Compactor;
+use rows::Unplaced;
 use sketch::Sketch;
 use strategy::StrategySearch;
 
@@ -34,6 +36,8 @@ use strategy::StrategySearch;
 const SMALL_GATES: u64 = 80;
 /// The layouts that share the last round of compaction: one for each of two cores.
 const LAST_ROUND: usize = 2;
+/// Drawing a sketch and working out its figures cannot be interrupted, and take about this long for each tile.
+const NANOSECONDS_A_TILE: u64 = 20;
 
 /// Work that grows with the gates, up to a ceiling. More trades time for area.
 #[derive(Clone, Copy)]
@@ -138,9 +142,16 @@ pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
     ))
 }
 
-/// Roughly the tiles that `mig` needs, if that is more than `max_tiles`.
-pub(super) fn excess(mig: &Mig, max_tiles: u64) -> Option<u64> {
-    StrategySearch::new(mig, Objective(MapGoal::Area), 0, max_tiles).err()
+fn out_of_time() -> Error {
+    Error::unmet("the time ran out before there was a first layout")
+}
+
+/// Roughly the tiles that `mig` needs, if that is found to be more than `max_tiles`.
+pub(super) fn excess(mig: &Mig, max_tiles: u64, context: &Context) -> Option<u64> {
+    match StrategySearch::new(mig, Objective(MapGoal::Area), 0, max_tiles, context) {
+        Err(Unplaced::TooLarge(estimate)) => Some(estimate),
+        _ => None,
+    }
 }
 
 /// The best layout found for any of the `netlists`, which are equivalent and have no unused gates.
@@ -158,12 +169,13 @@ pub(super) fn place(
     let Budget { placing, compacting, finalists } = Budget::of(context.effort, gates);
     let [placing, compacting] = [placing, compacting].map(|work| work.a_gate.saturating_mul(gates).min(work.most));
     context.monitor.stage("placing rows");
-    // With no time left, the first netlist that fits is the only entrant.
-    let has_entrant = AtomicBool::new(false);
+    // With no time left, the first netlist that fits is the only entrant, and may use the time for checks.
+    let (has_entrant, overtime) = (AtomicBool::new(false), context.for_checks());
     let start = |index: usize| {
-        let is_needless = has_entrant.load(Ordering::Relaxed) && context.should_stop();
+        let is_needless =
+            has_entrant.load(Ordering::Relaxed) && context.should_stop() || index > 0 && overtime.should_stop();
         let netlist = (!is_needless).then(|| &netlists[index % netlists.len()])?;
-        let search = StrategySearch::new(netlist, objective, seed(index), max_tiles);
+        let search = StrategySearch::new(netlist, objective, seed(index), max_tiles, &overtime);
         has_entrant.fetch_or(search.is_ok(), Ordering::Relaxed);
         Some(search)
     };
@@ -171,11 +183,18 @@ pub(super) fn place(
     let estimate = starts.iter().filter_map(|start| start.as_ref().err()).copied().min();
     let mut searches: Vec<StrategySearch> = starts.into_iter().flatten().collect();
     if searches.is_empty() {
-        return Err(too_large(estimate.unwrap_or(0), max_tiles));
+        return Err(match estimate {
+            Some(Unplaced::TooLarge(estimate)) => too_large(estimate, max_tiles),
+            _ => out_of_time(),
+        });
     }
     let climb = |search: &mut StrategySearch, work| search.climb(work, regroup, objective, context);
     tournament(&mut searches, finalists, placing, context, |search| search.score, climb);
     searches.truncate(if context.should_stop() { 1 } else { finalists });
+    let tiles = (searches[0].sketch.width * searches[0].sketch.height) as u64;
+    if !overtime.allows(Duration::from_nanos(NANOSECONDS_A_TILE * tiles)) {
+        return Err(out_of_time());
+    }
 
     context.monitor.stage("compacting");
     let start = |(index, search): (usize, &StrategySearch)| {

@@ -11,6 +11,7 @@ use super::sketch::Sketch;
 use super::strategy::Strategy;
 use crate::backend::qca::tile::Kind;
 use crate::network::{Node, Signal};
+use crate::search::Context;
 
 /// Rows without progress on the most urgent gate, before it gets one to itself: fuller rows against starvation.
 const MAX_STALLS: usize = 3;
@@ -24,6 +25,16 @@ const HOST_INVERSION: u32 = 4;
 const SHARED_INVERSION: u32 = 8;
 /// The area of a layout grows with about this power of the gates placed. It only serves an estimate.
 const AREA_GROWTH: f64 = 1.5;
+/// Rows between two looks at the clock.
+const ROWS_A_POLL: usize = 32;
+
+/// Why no layout came about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Unplaced {
+    /// With the tiles that it would have had, roughly.
+    TooLarge(u64),
+    CutShort,
+}
 
 /// A node's value, or its complement, running south.
 #[derive(Clone, Copy)]
@@ -95,7 +106,8 @@ pub(super) fn place_rows(
     strategy: &Strategy,
     max_tiles: u64,
     steps: &mut u64,
-) -> Result<Sketch, u64> {
+    context: &Context,
+) -> Result<Sketch, Unplaced> {
     let nodes = graph.operands.len();
     *steps += 2 * nodes as u64 + 20;
     let mut placer = RowPlacer {
@@ -132,7 +144,9 @@ pub(super) fn place_rows(
         let tiles = (placer.row * placer.columns.len()) as u64;
         if tiles > max_tiles {
             let done = (ready.first().map_or(order.len(), |&rank| rank) + 1) as f64 / (order.len() + 1) as f64;
-            return Err((tiles as f64 / done.powf(AREA_GROWTH)) as u64);
+            return Err(Unplaced::TooLarge((tiles as f64 / done.powf(AREA_GROWTH)) as u64));
+        } else if placer.row.is_multiple_of(ROWS_A_POLL) && context.should_stop() {
+            return Err(Unplaced::CutShort);
         }
         let Some(&first) = ready.first() else {
             if leaving.iter().all(|&output| placer.can_leave_south(output)) {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::Objective;
 use super::graph::IndexedMig;
-use super::rows::place_rows;
+use super::rows::{Unplaced, place_rows};
 use super::sketch::Sketch;
 use crate::network::{Mig, Node};
 use crate::search::Context;
@@ -165,15 +165,22 @@ pub(super) struct StrategySearch {
 
 impl StrategySearch {
     /// Fails with the estimated size if the first few strategies all pass `max_tiles`.
-    pub fn new(mig: &Mig, objective: Objective, seed: u64, max_tiles: u64) -> Result<Self, u64> {
+    pub fn new(
+        mig: &Mig,
+        objective: Objective,
+        seed: u64,
+        max_tiles: u64,
+        context: &Context,
+    ) -> Result<Self, Unplaced> {
         let (graph, mut rng) = (IndexedMig::new(mig), Rng::with_seed(seed));
-        let mut least = u64::MAX;
+        let mut least = Unplaced::CutShort;
         for window in FIRST_WINDOWS {
             let strategy = Strategy { window, ..Strategy::random(&graph, &mut rng) };
-            match place_rows(&graph, &strategy, max_tiles, &mut 0) {
+            match place_rows(&graph, &strategy, max_tiles, &mut 0, context) {
                 Ok(sketch) => {
                     return Ok(Self { score: objective.of_sketch(&sketch), graph, sketch, strategy, rng, trials: 0 });
                 }
+                Err(Unplaced::CutShort) => return Err(Unplaced::CutShort),
                 Err(estimate) => least = least.min(estimate),
             }
         }
@@ -207,7 +214,7 @@ impl StrategySearch {
                 self.strategy.clone()
             };
             let limit = objective.slack() * (self.sketch.width * self.sketch.height) as u64;
-            let placed = place_rows(&self.graph, &strategy, limit, &mut steps)
+            let placed = place_rows(&self.graph, &strategy, limit, &mut steps, context)
                 .map(|sketch| (objective.of_sketch(&sketch), sketch));
             match placed.ok().filter(|(score, _)| *score <= self.score) {
                 Some((score, sketch)) => (self.strategy, self.sketch, self.score) = (strategy, sketch, score),
