@@ -58,7 +58,7 @@ pub use exact::Priority;
 pub use io::{Format, Undriven};
 pub use network::{Circuit, Fanin, Stats, Term};
 pub use prove::Verdict;
-pub use report::Finding;
+pub use report::{Finding, Topic};
 pub use search::{Monitor, Progress, Stop};
 pub use study::Shard;
 pub use tech::{MapGoal, Omission, Reading, Tech, TechKind, Units};

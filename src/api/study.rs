@@ -33,8 +33,21 @@ pub struct StudyOptions {
     pub tech: Vec<String>,
     /// Overrides, each as `LIBRARY.KEY=VALUE`.
     pub set: Vec<String>,
-    /// Values to plot the gain against, each as `LIBRARY.KEY=V,V…`.
+    /// Values to plot the gain against, each as `LIBRARY.KEY=V,V…`. An in-memory library also has the key `max_cells`.
     pub sweep: Vec<String>,
+    /// Cross the two sweeps, and find the line on which the gain is 1.
+    pub grid: bool,
+    /// Uncertain figures, each as `LIBRARY.KEY=LO..HI`.
+    pub vary: Vec<String>,
+    /// Make each result with so many seeds, from [`Self::seed`] on, and give medians and ranges; 0 counts as 1.
+    pub seeds: usize,
+    /// Find each circuit's trade of area against delay too, for majority and cell libraries.
+    pub pareto: bool,
+    /// Whether there is a ladder from the published model to the full one, with all its rungs.
+    /// With `None`, rungs that need mappings of their own are made only for small studies.
+    pub ladder: Option<bool>,
+    /// The figures to plot, by their JSON keys; none means at most four.
+    pub figures: Vec<String>,
     /// Make only this part; [`merge_studies`] joins the parts.
     pub shard: Option<Shard>,
     /// The extensions of the mapped files to keep; `None` keeps the first of each kind.
@@ -55,6 +68,12 @@ pub struct StudyOptions {
     pub max_delay: Option<f64>,
     /// As [`MapOptions::arrivals`]; every circuit must have these inputs.
     pub arrivals: Vec<(String, f64)>,
+    /// As [`MapOptions::overwrite_inputs`], for the in-memory libraries.
+    pub overwrite_inputs: bool,
+    /// As [`MapOptions::max_cells`]. A result that misses it is a failed row.
+    pub max_cells: Option<usize>,
+    /// As [`MapOptions::wear_levelling`].
+    pub wear_levelling: bool,
     /// Replace files that majmap did not write, or that were changed since.
     pub force: bool,
     /// How to read the circuits.
@@ -85,7 +104,9 @@ pub struct Report {
     pub document: Value,
     /// The geometric means, and then the gains if there are any. Each is rows of text, led by headings and by units.
     pub tables: Vec<Vec<Vec<String>>>,
-    /// The answers, in sentences.
+    /// In the same form and narrow enough for a terminal: the main means, the counts of programs, and the ladder.
+    pub overview: Vec<Vec<Vec<String>>>,
+    /// The answers, in sentences; those on each technology come first.
     pub findings: Vec<Finding>,
     /// A line for each circuit and cause on which mapping failed.
     pub failures: Vec<String>,
@@ -113,10 +134,16 @@ pub fn compare(circuits: &[impl AsRef<Path>], out: impl AsRef<Path>, options: &S
     let &StudyOptions { goal, effort, basis, seed, no_opt, sequential, force, shard, .. } = options;
     let mut usual = ["swd", "qca", "rram", "cmos"].map(str::to_owned).to_vec();
     usual.retain(|name| !sequential || name != "qca");
-    let plan = Plan::new(&Request {
+    let request = Request {
         techs: if options.tech.is_empty() { &usual } else { &options.tech },
         overrides: &options.set,
         sweeps: &options.sweep,
+        is_crossed: options.grid,
+        ranges: &options.vary,
+        seeds: options.seeds,
+        wants_fronts: options.pareto,
+        wants_ladder: options.ladder,
+        figures: options.figures.iter().map(|name| report::figure_key(name)).collect::<Result<_>>()?,
         basis,
         emit: options.emit.as_deref(),
         options: MapOptions {
@@ -127,22 +154,27 @@ pub fn compare(circuits: &[impl AsRef<Path>], out: impl AsRef<Path>, options: &S
             sequential,
             max_delay: options.max_delay,
             arrivals: options.arrivals.clone(),
+            overwrite_inputs: options.overwrite_inputs,
+            max_cells: options.max_cells,
+            wear_levelling: options.wear_levelling,
             monitor: options.monitor.clone(),
             ..MapOptions::default()
         },
         command: options.command.clone(),
-    })?;
-    let folder = Folder(out.as_ref().to_owned());
-    check_replaceable(&folder, &plan.manifest, force)?;
+    };
+    let (plan, folder) = (Plan::new(&request)?, Folder(out.as_ref().to_owned()));
     options.monitor.stage("reading");
-    let (cells, mut warnings) = (options.reading.cell_table()?, plan.warnings.clone());
+    let (cells, mut warnings) = (options.reading.cell_table()?, Vec::new());
     let sources: Vec<PathBuf> = circuits.iter().map(|source| source.as_ref().to_owned()).collect();
     let inputs = study::gather(&sources, |source| options.reading.read(source, cells.as_ref()))?;
     for input in &inputs {
         let own = input.circuit.iter().flat_map(|circuit| circuit.warnings());
         warnings.extend(own.map(|warning| format!("{}: {warning}", input.source.display())));
     }
-    let (study, reused) = study::run(&plan.with_inputs(inputs), shard, &folder)?;
+    let plan = plan.with_inputs(inputs, &request)?;
+    check_replaceable(&folder, &plan.manifest, force)?;
+    let warnings = [plan.warnings.clone(), warnings].concat();
+    let (study, reused) = study::run(&plan, shard, &folder)?;
     // A file may have been changed during a long run.
     check_replaceable(&folder, &study.manifest, force)?;
     Ok(Report { reused, ..publish(&study, &folder, shard.is_none(), warnings)? })
@@ -186,21 +218,29 @@ fn as_text(table: &Table) -> Vec<Vec<String>> {
 /// A shard lacks results on purpose, so only a whole study gets caveats.
 fn publish(study: &Study, folder: &Folder, is_whole: bool, mut warnings: Vec<String>) -> Result<Report> {
     let grid = Grid::new(study);
-    folder.write_entered(&report::render(&grid)?)?;
+    let contents = report::render(&grid)?;
+    folder.write_entered(&contents)?;
+    if is_whole {
+        report::remove_stale_plots(folder, &contents);
+    }
     let mut failures: BTreeMap<(usize, &str), Vec<String>> = BTreeMap::new();
     for (circuit, row, error) in grid.failures() {
-        failures.entry((circuit, error)).or_default().push(grid.manifest.label(row));
+        let (rows, label) = (failures.entry((circuit, error)).or_default(), grid.manifest.label(row));
+        if !rows.contains(&label) {
+            rows.push(label);
+        }
     }
     let line = |((circuit, error), rows): ((usize, &str), Vec<String>)| {
         format!("{} ({}): {error}", grid.name(circuit), shown(&rows.join("; ")))
     };
     warnings.extend(report::caveats(&grid).into_iter().filter(|_| is_whole));
-    let tables = [report::means(&grid), report::gains(&grid)];
+    let texts = |tables: &[Table]| tables.iter().filter(|table| !table.body.is_empty()).map(as_text).collect();
     Ok(Report {
         page: folder.0.join(report::PAGE),
         document: report::document(&grid),
-        tables: tables.iter().filter(|table| !table.body.is_empty()).map(as_text).collect(),
-        findings: report::findings(&grid).concat(),
+        tables: texts(&report::main_tables(&grid)),
+        overview: texts(&report::overview(&grid)),
+        findings: report::findings(&grid),
         failures: failures.into_iter().map(line).collect(),
         missing: grid.missing,
         reused: 0,

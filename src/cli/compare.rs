@@ -1,5 +1,6 @@
 //! `majmap compare`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use majmap::{Basis, Effort, MapGoal, Result, Shard, StudyOptions};
@@ -28,6 +29,27 @@ pub struct Args {
     /// Plot the gain against one value of a library, and find where it breaks even; may be repeated
     #[arg(long, value_name = "KEY=V,V…")]
     sweep: Vec<String>,
+    /// Cross the two --sweep keys, and draw the line on which the gain is 1
+    #[arg(long)]
+    grid: bool,
+    /// An uncertain figure: each gain gets an interval, and a chart shows what matters most; may be repeated
+    #[arg(long, value_name = "KEY=LO..HI")]
+    vary: Vec<String>,
+    /// Make each result with N seeds; each figure gets its median and range
+    #[arg(long, value_name = "N", default_value = "1")]
+    seeds: NonZeroUsize,
+    /// Plot each circuit's trade of area against delay, for majority and cell libraries
+    #[arg(long)]
+    pareto: bool,
+    /// Map every rung of the ladder from the paper's model to wires on both sides [default: in small studies]
+    #[arg(long)]
+    ladder: bool,
+    /// Leave the ladder out
+    #[arg(long, conflicts_with = "ladder")]
+    no_ladder: bool,
+    /// The figures to plot: area, delay, power, energy, adp, area_delay, edp, ade, throughput_mops [default: four]
+    #[arg(long, value_name = "F,F…", value_delimiter = ',')]
+    figures: Vec<String>,
     /// Make only part I of N, from 1; `report` merges the parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -55,6 +77,15 @@ pub struct Args {
     replacing: report::Replacing,
     #[command(flatten)]
     reading: Reading,
+    /// Let programs destroy their inputs
+    #[arg(long, help_heading = "RRAM options")]
+    overwrite_inputs: bool,
+    /// Use at most this many cells, inputs included; --sweep rram.max_cells=N,N… tries several bounds
+    #[arg(long, value_name = "N", help_heading = "RRAM options")]
+    max_cells: Option<usize>,
+    /// Spread the writes over the cells
+    #[arg(long, help_heading = "RRAM options")]
+    wear_levelling: bool,
 }
 
 /// The command line, as a shell would take it again.
@@ -79,6 +110,11 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.goal, options.effort, options.basis, options.no_opt) = (args.goal, args.effort, args.basis, args.no_opt);
     (options.sequential, options.seed, options.monitor) = (args.sequential, global.seed, global.monitor.clone());
     (options.max_delay, options.arrivals) = (args.times.max_delay, args.times.arrival.clone());
+    (options.grid, options.vary, options.seeds) = (args.grid, args.vary.clone(), args.seeds.get());
+    (options.pareto, options.figures) = (args.pareto, args.figures.clone());
+    options.ladder = (args.ladder || args.no_ladder).then_some(args.ladder);
+    (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
+    options.wear_levelling = args.wear_levelling;
     (options.reading, options.command) = (args.reading.options()?, command());
     report::print_gist(&majmap::compare(&args.circuits, &args.out, &options)?, args.shard, global)
 }

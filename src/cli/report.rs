@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use comfy_table::CellAlignment;
-use majmap::{Report, Result, Shard, shown};
+use majmap::{Finding, Report, Result, Shard, Topic, shown};
 
 use super::output::{note, print, print_json, warn};
 use super::{Global, Status};
@@ -33,20 +33,26 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     print_gist(&majmap::merge_studies(&args.folders, &args.out, args.replacing.force)?, None, global)
 }
 
-/// The label and the five main figures, which fit a terminal.
-fn narrow(table: &[Vec<String>]) -> String {
-    let (headings, units) = (&table[0], &table[1]);
-    let is_shown =
-        |&column: &usize| column == 0 || ["area", "delay", "power", "energy", "ADP"].contains(&&*headings[column]);
-    let columns: Vec<usize> = (0..headings.len()).filter(is_shown).collect();
+fn aligned(table: &[Vec<String>]) -> String {
     let mut printed = comfy_table::Table::new();
     printed.load_style(comfy_table::presets::NOTHING);
-    printed.add_row(columns.iter().map(|&at| format!("{}\n{}", headings[at], shown(&units[at])).trim_end().to_owned()));
+    let heading = |(heading, unit): (&String, &String)| format!("{heading}\n{}", shown(unit)).trim_end().to_owned();
+    printed.add_row(table[0].iter().zip(&table[1]).map(heading));
     for line in &table[2..] {
-        printed.add_row(columns.iter().map(|&column| shown(&line[column])));
+        printed.add_row(line.iter().map(|cell| shown(cell)));
     }
     printed.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(CellAlignment::Right));
     printed.trim_fmt()
+}
+
+/// What was asked for beyond the comparison, and last a sentence for each technology.
+fn print_findings(findings: &[Finding]) -> Result<()> {
+    let (answers, rest): (Vec<_>, Vec<_>) = findings.iter().partition(|finding| finding.topic == Topic::Technology);
+    for finding in rest.iter().filter(|finding| answers.is_empty() || finding.topic != Topic::OtherRow) {
+        print(format_args!("{}\n  {}\n", finding.verdict, finding.detail))?;
+    }
+    answers.iter().try_for_each(|finding| print(&finding.verdict))?;
+    if answers.is_empty() { Ok(()) } else { print("") }
 }
 
 pub fn print_gist(report: &Report, shard: Option<Shard>, global: &Global) -> Result<Status> {
@@ -60,12 +66,9 @@ pub fn print_gist(report: &Report, shard: Option<Shard>, global: &Global) -> Res
     } else if let Some((shard, folder)) = shard.filter(|_| report.missing > 0).zip(report.page.parent()) {
         print(format_args!("{shard} is in {}; `majmap report` merges the shards", folder.display()))?;
     } else {
-        report.tables.iter().try_for_each(|table| print(narrow(table) + "\n"))?;
-        report
-            .findings
-            .iter()
-            .try_for_each(|finding| print(format_args!("{}\n  {}", finding.verdict, finding.detail)))?;
-        print(format_args!("\nopen {}", report.page.display()))?;
+        report.overview.iter().try_for_each(|table| print(aligned(table) + "\n"))?;
+        print_findings(&report.findings)?;
+        print(format_args!("open {}", report.page.display()))?;
     }
     Ok(if report.failures.is_empty() { Status::Done } else { Status::Failed })
 }

@@ -1,6 +1,8 @@
 //! The figures that a study compares.
 
 use crate::backend::Costs;
+use crate::base::text::shown;
+use crate::base::{Error, Result};
 use crate::tech::Units;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,9 @@ impl Figure {
         Self::Ade,
         Self::Throughput,
     ];
+
+    /// Those that a verdict may rest on, the fullest first.
+    pub const DECIDING: [Self; 6] = [Self::Ade, Self::Edp, Self::Energy, Self::AreaDelay, Self::Area, Self::Delay];
 
     /// Its name in CSV and JSON, in prose, and at the head of a column.
     fn names(self) -> [&'static str; 3] {
@@ -99,4 +104,14 @@ impl Figure {
             Self::Throughput => (delay.as_deref() == Some("ns")).then(|| "Mop/s".into()),
         }
     }
+}
+
+/// The key of the figure that a user names.
+pub(crate) fn figure_key(name: &str) -> Result<String> {
+    let word = name.trim().replace('-', "_");
+    let is_named = |own: &Figure| [own.key(), own.heading()].iter().any(|own| own.eq_ignore_ascii_case(&word));
+    Figure::ALL.into_iter().find(is_named).map(|figure| figure.key().to_owned()).ok_or_else(|| {
+        let all = Figure::ALL.map(Figure::key).join(", ");
+        Error::input(format!("option `figures`: there is no figure `{}`; there are {all}", shown(name)))
+    })
 }

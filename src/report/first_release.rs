@@ -1,88 +1,97 @@
-//! The opening of the page as release 0.1.0 worded it. It is never shown: it serves to know that release's files
-//! as majmap's own, so it must not change.
+//! The report of release 0.1.0, which kept no list of its files. Nothing here is shown: it serves to know those
+//! files as majmap's own, and `tests/stored/report-1` holds it to them.
 
-use maud::{Markup, html};
+use rustc_hash::FxHashSet;
 
-use super::answer::{break_even, caveats};
-use super::figure::Figure::{self, Ade, Adp, Area, AreaDelay, Delay, Edp, Energy};
-use super::grid::{Grid, Pair};
-use super::page::table;
-use super::sweep::{Sweep, sweeps};
-use super::tables;
-use crate::base::text::{counted, rounded};
-use crate::study::Role;
+use super::grid::Grid;
+use super::tables::{self, Cell, Table};
+use super::text::latex_text;
+use super::{MAIN_FILES, files};
+use crate::base::text::rounded;
 
-/// The factor of a gain, and which of two words fits it; `None` for a tie.
-fn worded(gain: f64, better: &'static str, worse: &'static str) -> Option<(String, &'static str)> {
-    Some((rounded(gain.max(gain.recip()), 3), if gain > 1.0 { better } else { worse })).filter(|own| own.0 != "1")
+/// How many columns `results.csv` and `summary.csv` had.
+const COLUMNS: [usize; 2] = [23, 6];
+/// The CRC-32 of the page's style and of its script.
+const FIXED_PARTS: [(&str, u32); 2] = [("style", 0x9625_691d), ("script", 0x12ef_55ed)];
+/// The words of three letters or more that its page and its plots could show, besides those of the study.
+const WORDS: &str = "\
+    above ade adp against aig all amp and apos are area assumptions bar beats below better between black both \
+    break breaks budget but can check circuit circuits compared cost count counts csv dash data delay device \
+    differ dot each edp effort energy equal even every failed figure file files for from gain gains geometric \
+    goal has hides higher how interpolated its json larger leaves left less libraries library line linearly \
+    longer loses lower made majmap mapped mapping marks mean means mig missing model mop not notes one operation \
+    optimised out over overrides plots power proof proved quot ran reading report rest result results right same \
+    seed shares shorter shows simulated slower smaller some source stands such sum summary svg sweep swept \
+    technology tex text the their these this throughput ties toml two under units value values was where whose \
+    win wins with yet zero";
+
+fn tabular(table: &Table, columns: usize) -> String {
+    let text = |cell: &Cell| match cell {
+        Cell::Number(own, unit) => {
+            rounded(own.median, 4) + &String::from_iter(unit.iter().map(|unit| format!(" {unit}")))
+        }
+        Cell::Gain(own, n) => rounded(own.median, 3) + "×" + &String::from_iter(n.map(|n| format!(" (n={n})"))),
+        _ => cell.text(),
+    };
+    let line = |cells: Vec<String>| {
+        cells[..columns].iter().map(|cell| latex_text(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+    };
+    let lines = |part: &[Vec<Cell>]| -> String {
+        let text: String = part.iter().map(|cells| line(cells.iter().map(text).collect())).collect();
+        if text.is_empty() { text } else { text + "\\hline\n" }
+    };
+    let (headings, units): (Vec<String>, Vec<String>) = table.head.iter().cloned().unzip();
+    let units = if units.concat().is_empty() { String::new() } else { line(units) };
+    let alignment: String = (0..columns).map(|column| if table.is_numeric(column) { 'r' } else { 'l' }).collect();
+    let (headings, body, foot) = (line(headings), lines(&table.body), lines(&table.foot));
+    format!("\\begin{{tabular}}{{{alignment}}}\n\\hline\n{headings}{units}\\hline\n{body}{foot}\\end{{tabular}}\n")
 }
 
-fn of_pair(grid: &Grid, pair: Pair) -> [String; 2] {
-    let [own, other] = [pair.row, pair.over].map(|row| grid.manifest.label(row));
-    let mut gains = [Ade, Edp, Energy, AreaDelay, Area, Delay].into_iter();
-    let Some((figure, mean)) = gains.find_map(|figure| Some((figure, grid.mean_gain(pair, figure)?))) else {
-        let why = match Figure::ALL.into_iter().any(|figure| grid.is_comparable(pair, figure)) {
-            true => "No circuit has a result in both.",
-            false => "Their units differ.",
-        };
-        return [format!("{own} is not compared with {other}."), why.into()];
-    };
-    let outcome = worded(mean.value, "beats", "loses to")
-        .map_or_else(|| format!("ties with {other}"), |(factor, word)| format!("{word} {other} by {factor}×"));
-    let words = [
-        (Area, "smaller", "larger"),
-        (Delay, "shorter", "longer"),
-        (Energy, "lower", "higher"),
-        (Adp, "lower", "higher"),
+fn latex(grid: &Grid) -> String {
+    let [means, gains] = tables::main_tables(grid);
+    let parts = [
+        ("Geometric means", means, 0),
+        ("Gains; above 1 the first row wins", gains, 0),
+        ("Each circuit", tables::results(grid, &grid.rows(), &grid.figures(), &[]), 1),
     ];
-    let parts = words.into_iter().filter_map(|(figure, better, worse)| {
-        let change = worded(grid.mean_gain(pair, figure)?.value, better, worse);
-        let change = change.map_or_else(|| "the same".into(), |(factor, word)| format!("{factor}× {word}"));
-        Some(format!("{} is {change}", figure.name()))
+    let filled = parts.iter().filter(|(_, table, _)| !table.body.is_empty());
+    let texts =
+        filled.map(|(title, table, left_out)| format!("% {title}\n{}", tabular(table, table.head.len() - left_out)));
+    texts.collect::<Vec<_>>().join("\n")
+}
+
+/// The path and the contents of each file but the page and the plots.
+pub fn data_files(grid: &Grid) -> Vec<(String, String)> {
+    let tables = [files::results_csv(grid), files::summary_csv(grid)].into_iter().zip(COLUMNS);
+    let tables = tables.map(|(mut lines, columns)| {
+        lines.iter_mut().for_each(|line| line.truncate(columns));
+        files::csv(&lines).unwrap_or_default()
     });
-    let (parts, circuits) = (parts.collect::<Vec<_>>().join(", "), counted(mean.circuits, "circuit"));
-    let wins = grid.gains(pair, figure).iter().filter(|&&gain| gain > 1.0 + 1e-9).count();
-    let reading = match grid.role(pair.row) {
-        Role::Reading { description, .. } => format!(" {}.", description.trim_end_matches('.')),
-        _ => String::new(),
-    };
-    [
-        format!("{own} {outcome} in {}.", figure.name()),
-        format!("It wins on {wins} of {circuits}. Its {parts}.{reading}"),
-    ]
+    let texts = [format!("{:#}\n", files::figures_json(grid))].into_iter().chain(tables).chain([latex(grid)]);
+    MAIN_FILES[1..].iter().map(|&path| path.to_owned()).zip(texts).chain(files::libraries(grid.manifest)).collect()
 }
 
-fn of_sweep(grid: &Grid, sweep: &Sweep) -> [String; 2] {
-    let curves =
-        sweep.curves(grid).into_iter().filter(|curve| !matches!(curve.figure, Figure::Power | Figure::Throughput));
-    let detail = curves
-        .map(|curve| format!("In {} it {}.", curve.figure.name(), break_even(&curve)))
-        .reduce(|a, b| a + " " + &b);
-    let detail = detail.unwrap_or_else(|| "No figure can be compared at every value.".into());
-    [format!("Sweep of {}, {}:", sweep.parameter, sweep.subject), detail]
-}
-
-pub fn opening(grid: &Grid) -> Markup {
-    let (caveats, gains) = (caveats(grid), tables::gains(grid));
-    let mut findings: Vec<_> = grid.pairs().into_iter().map(|pair| of_pair(grid, pair)).collect();
-    findings.extend(sweeps(grid).iter().map(|sweep| of_sweep(grid, sweep)));
-    html! {
-        @for caveat in &caveats { p.caveat { (caveat) } }
-        ul #answer {
-            @for [verdict, detail] in findings { li { strong { (verdict) } " " span { (detail) } } }
+/// What stands between the tags of a page or a plot; `None` if its frame is not that release's.
+pub fn shown_text(text: &str) -> Option<String> {
+    let mut text = text.to_owned();
+    if text.starts_with("<!DOCTYPE html><html lang=\"en\">") && text.ends_with("</script></body></html>") {
+        for (tag, expected) in FIXED_PARTS {
+            let (before, rest) = text.split_once(&format!("<{tag}>"))?;
+            let ((inside, after), mut sum) = (rest.split_once(&format!("</{tag}>"))?, flate2::Crc::new());
+            sum.update(inside.as_bytes());
+            text = (sum.sum() == expected).then(|| [before, after].concat())?;
         }
-        p {
-            "These are geometric means, under the " a href="#libraries" { "assumptions of each library" } ". "
-            @if caveats.is_empty() { "Every result is proved equal to its source." }
-        }
-        @if !gains.body.is_empty() { (table(&gains)) }
-        (table(&tables::means(grid)))
-        p.note {
-            "A gain above 1 is a win. Energy is that of one operation, and power is energy over delay. So ADP, "
-            "area × delay × power, is area × energy: it hides delay, and a slower circuit shows less power. "
-            "AD is area × delay, EDP is energy × delay, and ADE is area × delay × energy. "
-            "A dash stands where a library has no such figure, or where two libraries' units differ. "
-            "A mean leaves out circuits whose figure is missing or zero; n counts the rest."
-        }
+    } else if !text.starts_with("<svg width=\"480\" ") || !text.ends_with("</svg>\n") {
+        return None;
     }
+    let pieces = text.split('<').filter_map(|piece| Some(piece.split_once('>')?.1));
+    (!text.contains("<!--")).then(|| pieces.collect::<Vec<_>>().join(" "))
+}
+
+/// Whether each word of `shown` is one of that release, or stands in the study's `data`.
+pub fn has_only_known_words(shown: &str, data: &str) -> bool {
+    let (shown, data) = (shown.to_ascii_lowercase(), data.to_ascii_lowercase());
+    let words: FxHashSet<&str> =
+        shown.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| word.len() > 2).collect();
+    words.iter().all(|&word| WORDS.split(' ').any(|known| known == word) || data.contains(word))
 }

@@ -1,22 +1,31 @@
 //! A study's tables, plots and page.
 
 mod answer;
+mod chart;
+mod counts;
+mod crossing;
 mod figure;
 mod files;
 mod first_release;
 mod grid;
+mod latex;
+mod mean;
 mod page;
+mod parameter;
 mod plots;
 mod replace;
 mod sweep;
 mod tables;
 mod text;
+mod uncertainty;
+mod variation_plots;
 
-pub use answer::Finding;
+pub use answer::{Finding, Topic};
 pub(crate) use answer::{caveats, findings};
+pub(crate) use figure::figure_key;
 pub(crate) use grid::Grid;
-pub(crate) use replace::check_replaceable;
-pub(crate) use tables::{Table, gains, means};
+pub(crate) use replace::{check_replaceable, remove_stale_plots};
+pub(crate) use tables::{Table, main_tables, overview};
 
 use crate::base::Result;
 
@@ -31,17 +40,9 @@ pub(crate) fn document(grid: &Grid) -> serde_json::Value {
 
 /// The path and the contents of each file of the report.
 pub(crate) fn render(grid: &Grid) -> Result<Vec<(String, String)>> {
-    render_with(grid, page::opening(grid))
-}
-
-fn render_with(grid: &Grid, opening: maud::Markup) -> Result<Vec<(String, String)>> {
-    let plots = plots::Plots::new(grid)?;
-    let (page, json) = (page::page(grid, &plots, opening), format!("{:#}\n", document(grid)));
-    let texts = [page, json, files::results_csv(grid)?, files::summary_csv(grid)?, files::latex(grid)];
-    let mut contents: Vec<_> = MAIN_FILES.map(str::to_owned).into_iter().zip(texts).collect();
-    contents.extend(plots.all().map(|plot| (plot.path.clone(), plot.svg.clone())));
-    let libraries = grid.manifest.libraries.iter().enumerate();
-    contents
-        .extend(libraries.map(|(position, library)| (files::library_path(position, library), library.toml.clone())));
-    Ok(contents)
+    let (page, plots) = page::page(grid)?;
+    let [results, summary] = [files::results_csv(grid), files::summary_csv(grid)].map(|lines| files::csv(&lines));
+    let texts = [page, format!("{:#}\n", document(grid)), results?, summary?, latex::document(grid)];
+    let main = MAIN_FILES.map(str::to_owned).into_iter().zip(texts);
+    Ok(main.chain(plots).chain(files::libraries(grid.manifest)).collect())
 }

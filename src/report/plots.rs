@@ -1,246 +1,170 @@
-//! The plots, as SVG.
+//! The plots of a study as it stands: the ladder, the gains, each circuit's figures, and the fronts.
 
-use plotters::coord::Shift;
-use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
-use plotters::prelude::*;
-
+use super::chart::{At, Axis, Chart, Mark};
 use super::figure::Figure;
 use super::grid::{Grid, Pair};
-use super::sweep::{Curve, Sweep, sweeps};
-use crate::base::text::rounded;
-use crate::base::text::shown;
-use crate::base::{Error, Result};
+use super::text::typeset;
+use crate::backend::Summary;
 
-/// Narrow enough for the text to stay legible on a phone.
-const WIDTH: u32 = 480;
-const FONT: (&str, u32) = ("sans-serif", 17);
-const LEGEND_LINE: u32 = 19;
-/// Mostly Okabe and Ito's colours, which colour-blind readers can tell apart; black is kept for break-even.
-const COLOURS: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(90, 40, 130),
-    RGBColor(130, 130, 130),
-];
-
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
+/// In pixels: the height of a plot, and of one line in a plot of named lines.
+pub const HEIGHT: f64 = 260.0;
+pub const ROW_HEIGHT: f64 = 26.0;
+pub const GAIN: &str = "gain (×); above 1 is ahead";
+/// Two lines that are everywhere nearer than this share of the axis are drawn as one.
+const COINCIDING: f64 = 0.008;
 
 pub struct Plot {
-    pub path: String,
+    /// Of its file.
+    pub name: String,
     pub caption: String,
-    pub svg: String,
-}
-
-pub struct Plots {
-    pub overview: Vec<Plot>,
-    /// One for each sweep, unless it has nothing to draw.
-    pub sweeps: Vec<Option<Plot>>,
-}
-
-fn plot(name: String, caption: String, height: u32, draw: impl FnOnce(&Area) -> Drawn) -> Result<Plot> {
-    let mut svg = String::new();
-    let drawn = {
-        let area = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
-        area.fill(&WHITE).and_then(|()| draw(&area)).and_then(|()| area.present())
-    };
-    drawn.map_err(|error| Error::input(format!("cannot draw a plot: {error}")))?;
-    Ok(Plot { path: format!("plots/{name}.svg"), caption, svg })
-}
-
-fn colour(series: usize) -> RGBColor {
-    COLOURS[series % COLOURS.len()]
-}
-
-/// Ticks at 1, 2 and 5 where the span is short, and else at a few powers of ten; they enclose all `values`.
-fn log_ticks(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let (low, high) =
-        values.fold((f64::MAX, f64::MIN_POSITIVE), |(low, high), value| (low.min(value), high.max(value)));
-    let (low, high) = (low.clamp(1e-280, 1e280), high.clamp(1e-280, 1e280));
-    let high = if high < 1.01 * low { 1.01 * low } else { high };
-    let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
-    let (step, leads) =
-        if high / low < 60.0 { (1, &[1.0, 2.0, 5.0][..]) } else { ((last - first) / 6 + 1, &[1.0][..]) };
-    let powers = (first.div_euclid(step)..=last.div_euclid(step) + 1).map(|power| 10_f64.powi(power * step));
-    let all: Vec<f64> = powers.flat_map(|power| leads.iter().map(move |lead| lead * power)).collect();
-    let start = all.iter().rposition(|&tick| tick <= low).unwrap_or(0);
-    all[start..=all.iter().position(|&tick| tick >= high).unwrap_or(all.len() - 1)].to_vec()
-}
-
-fn log_axis(ticks: &[f64]) -> impl AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>> + use<> {
-    (ticks[0]..ticks[ticks.len() - 1]).log_scale().with_key_points(ticks.to_vec())
-}
-
-fn tick(value: &f64) -> String {
-    if *value >= 1e5 { format!("{value:.0e}") } else { rounded(*value, 3) }
-}
-
-/// Shapes differ as well as colours, for print.
-fn marker<'a, At: Clone + 'static>(series: usize, at: At) -> DynElement<'static, SVGBackend<'a>, At> {
-    let style = colour(series).mix(0.85);
-    match (series + series / COLOURS.len()) % 4 {
-        0 => Circle::new(at, 3, style.filled()).into_dyn(),
-        1 => TriangleMarker::new(at, 5, style.filled()).into_dyn(),
-        2 => Cross::new(at, 3, style.stroke_width(2)).into_dyn(),
-        _ => Circle::new(at, 4, style.stroke_width(2)).into_dyn(),
-    }
-}
-
-/// Draws the names at the foot of `area`, and returns the rest of it.
-fn legend<'a>(
-    area: &Area<'a>,
-    names: &[String],
-    columns: usize,
-) -> std::result::Result<Area<'a>, DrawingAreaErrorKind<std::io::Error>> {
-    let (rest, foot) =
-        area.split_vertically(area.dim_in_pixel().1 - LEGEND_LINE * names.len().div_ceil(columns) as u32 - 4);
-    for (series, name) in names.iter().enumerate() {
-        let (x, y) =
-            (20 + (series % columns * WIDTH as usize / columns) as i32, (series / columns) as i32 * LEGEND_LINE as i32);
-        foot.draw(&marker(series, (x, y + 8)))?;
-        foot.draw(&Text::new(shown(name), (x + 12, y + 2), FONT))?;
-    }
-    Ok(rest)
-}
-
-fn draw_gains(area: &Area, grid: &Grid, pair: Pair, figures: &[Figure]) -> Drawn {
-    let ticks = log_ticks(figures.iter().flat_map(|&figure| grid.gains(pair, figure)).chain([1.0]));
-    let (top, bottom) = (0.6, 0.4 - figures.len() as f64);
-    let mut chart = ChartBuilder::on(area)
-        .caption(shown(&grid.describe(pair)), FONT)
-        .margin(8)
-        .margin_right(28)
-        .x_label_area_size(44)
-        .y_label_area_size(90)
-        .build_cartesian_2d(log_axis(&ticks), bottom..top)?;
-    let name = |y: &f64| {
-        figures.get(-y as usize).filter(|_| y.fract() == 0.0).map_or("", |figure| figure.heading()).to_owned()
-    };
-    (chart.configure_mesh().label_style(FONT).light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.12)))
-        .x_label_formatter(&tick)
-        .y_labels(figures.len() + 1)
-        .y_label_formatter(&name)
-        .x_desc("gain: loses left of 1, wins right of it")
-        .draw()?;
-    chart.draw_series(LineSeries::new([(1.0, bottom), (1.0, top)], BLACK))?;
-    for (position, &figure) in figures.iter().enumerate() {
-        let y = -(position as f64);
-        let dot = |(order, gain): (usize, f64)| {
-            let scatter = (order as f64 * 0.618 + 0.5).fract() * 0.5 - 0.25;
-            Circle::new((gain, y + scatter), 3, colour(usize::from(gain < 1.0)).mix(0.55).filled())
-        };
-        chart.draw_series(grid.gains(pair, figure).into_iter().enumerate().map(dot))?;
-        let bar = grid.mean_gain(pair, figure).map(|mean| [(mean.value, y - 0.38), (mean.value, y + 0.38)]);
-        chart.draw_series(bar.map(|ends| PathElement::new(ends, BLACK.stroke_width(3))))?;
-    }
-    Ok(())
+    pub chart: Chart,
 }
 
 /// A named set of points, and the line through them.
-struct Series {
-    name: String,
-    points: Vec<(f64, f64)>,
-    line: Vec<(f64, f64)>,
+pub struct Series {
+    pub name: String,
+    pub points: Vec<At>,
+    pub line: Vec<At>,
 }
 
-fn draw_series<X>(area: &Area, x_axis: X, titles: [&str; 2], all: &[Series], level: Option<[f64; 2]>) -> Drawn
-where
-    X: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>,
-{
-    let names: Vec<String> = all.iter().map(|series| series.name.clone()).collect();
-    let area = legend(area, &names, if level.is_some() { 4 } else { 1 })?;
-    let ticks = log_ticks(all.iter().flat_map(|series| &series.points).map(|point| point.1).chain(level.map(|_| 1.0)));
-    let mut chart = ChartBuilder::on(&area)
-        .margin(10)
-        .margin_right(28)
-        .x_label_area_size(44)
-        .y_label_area_size(70)
-        .build_cartesian_2d(x_axis, log_axis(&ticks))?;
-    (chart.configure_mesh().label_style(FONT).light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.12)))
-        .x_labels(8)
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
-        .x_desc(shown(titles[0]))
-        .y_desc(shown(titles[1]))
-        .draw()?;
-    chart.draw_series(level.map(|ends| PathElement::new(ends.map(|x| (x, 1.0)), BLACK.stroke_width(2))))?;
-    for (position, series) in all.iter().enumerate() {
-        chart.draw_series(LineSeries::new(series.line.iter().copied(), colour(position).stroke_width(2)))?;
-        series.points.iter().try_for_each(|&point| chart.plotting_area().draw(&marker(position, point)))?;
-    }
-    Ok(())
-}
-
-/// One figure against another, for the rows that share the baseline's units.
-fn scatter(grid: &Grid, x: Figure, y: Figure) -> Result<Option<Plot>> {
-    let series = |row: usize| {
-        let point = |circuit| grid.costs(row, circuit).and_then(|costs| Some((x.positive(costs)?, y.positive(costs)?)));
-        Series { name: grid.manifest.label(row), points: grid.circuits().filter_map(point).collect(), line: Vec::new() }
-    };
-    let is_comparable =
-        |&row: &usize| [x, y].iter().all(|&figure| grid.is_comparable(Pair { row, over: grid.baseline }, figure));
-    let all: Vec<Series> =
-        grid.rows().into_iter().filter(is_comparable).map(series).filter(|series| !series.points.is_empty()).collect();
-    let draw = |area: &Area| {
-        let ticks = log_ticks(all.iter().flat_map(|series| &series.points).map(|point| point.0));
-        let [x, y] = [x, y]
-            .map(|figure| format!("{} ({})", figure.name(), grid.unit(grid.baseline, figure).unwrap_or_default()));
-        draw_series(area, log_axis(&ticks), [&x, &y], &all, None)
-    };
-    let caption = format!("Each circuit's {} against its {}; lower left is better.", y.name(), x.name());
-    let height = 300 + LEGEND_LINE * all.len() as u32;
-    (!all.is_empty()).then(|| plot(format!("{}-{}", x.key(), y.key()), caption, height, draw)).transpose()
-}
-
-fn sweep_plot(grid: &Grid, number: usize, sweep: &Sweep) -> Result<Option<Plot>> {
-    const STEPS: usize = 96;
-    let (values, curves): (Vec<f64>, _) =
-        (sweep.points.iter().filter_map(|point| point.value).collect(), sweep.curves(grid));
-    let (&[low, .., high], true) = (&values[..], sweep.is_numeric() && !curves.is_empty()) else { return Ok(None) };
-    let is_log = low > 0.0 && high / low >= 20.0;
-    let along = |step: usize| {
-        let share = step as f64 / STEPS as f64;
-        if is_log { low * (high / low).powf(share) } else { low + share * (high - low) }
-    };
-    let series = |curve: &Curve| {
-        let point = |value: f64| Some((value, curve.at(value)?));
-        let (points, line) =
-            (values.iter().copied().filter_map(point).collect(), (0..=STEPS).map(along).filter_map(point).collect());
-        Series { name: curve.figure.heading().to_owned(), points, line }
-    };
-    let (all, titles): (Vec<Series>, _) = (curves.iter().map(series).collect(), [&*sweep.parameter, "gain"]);
-    let draw = |area: &Area| match is_log {
-        true => draw_series(area, log_axis(&log_ticks(values.iter().copied())), titles, &all, Some([low, high])),
-        false => draw_series(area, low..high, titles, &all, Some([low, high])),
-    };
-    let caption = format!("The gain of {}. Marks are mapped results; the black line is break-even.", sweep.subject);
-    (low < high).then(|| plot(format!("sweep-{number}"), caption, 380, draw)).transpose()
-}
-
-impl Plots {
-    pub fn new(grid: &Grid) -> Result<Self> {
-        let mut overview = Vec::new();
-        for (position, pair) in grid.pairs().into_iter().enumerate() {
-            let figures: Vec<Figure> =
-                Figure::ALL.into_iter().filter(|&figure| grid.mean_gain(pair, figure).is_some()).collect();
-            let caption = format!("The gain of {}: a dot for each circuit, a bar for their mean.", grid.describe(pair));
-            let draw = |area: &Area| draw_gains(area, grid, pair, &figures);
-            if !figures.is_empty() {
-                overview.push(plot(format!("gain-{}", position + 1), caption, 95 + 28 * figures.len() as u32, draw)?);
-            }
+/// A chart of lines. Those that would hide each other become one, with both names.
+pub fn lines(axes: [Axis; 2], all: Vec<Series>) -> Chart {
+    let is_near = |(a, b): (&At, &At)| a.0 == b.0 && (axes[1].share(a.1) - axes[1].share(b.1)).abs() < COINCIDING;
+    let mut kept: Vec<Series> = Vec::new();
+    for series in all {
+        let is_twin =
+            |own: &&mut Series| own.line.len() == series.line.len() && own.line.iter().zip(&series.line).all(is_near);
+        match kept.iter_mut().find(is_twin) {
+            Some(twin) => twin.name += &format!(" ≈ {}", series.name),
+            None => kept.push(series),
         }
-        overview.extend(scatter(grid, Figure::Area, Figure::Delay)?);
-        overview.extend(scatter(grid, Figure::Energy, Figure::Delay)?);
-        let all = sweeps(grid);
-        let sweeps = all.iter().zip(1..).map(|(sweep, number)| sweep_plot(grid, number, sweep));
-        Ok(Self { overview, sweeps: sweeps.collect::<Result<_>>()? })
     }
+    let (mut marks, mut legend) = (Vec::new(), Vec::new());
+    for (position, Series { name, points, line }) in kept.into_iter().enumerate() {
+        marks.extend([Mark::Line(position, line), Mark::Points(position, points)]);
+        legend.push(name);
+    }
+    Chart { axes, height: HEIGHT, marks, legend }
+}
 
-    pub fn all(&self) -> impl Iterator<Item = &Plot> {
-        self.overview.iter().chain(self.sweeps.iter().flatten())
+/// Gains as lines, with a rule at 1.
+pub fn gain_lines(across: Axis, all: Vec<Series>) -> Chart {
+    let gains = all.iter().flat_map(|series| series.points.iter().chain(&series.line)).map(|point| point.1);
+    let (rule, up) = (Mark::Rule(across.ends.map(|x| (x, 1.0))), Axis::log(GAIN, gains.chain([1.0])));
+    let mut chart = lines([across, up], all);
+    chart.marks.push(rule);
+    chart
+}
+
+pub fn ladder(grid: &Grid) -> Option<Plot> {
+    let mut figures = grid.plotted(|figure| grid.ladder(figure).iter().flatten().count() > 1);
+    // ADP is what the papers compare.
+    if grid.manifest.figures.is_empty() && figures.contains(&Figure::Ade) {
+        figures.iter_mut().filter(|own| **own == Figure::Energy).for_each(|own| *own = Figure::Adp);
     }
+    let series = |&figure: &Figure| {
+        let gains = (0..).zip(grid.ladder(figure));
+        let points: Vec<At> = gains.filter_map(|(at, mean)| Some((f64::from(at), mean?.value()))).collect();
+        Series { name: figure.heading().to_owned(), line: points.clone(), points }
+    };
+    let names = (1..).zip(&grid.manifest.ladder).map(|(number, step)| format!("{number}. {}", step.name)).collect();
+    (!figures.is_empty()).then(|| Plot {
+        name: "ladder-1".into(),
+        caption: "The gain after each step; the dashed line is break-even.".into(),
+        chart: gain_lines(Axis::of_names("step", names, false), figures.iter().map(series).collect()),
+    })
+}
+
+pub fn gains(grid: &Grid) -> Option<Plot> {
+    let pairs = Some(grid.main_pairs()).filter(|main| !main.is_empty()).unwrap_or_else(|| grid.pairs());
+    let of_pair =
+        |&pair: &Pair| grid.plotted(|own| grid.mean_gain(pair, own).is_some()).into_iter().map(move |own| (pair, own));
+    let rows: Vec<(Pair, Figure)> = pairs.iter().flat_map(of_pair).collect();
+    let has_several = rows.iter().any(|row| row.0 != rows[0].0);
+    let name = |&(pair, figure): &(Pair, Figure)| match has_several {
+        true => format!("{}: {}", grid.manifest.library_of(pair.row).label, figure.heading()),
+        false => figure.heading().to_owned(),
+    };
+    let (up, mut marks) = (Axis::of_names("", rows.iter().map(name).collect(), true), Vec::new());
+    for (y, &(pair, figure)) in (0..).map(|row| -f64::from(row)).zip(&rows) {
+        let jittered = (0..).map(|order| y + (f64::from(order) * 0.618 + 0.5).fract() * 0.5 - 0.25);
+        let (ahead, behind) = grid.gains(pair, figure).into_iter().zip(jittered).partition(|dot| dot.0 >= 1.0);
+        marks.extend([Mark::Dots(0, ahead), Mark::Dots(1, behind)]);
+        marks.extend(
+            grid.mean_gain(pair, figure).map(|mean| Mark::Bar([-0.38, 0.38].map(|end| (mean.value(), y + end)))),
+        );
+    }
+    marks.push(Mark::Rule(up.ends.map(|y| (1.0, y))));
+    let across = Axis::log(GAIN, rows.iter().flat_map(|&(pair, figure)| grid.gains(pair, figure)).chain([1.0]));
+    let mut subjects: Vec<String> = rows.iter().map(|row| grid.describe(row.0)).collect();
+    subjects.dedup();
+    (!rows.is_empty()).then(|| Plot {
+        name: "gain-1".into(),
+        caption: format!("The modelled gain of {}: a dot for each circuit, a bar for their mean.", subjects.join("; ")),
+        chart: Chart { axes: [across, up], height: ROW_HEIGHT * (rows.len() + 1) as f64, marks, legend: Vec::new() },
+    })
+}
+
+fn axes(grid: &Grid, row: usize, figures: [Figure; 2], points: &[At]) -> [Axis; 2] {
+    let [x, y] = figures.map(|own| format!("{} ({})", own.name(), typeset(&grid.unit(row, own).unwrap_or_default())));
+    [Axis::log(&x, points.iter().map(|point| point.0)), Axis::log(&y, points.iter().map(|point| point.1))]
+}
+
+/// One figure against another, for the technologies that share the baseline's units.
+pub fn scatter(grid: &Grid, figures @ [x, y]: [Figure; 2]) -> Option<Plot> {
+    let point = |row: usize, circuit: usize| {
+        let [x, y] =
+            figures.map(|figure| grid.value(row, circuit, figure).map(|own| own.median).filter(|&own| own > 0.0));
+        x.zip(y)
+    };
+    let points = |row: usize| Vec::from_iter(grid.circuits().filter_map(|circuit| point(row, circuit)));
+    let mut rows = grid.technologies();
+    rows.retain(|&row| figures.iter().all(|&own| grid.is_comparable(Pair { row, over: grid.baseline }, own)));
+    rows.retain(|&row| !points(row).is_empty());
+    let ties = rows.iter().skip(1).flat_map(|&row| grid.circuits().map(move |circuit| (row, circuit)));
+    let ties =
+        ties.filter_map(|(row, own)| Some(Mark::Tie(vec![point(grid.manifest.rival(row), own)?, point(row, own)?])));
+    let marks = ties.chain(rows.iter().enumerate().map(|(series, &row)| Mark::Points(series, points(row)))).collect();
+    let axes = axes(grid, *rows.first()?, figures, &Vec::from_iter(rows.iter().flat_map(|&row| points(row))));
+    Some(Plot {
+        name: format!("{}-{}", x.key(), y.key()),
+        caption: format!(
+            "Each circuit's {} against its {}; a line joins its points. Lower left is better.",
+            y.name(),
+            x.name()
+        ),
+        chart: Chart {
+            axes,
+            height: HEIGHT,
+            marks,
+            legend: rows.iter().map(|&row| grid.manifest.label(row)).collect(),
+        },
+    })
+}
+
+/// A plot for each circuit, and for each set of units among its fronts.
+pub fn fronts(grid: &Grid) -> Vec<Plot> {
+    let (figures, mut plots) = ([Figure::Delay, Figure::Area], Vec::new());
+    let point = |own: &Summary| Figure::Delay.positive(own.costs()).zip(Figure::Area.positive(own.costs()));
+    for circuit in grid.circuits() {
+        let mut fronts = grid.fronts(circuit);
+        fronts.retain(|front| front.1.iter().any(|own| point(own).is_some()));
+        while let Some(&(over, _)) = fronts.first() {
+            let alike = fronts.extract_if(.., |&mut (row, _)| {
+                row == over || figures.iter().all(|&figure| grid.is_comparable(Pair { row, over }, figure))
+            });
+            let series = |(row, front): (usize, &[Summary])| {
+                let points: Vec<At> = front.iter().filter_map(point).collect();
+                Series { name: grid.manifest.library_of(row).label.clone(), line: points.clone(), points }
+            };
+            let all: Vec<Series> = alike.map(series).collect();
+            let axes = axes(grid, over, figures, &Vec::from_iter(all.iter().flat_map(|own| own.points.clone())));
+            plots.push(Plot {
+                name: format!("front-{}", plots.len() + 1),
+                caption: format!("{}: the best trades of area against delay that were found.", grid.name(circuit)),
+                chart: lines(axes, all),
+            });
+        }
+    }
+    plots
 }

@@ -4,10 +4,13 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::figure::Figure;
-use super::{Grid, MAIN_FILES, RESULTS, files, first_release, render_with};
+use super::{Grid, MAIN_FILES, PAGE, RESULTS, files, first_release};
 use crate::base::{Error, Result};
 use crate::study::{Folder, Ledger, MANIFEST, Manifest, Outcome, Record, Role, Study};
 use crate::tech::Tech;
+
+/// Where a page or a plot of release 0.1.0 is kept when it is replaced, as it can only be known by its form.
+const REPLACED: &str = "replaced";
 
 /// Refuses if a study of `manifest` could replace a file that majmap did not write, or that was changed since.
 pub(crate) fn check_replaceable(folder: &Folder, manifest: &Manifest) -> Result<()> {
@@ -33,28 +36,61 @@ pub(crate) fn check_replaceable(folder: &Folder, manifest: &Manifest) -> Result<
         );
         return Err(Error::input(cause).in_file(folder.0.display()));
     }
-    if recognised.is_empty() { Ok(()) } else { folder.enter(&recognised) }
+    if recognised.is_empty() {
+        return Ok(());
+    }
+    let drawn = recognised.iter().filter(|own| is_drawn(&own.0));
+    folder.write(&Vec::from_iter(drawn.map(|(path, text)| (format!("{REPLACED}/{path}"), text))))?;
+    folder.enter(&recognised)
+}
+
+fn is_drawn(path: &str) -> bool {
+    path == PAGE || path.starts_with("plots/")
+}
+
+/// The paths in `plots/`, sorted.
+fn standing_plots(folder: &Folder) -> Vec<String> {
+    let entries = folder.0.join("plots").read_dir().into_iter().flatten().flatten();
+    let mut paths: Vec<_> = entries.filter_map(|own| Some(format!("plots/{}", own.file_name().to_str()?))).collect();
+    paths.sort();
+    paths
+}
+
+/// Removes majmap's own plots that are not among `contents`, so that none of an earlier study is taken for this one's.
+pub(crate) fn remove_stale_plots(folder: &Folder, contents: &[(String, String)]) {
+    let ledger = Ledger::of(folder);
+    for path in standing_plots(folder).into_iter().filter(|path| contents.iter().all(|own| own.0 != *path)) {
+        if folder.contents(&path).and_then(|text| ledger.vouches_for(&path, &text)) == Some(true) {
+            // One that stays is only unused.
+            let _ = std::fs::remove_file(folder.0.join(path));
+        }
+    }
 }
 
 /// The paths that the study may write. Which plots it has is known only from its results.
 fn paths(folder: &Folder, manifest: &Manifest) -> Vec<String> {
-    let has_sweeps = manifest.rows.iter().any(|row| matches!(row.role, Role::Sweep { .. }));
+    let has = |is_so: fn(&Role) -> bool| manifest.rows.iter().any(|row| is_so(&row.role));
     let is_figure = |word: &str| Figure::ALL.iter().any(|figure| figure.key() == word);
-    let is_plot = |name: &String| match name.strip_suffix(".svg").and_then(|stem| stem.split_once('-')) {
-        Some((kind @ ("gain" | "sweep"), number)) => number.parse::<u32>().is_ok() && (kind == "gain" || has_sweeps),
-        Some((x, y)) => is_figure(x) && is_figure(y),
-        None => false,
-    };
-    let names = folder.0.join("plots").read_dir().into_iter().flatten().flatten();
-    let mut plots: Vec<String> =
-        names.filter_map(|entry| entry.file_name().into_string().ok()).filter(is_plot).collect();
-    plots.sort();
+    let is_plot =
+        |path: &String| match path["plots/".len()..].strip_suffix(".svg").and_then(|stem| stem.split_once('-')) {
+            Some((kind, number)) if number.parse::<u32>().is_ok() => match kind {
+                "sweep" | "cycles" => has(|role| matches!(role, Role::Sweep { .. })),
+                "uncertainty" => has(|role| matches!(role, Role::Varied(_))),
+                "front" => has(|role| *role == Role::Front),
+                "ladder" => !manifest.ladder.is_empty(),
+                "grid" => manifest.crossing.is_some(),
+                _ => kind == "gain",
+            },
+            Some((x, y)) => is_figure(x) && is_figure(y),
+            None => false,
+        };
     let libraries = manifest.libraries.iter().enumerate().map(|(position, own)| files::library_path(position, own));
     let main = MAIN_FILES.into_iter().chain([MANIFEST]).map(str::to_owned);
-    main.chain(libraries).chain(plots.iter().map(|name| format!("plots/{name}"))).collect()
+    main.chain(libraries).chain(standing_plots(folder).into_iter().filter(is_plot)).collect()
 }
 
-/// The report of a folder without a ledger, as release 0.1.0 left them: it is known by making it again.
+/// The report of a folder without a ledger, as release 0.1.0 left them: its data are known by making them again,
+/// and its page and plots by their form and their words.
 struct Earlier {
     /// Each path with what it may hold: the report of the stored results, and of those that `results.json` lists.
     contents: Vec<(String, String)>,
@@ -69,8 +105,7 @@ impl Earlier {
         let listed = document.as_ref().and_then(|document| listed_study(&stored, document));
         let is_outdated = listed.is_none() && document.is_some_and(|document| document["format"] == 1);
         let grids = [Some(&stored), listed.as_ref()].into_iter().flatten().map(Grid::new);
-        let reports = grids.filter_map(|grid| render_with(&grid, first_release::opening(&grid)).ok());
-        let mut contents: Vec<_> = reports.flatten().collect();
+        let mut contents: Vec<_> = grids.flat_map(|grid| first_release::data_files(&grid)).collect();
         contents.extend(stored.manifest.to_text().ok().map(|text| (MANIFEST.to_owned(), text)));
         Some(Self { contents, is_outdated })
     }
@@ -89,13 +124,16 @@ impl Earlier {
                 || (is_left_over() && Tech::from_toml(text, path).is_ok())
                 || is_built_in();
         }
-        // What an earlier command left cannot be made again, so its age and its first words must do.
-        let begins_alike = |own: &(String, String)| {
-            let is_same_kind = own.0 == path || [&own.0, path].iter().all(|path| path.starts_with("plots/"));
-            is_same_kind && own.1.bytes().take(OPENING_BYTES).eq(text.bytes().take(OPENING_BYTES))
-        };
-        own().any(|own| are_alike(&own.1, text))
-            || ((own().next().is_none() || self.is_outdated) && is_older() && self.contents.iter().any(begins_alike))
+        // What an earlier command left cannot be made again, so its age and its form must do.
+        if is_drawn(path) {
+            let data: String = self.contents.iter().map(|own| &*own.1).collect();
+            let may_be_left_over = (path != PAGE || self.is_outdated) && is_older();
+            let is_own = |shown: String| may_be_left_over || first_release::has_only_known_words(&shown, &data);
+            return first_release::shown_text(text).is_some_and(is_own);
+        }
+        let begins_alike =
+            |own: &(String, String)| own.1.bytes().take(OPENING_BYTES).eq(text.bytes().take(OPENING_BYTES));
+        own().any(|own| are_alike(&own.1, text) || (self.is_outdated && is_older() && begins_alike(own)))
     }
 }
 

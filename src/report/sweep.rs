@@ -1,8 +1,9 @@
 //! The gain against a device parameter, and where it passes 1.
 
 use super::figure::Figure;
-use super::grid::{Grid, Mean, Pair};
-use crate::backend::Costs;
+use super::grid::{Grid, Pair};
+use super::mean::Mean;
+use super::parameter::Parameter;
 use crate::base::Basis;
 use crate::study::Role;
 
@@ -10,11 +11,12 @@ pub struct Point {
     pub text: String,
     pub value: Option<f64>,
     pub pair: Pair,
+    /// The one of the two that is swept.
+    pub row: usize,
 }
 
 pub struct Sweep {
-    /// As `LIBRARY.KEY`.
-    pub parameter: String,
+    pub parameter: Parameter,
     /// Which two rows are compared.
     pub subject: String,
     /// In rising order, if all are numbers.
@@ -28,31 +30,43 @@ pub struct BreakEven {
     pub wins_below: bool,
 }
 
-/// The sweeps of a study. One over the baseline's own library is taken against each other technology.
+/// The pairs that a variant of the main row `main` bears on: each technology that is judged by it, or else itself
+/// over its rival.
+pub fn subjects(grid: &Grid, main: usize) -> Vec<Pair> {
+    let (manifest, own) = (grid.manifest, &grid.manifest.rows[main]);
+    let is_judged = |&other: &usize| {
+        let row = &manifest.rows[other];
+        row.library != own.library
+            && (row.basis == Basis::Maj || own.basis == Basis::And)
+            && manifest.rival(other) == main
+    };
+    let judged: Vec<Pair> = manifest.mains().filter(is_judged).map(|row| Pair { row, over: main }).collect();
+    if judged.is_empty() { vec![grid.against_rival(main)] } else { judged }
+}
+
+/// `subject` with `variant` in the place of `main`.
+pub fn with_variant(subject: Pair, main: usize, variant: usize) -> Pair {
+    if subject.row == main { Pair { row: variant, ..subject } } else { Pair { over: variant, ..subject } }
+}
+
 pub fn sweeps(grid: &Grid) -> Vec<Sweep> {
-    let (rows, mut sweeps) = (&grid.manifest.rows, Vec::<Sweep>::new());
-    for (row, own) in rows.iter().enumerate() {
+    let (manifest, mut sweeps) = (grid.manifest, Vec::<Sweep>::new());
+    for (row, own) in manifest.rows.iter().enumerate() {
         let Role::Sweep { key, value } = &own.role else { continue };
-        let mains = || (0..rows.len()).filter(|&main| rows[main].role == Role::Main);
-        let main =
-            mains().find(|&main| (rows[main].library, rows[main].basis) == (own.library, own.basis)).unwrap_or(row);
-        let is_rival = |&rival: &usize| {
-            rows[rival].library != own.library && (rows[rival].basis == Basis::Maj || own.basis == Basis::And)
-        };
-        let rivals = mains().filter(is_rival).filter(|_| main == grid.baseline);
-        let mut pairs: Vec<_> =
-            rivals.map(|rival| (Pair { row: rival, over: main }, Pair { row: rival, over: row })).collect();
-        if pairs.is_empty() {
-            pairs.push((Pair { row: main, over: grid.baseline }, Pair { row, over: grid.baseline }));
-        }
-        for (unswept, pair) in pairs {
-            let (parameter, subject) =
-                (format!("{}.{key}", grid.manifest.library_of(row).label), grid.describe(unswept));
-            let point =
-                Point { text: value.clone(), value: value.parse().ok().filter(|value: &f64| value.is_finite()), pair };
-            match sweeps.iter_mut().find(|sweep| (&sweep.parameter, &sweep.subject) == (&parameter, &subject)) {
+        let is_own =
+            |&main: &usize| (manifest.rows[main].library, manifest.rows[main].basis) == (own.library, own.basis);
+        let (main, name) =
+            (manifest.mains().find(is_own).unwrap_or(row), format!("{}.{key}", manifest.library_of(row).label));
+        for unswept in subjects(grid, main) {
+            let (subject, number) = (grid.describe(unswept), value.parse().ok().filter(|own: &f64| own.is_finite()));
+            let point = Point { text: value.clone(), value: number, pair: with_variant(unswept, main, row), row };
+            match sweeps.iter_mut().find(|sweep| (&sweep.parameter.name, &sweep.subject) == (&name, &subject)) {
                 Some(sweep) => sweep.points.push(point),
-                None => sweeps.push(Sweep { parameter, subject, points: vec![point] }),
+                None => sweeps.push(Sweep {
+                    parameter: Parameter::new(grid, own.library, key),
+                    subject,
+                    points: vec![point],
+                }),
             }
         }
     }
@@ -63,10 +77,12 @@ pub fn sweeps(grid: &Grid) -> Vec<Sweep> {
 }
 
 /// The gain in one figure along a sweep, over the circuits that have it at every point.
-pub struct Curve {
+pub struct Curve<'a> {
+    grid: &'a Grid<'a>,
     pub figure: Figure,
-    /// For each point, its value and each circuit's costs in the two rows.
-    points: Vec<(Option<f64>, Vec<[Costs; 2]>)>,
+    /// Without those at which no circuit has a result, such as a bound that is too tight.
+    points: Vec<&'a Point>,
+    circuits: Vec<usize>,
 }
 
 impl Sweep {
@@ -74,56 +90,68 @@ impl Sweep {
         self.points.iter().all(|point| point.value.is_some())
     }
 
-    pub fn curves(&self, grid: &Grid) -> Vec<Curve> {
+    pub fn rows(&self) -> Vec<usize> {
+        self.points.iter().map(|point| point.row).collect()
+    }
+
+    pub fn curves<'a>(&'a self, grid: &'a Grid) -> Vec<Curve<'a>> {
         let curve = |figure: Figure| {
-            let is_whole =
-                |&circuit: &usize| self.points.iter().all(|point| grid.gain(point.pair, figure, circuit).is_some());
-            let circuits: Vec<usize> = grid.circuits().filter(is_whole).collect();
-            let at = |&Point { value, pair, .. }: &Point| {
-                let both = |&circuit: &usize| Some([grid.costs(pair.row, circuit)?, grid.costs(pair.over, circuit)?]);
-                (value, circuits.iter().filter_map(both).collect())
-            };
-            (!circuits.is_empty()).then(|| Curve { figure, points: self.points.iter().map(at).collect() })
+            let points: Vec<&Point> =
+                self.points.iter().filter(|own| grid.mean_gain(own.pair, figure).is_some()).collect();
+            let circuits = grid.common_circuits(&Vec::from_iter(points.iter().map(|point| point.pair)), figure);
+            (!points.is_empty() && !circuits.is_empty()).then_some(Curve { grid, figure, points, circuits })
         };
         Figure::ALL.into_iter().filter_map(curve).collect()
     }
 }
 
-impl Curve {
-    /// The gain `share` of the way from one point to the next. A netlist's area, delay and energy
-    /// are linear in a device's, so those are interpolated, circuit by circuit, and not the gain.
-    fn between(&self, point: usize, share: f64) -> Option<Mean> {
-        let next = &self.points[(point + 1).min(self.points.len() - 1)].1;
-        let gain =
-            |(a, b): (&[Costs; 2], &[Costs; 2])| self.figure.gain(a[0].towards(b[0], share), a[1].towards(b[1], share));
-        Mean::of(self.points[point].1.iter().zip(next).filter_map(gain))
+/// The two of the rising `values` that `value` lies between, and its share of the way.
+pub fn bracket(values: &[f64], value: f64) -> ([usize; 2], f64) {
+    let low = values.iter().rposition(|&start| start <= value).unwrap_or(0);
+    let high = (low + 1).min(values.len() - 1);
+    ([low, high], if low == high { 0.0 } else { (value - values[low]) / (values[high] - values[low]) })
+}
+
+/// Where `wins` changes between each two of the rising `values`.
+pub fn break_evens(values: &[f64], wins: impl Fn(f64) -> bool) -> Vec<BreakEven> {
+    let bisect = |ends: &[f64]| {
+        let (mut low, mut high, wins_below) = (ends[0], ends[1], wins(ends[0]));
+        while low < low.midpoint(high) && low.midpoint(high) < high && high - low > 1e-14 * high.abs() {
+            let middle = low.midpoint(high);
+            *(if wins(middle) == wins_below { &mut low } else { &mut high }) = middle;
+        }
+        BreakEven { value: high, wins_below }
+    };
+    values.windows(2).filter(|ends| wins(ends[0]) != wins(ends[1])).map(bisect).collect()
+}
+
+impl Curve<'_> {
+    pub fn at_point(&self, point: &Point) -> Option<Mean> {
+        self.grid.mean_gain_on(self.circuits.iter().copied(), point.pair, self.figure)
     }
 
-    pub fn at_points(&self) -> Vec<Mean> {
-        (0..self.points.len()).filter_map(|point| self.between(point, 0.0)).collect()
+    pub fn at_points(&self) -> Vec<f64> {
+        self.points.iter().filter_map(|point| self.at_point(point)).map(Mean::value).collect()
     }
 
-    /// The gain at any value of the parameter within the sweep.
+    /// Those of its points; none unless all are numbers.
+    pub fn values(&self) -> Vec<f64> {
+        self.points.iter().map(|point| point.value).collect::<Option<_>>().unwrap_or_default()
+    }
+
+    /// The gain at any value of the parameter within the sweep. A netlist's area, delay and energy are linear in a
+    /// device's, so those are interpolated, circuit by circuit, and not the gain.
     pub fn at(&self, value: f64) -> Option<f64> {
-        let point = self.points.iter().rposition(|point| point.0.is_some_and(|start| start <= value)).unwrap_or(0);
-        let (start, end) = (self.points[point].0?, self.points.get(point + 1).and_then(|next| next.0));
-        let share = end.map_or(0.0, |end| (value - start) / (end - start));
-        self.between(point, share).map(|mean| mean.value)
+        let (ends, share) = bracket(&Some(self.values()).filter(|values| !values.is_empty())?, value);
+        let (grid, [a, b]) = (self.grid, ends.map(|end| self.points[end].pair));
+        let gain = |circuit, trial| {
+            let between = |a, b| Some(grid.costs(a, circuit, trial)?.towards(grid.costs(b, circuit, trial)?, share));
+            self.figure.gain(between(a.row, b.row)?, between(a.over, b.over)?)
+        };
+        Mean::of(self.circuits.iter().copied(), grid.trials, &gain).map(Mean::value)
     }
 
     pub fn break_evens(&self) -> Vec<BreakEven> {
-        let Some(values) = self.points.iter().map(|point| point.0).collect::<Option<Vec<f64>>>() else {
-            return Vec::new();
-        };
-        let wins = |value: f64| self.at(value).is_some_and(|gain| gain > 1.0);
-        let bisect = |ends: &[f64]| {
-            let (mut low, mut high, wins_below) = (ends[0], ends[1], wins(ends[0]));
-            for _ in 0..200 {
-                let middle = low.midpoint(high);
-                *(if wins(middle) == wins_below { &mut low } else { &mut high }) = middle;
-            }
-            BreakEven { value: high, wins_below }
-        };
-        values.windows(2).filter(|ends| wins(ends[0]) != wins(ends[1])).map(bisect).collect()
+        break_evens(&self.values(), |value| self.at(value).is_some_and(|gain| gain > 1.0))
     }
 }

@@ -23,3 +23,14 @@ pub fn latex_text(text: &str) -> String {
     };
     text.chars().map(escape).collect()
 }
+
+/// A unit such as `um^2*ns` as it is printed.
+pub fn typeset(unit: &str) -> String {
+    let factor = |factor: &str| match factor {
+        "um^2" => "µm²".to_owned(),
+        "um" | "uW" | "us" | "fF/um" => factor.replace('u', "µ"),
+        "ohm/um" => "ohm/µm".to_owned(),
+        _ => factor.replace("^2", "²"),
+    };
+    unit.split('*').map(factor).collect::<Vec<_>>().join("·")
+}

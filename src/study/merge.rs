@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::manifest::{Entry, Source};
+use super::manifest::{Entry, Source, Step, Swept};
 use super::{Folder, Library, Manifest, Outcome, Record, Row, Study, migrate, unused};
 use crate::base::Result;
 
@@ -53,12 +53,23 @@ fn absorb(whole: &mut Manifest, part: &Manifest) -> (Vec<usize>, Vec<usize>) {
         let row = Row { library: libraries[row.library], ..row.clone() };
         place(&mut whole.rows, |known| *known == row, |_| row.clone())
     };
-    (circuits, part.rows.iter().map(row).collect())
+    let rows: Vec<usize> = part.rows.iter().map(row).collect();
+    let mapped = |ladder: &[Step]| ladder.iter().filter(|step| step.rows.is_some()).count();
+    if mapped(&part.ladder) > mapped(&whole.ladder) {
+        let step = |step: &Step| Step { rows: step.rows.map(|own| own.map(|row| rows[row])), ..step.clone() };
+        whole.ladder = part.ladder.iter().map(step).collect();
+    }
+    let moved = |both: [Swept; 2]| both.map(|swept| Swept { library: libraries[swept.library], ..swept });
+    whole.crossing = whole.crossing.take().or(part.crossing.clone().map(moved));
+    for figure in &part.figures {
+        place(&mut whole.figures, |known| known == figure, |_| figure.clone());
+    }
+    (circuits, rows)
 }
 
 /// A success beats a failure, and either beats nothing.
 fn worth(record: &Option<Record>) -> Option<bool> {
-    record.as_ref().map(|record| matches!(record.outcome, Outcome::Mapped(_)))
+    record.as_ref().map(|record| !record.has_failed())
 }
 
 /// Copies the results in `parts` to `out`, which may be one of them. Nothing is written if one is damaged,
@@ -70,12 +81,12 @@ pub(crate) fn merge(
     warnings: &mut Vec<String>,
 ) -> Result<Study> {
     let mut manifest = Manifest::default();
-    let mut found: FxHashMap<(usize, usize), (String, Option<Record>, &Folder)> = FxHashMap::default();
+    let mut found: FxHashMap<[usize; 3], (String, Option<Record>, &Folder)> = FxHashMap::default();
     for folder in parts {
         let part = folder.manifest()?;
         let (circuits, rows) = absorb(&mut manifest, &part);
-        for entry @ Entry { circuit, row, key } in &part.entries {
-            let (place, record) = ((circuits[*circuit], rows[*row]), folder.record(&part, entry)?);
+        for entry @ Entry { circuit, row, trial, key } in &part.entries {
+            let (place, record) = ([circuits[*circuit], *trial, rows[*row]], folder.record(&part, entry)?);
             if found.get(&place).is_none_or(|known| worth(&known.1) < worth(&record)) {
                 found.insert(place, (key.clone(), record, folder));
             }
@@ -85,11 +96,11 @@ pub(crate) fn merge(
     let mut found: Vec<_> = found.into_iter().collect();
     found.sort_by_key(|entry| entry.0);
     let mut records = Vec::new();
-    for ((circuit, row), (key, mut record, folder)) in found {
+    for ([circuit, trial, row], (key, mut record, folder)) in found {
         if let Some(record) = &mut record {
             copy(record, folder, out, warnings)?;
         }
-        manifest.entries.push(Entry { circuit, row, key });
+        manifest.entries.push(Entry { circuit, row, trial, key });
         records.push(record);
     }
     let mut builds = records.iter().flatten().map(|record| &record.build);

@@ -1,8 +1,8 @@
 //! Results stored by release 0.1.0: they have no seal, and their power is energy over delay in every technology.
 
-use super::Library;
+use super::{Library, Manifest};
 use crate::backend::{Costs, Details, DeviceCost, Summary};
-use crate::tech::{Model, Tech};
+use crate::tech::Model;
 
 pub const LEFT_OUT: &str =
     "some figures that an earlier majmap stored were wrong, and are left out; `compare` makes them again";
@@ -22,16 +22,13 @@ pub fn is_consistent(summary: &Summary, library: &Library) -> bool {
         && agree(summary.adp, costs.adp())
 }
 
-fn is_pipelined(library: &Library, overrides: &[String]) -> bool {
-    let tech = Tech::from_toml(&library.toml, &library.label);
-    // The text already holds the overrides of `--set`, and one that removes a key cannot be applied twice.
-    let apply = |tech: Tech, own: &String| tech.with_overrides(&[own]).unwrap_or(tech);
-    let model = tech.map(|tech| overrides.iter().fold(tech, apply).model);
-    matches!(model, Ok(Model::Majority(model)) if model.balance_inputs && model.balance_outputs)
+fn is_pipelined(manifest: &Manifest, row: usize) -> bool {
+    let model = manifest.tech(row).map(|tech| tech.model);
+    matches!(model, Some(Model::Majority(model)) if model.balance_inputs && model.balance_outputs)
 }
 
 /// Brings power to energy × throughput. A figure that was wrong, and cannot be worked out from the rest, is left out.
-pub fn update(summary: &mut Summary, library: &Library, overrides: &[String]) {
+pub fn update(summary: &mut Summary, manifest: &Manifest, row: usize) {
     let has_state = summary.notes.iter().any(|note| note.contains("latch(es)"));
     let (had_power, mut costs, mut has_lost) = (summary.power.is_some(), summary.costs(), false);
     let period = match &mut summary.details {
@@ -44,10 +41,10 @@ pub fn update(summary: &mut Summary, library: &Library, overrides: &[String]) {
             has_lost = throughput_kbps.take().is_some();
             costs.delay
         }
-        Details::Majority { .. } if !has_state && is_pipelined(library, overrides) => costs.period_ns,
+        Details::Majority { .. } if !has_state && is_pipelined(manifest, row) => costs.period_ns,
         _ => costs.delay,
     };
-    summary.set_costs(costs.with_period(period, &library.units));
+    summary.set_costs(costs.with_period(period, manifest.units(row)));
     if has_lost || had_power && summary.power.is_none() {
         summary.notes.push(LEFT_OUT.into());
     }

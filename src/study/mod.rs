@@ -2,6 +2,7 @@
 
 mod circuits;
 mod digest;
+mod ladder;
 mod ledger;
 mod manifest;
 mod merge;
@@ -10,10 +11,11 @@ mod plan;
 mod reprice;
 mod run;
 mod store;
+mod variations;
 
 pub(crate) use circuits::{Input, gather};
 pub(crate) use ledger::Ledger;
-pub(crate) use manifest::{Library, Manifest, Role, Row};
+pub(crate) use manifest::{CELL_BOUND, Entry, Library, Manifest, Role, Row, Setting, Swept, is_in_memory, value_at};
 pub(crate) use merge::merge;
 pub use plan::Shard;
 pub(crate) use plan::{Plan, Request};

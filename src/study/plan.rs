@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::manifest::{Entry, Library, Manifest, Role, Row, Settings, Source};
+use super::manifest::{Entry, Library, MAX_SEEDS, Manifest, Role, Row, Settings, Source, is_in_memory};
 use super::{Input, digest, unused};
 use crate::backend::{MapOptions, check_sequential};
 use crate::base::text::shown;
 use crate::base::{Basis, Error, Result, nearest};
-use crate::tech::{Tech, TechKind};
+use crate::tech::{MapGoal, Model, Tech, TechKind};
 
 pub(crate) struct Request<'a> {
     pub techs: &'a [String],
@@ -17,6 +17,17 @@ pub(crate) struct Request<'a> {
     pub overrides: &'a [String],
     /// As `LIBRARY.KEY=V,V…`.
     pub sweeps: &'a [String],
+    /// Whether the two sweeps are crossed.
+    pub is_crossed: bool,
+    /// As `LIBRARY.KEY=LO..HI`.
+    pub ranges: &'a [String],
+    /// How many seeds each result is made with.
+    pub seeds: usize,
+    pub wants_fronts: bool,
+    /// Whether to map the rungs that no row holds; `None` does so where it costs little.
+    pub wants_ladder: Option<bool>,
+    /// The keys of the figures to plot.
+    pub figures: Vec<String>,
     /// `None` gives majority libraries a row for each basis.
     pub basis: Option<Basis>,
     /// `None` keeps the main file of each kind.
@@ -59,14 +70,17 @@ pub(crate) struct Plan {
     /// Those of its libraries, each once.
     pub warnings: Vec<String>,
     pub(super) inputs: Vec<Input>,
+    /// One for each library of the manifest.
+    pub(super) libraries: Vec<Named>,
     /// One for each row.
     pub(super) techs: Vec<Tech>,
     pub(super) options: MapOptions,
 }
 
-struct Named {
-    label: String,
-    tech: Tech,
+#[derive(Clone)]
+pub(super) struct Named {
+    pub label: String,
+    pub tech: Tech,
 }
 
 /// The libraries, each once. One that shares its name with another goes by the name of its file.
@@ -85,7 +99,7 @@ fn load(arguments: &[String]) -> Result<Vec<Named>> {
 }
 
 /// The library that `setting` begins with, and the rest of it.
-fn addressed<'a>(libraries: &[Named], option: &str, setting: &'a str) -> Result<(usize, &'a str)> {
+pub(super) fn addressed<'a>(libraries: &[Named], option: &str, setting: &'a str) -> Result<(usize, &'a str)> {
     let rest = |named: &Named| setting.strip_prefix(&named.label)?.strip_prefix('.');
     let found = libraries.iter().enumerate().filter_map(|(position, named)| Some((position, rest(named)?)));
     found.min_by_key(|(_, rest)| rest.len()).ok_or_else(|| {
@@ -106,8 +120,8 @@ fn emitted(tech: &Tech, asked: Option<&[String]>) -> Vec<String> {
     }
 }
 
-fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library> {
-    let options = &request.options;
+pub(super) fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library> {
+    let (options, in_memory) = (&request.options, is_in_memory(tech.kind()));
     if options.sequential {
         check_sequential(tech)?;
     }
@@ -129,9 +143,42 @@ fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library>
             sequential: options.sequential,
             max_delay: options.max_delay,
             arrivals: options.arrivals.clone(),
+            overwrite_inputs: in_memory && options.overwrite_inputs,
+            wear_levelling: in_memory && options.wear_levelling,
+            max_cells: options.max_cells.filter(|_| in_memory),
         },
         emit: emitted(tech, request.emit),
+        is_laid_out: match &tech.model {
+            Model::Majority(model) => model.layout.is_some(),
+            Model::Cells(model) => model.placement.is_some(),
+            _ => false,
+        },
     })
+}
+
+fn has_front(tech: &Tech) -> bool {
+    matches!(tech.kind(), TechKind::Majority | TechKind::Cells) && tech.goal(Some(MapGoal::AreaDelay)).is_ok()
+}
+
+/// Refuses options that none of the libraries can follow.
+fn check_options(libraries: &[Named], request: &Request) -> Result<()> {
+    let (options, has) = (&request.options, |test: fn(&Tech) -> bool| libraries.iter().any(|own| test(&own.tech)));
+    let of_programs = [
+        ("overwrite_inputs", options.overwrite_inputs),
+        ("max_cells", options.max_cells.is_some()),
+        ("wear_levelling", options.wear_levelling),
+    ];
+    let cause = match of_programs.into_iter().find(|option| option.1) {
+        Some((option, _)) if !has(|tech| is_in_memory(tech.kind())) => {
+            format!("option `{option}` needs an RRAM library")
+        }
+        _ if request.wants_fronts && !has(has_front) => {
+            "option `pareto` needs a majority or cell library with areas and delays".into()
+        }
+        _ if request.seeds > MAX_SEEDS => format!("option `seeds` takes at most {MAX_SEEDS}"),
+        _ => return Ok(()),
+    };
+    Err(Error::input(cause))
 }
 
 impl Plan {
@@ -145,7 +192,9 @@ impl Plan {
                 settings.iter().filter(|setting| setting.0 == position).map(|setting| setting.1).collect();
             named.tech = named.tech.with_overrides(&own)?;
         }
+        check_options(&libraries, request)?;
         let manifest = Manifest {
+            figures: request.figures.clone(),
             commands: vec![request.command.clone()],
             libraries: libraries.iter().map(|named| describe(named, request)).collect::<Result<_>>()?,
             ..Manifest::default()
@@ -159,6 +208,7 @@ impl Plan {
             manifest,
             warnings: Vec::new(),
             inputs: Vec::new(),
+            libraries: libraries.clone(),
             techs: Vec::new(),
             options: request.options.clone(),
         };
@@ -176,12 +226,19 @@ impl Plan {
                 }
             }
         }
-        request.sweeps.iter().try_for_each(|sweep| plan.add_sweep(&libraries, sweep, basis))?;
+        plan.add_sweeps(request)?;
+        plan.add_ranges(request)?;
+        for (library, Named { tech, .. }) in libraries.iter().enumerate() {
+            if request.wants_fronts && has_front(tech) {
+                plan.add_row(library, basis, Role::Front, tech.clone());
+            }
+        }
         Ok(plan)
     }
 
-    fn add_row(&mut self, library: usize, basis: Basis, role: Role, tech: Tech) {
-        let row = Row { library, basis, role, overrides: tech.overrides().to_vec() };
+    pub(super) fn add_row(&mut self, library: usize, basis: Basis, role: Role, tech: Tech) {
+        let units = Some(tech.units()).filter(|&own| *own != self.manifest.libraries[library].units).cloned();
+        let row = Row { library, basis, role, overrides: tech.overrides().to_vec(), units };
         if !self.manifest.rows.contains(&row) {
             // The report shows them among the library's assumptions.
             let Library { label, assumptions, .. } = &mut self.manifest.libraries[library];
@@ -196,35 +253,30 @@ impl Plan {
         }
     }
 
-    fn add_sweep(&mut self, libraries: &[Named], sweep: &str, basis: Basis) -> Result<()> {
-        let refuse = |cause: &str| Error::input(format!("option `sweep = {}`: {cause}", shown(sweep)));
-        let (library, rest) = addressed(libraries, "sweep", sweep)?;
-        let (key, values) = rest.split_once('=').ok_or_else(|| refuse("expected LIBRARY.KEY=V,V…"))?;
-        let base = &libraries[library].tech;
-        for value in values.split(',').map(str::trim) {
-            let tech = base.with_overrides(&[format!("{key}={value}")]);
-            let tech = tech.map_err(|error| refuse(&error.to_string().replacen("option `set = ", "`", 1)))?;
-            if tech.units() != base.units() {
-                return Err(refuse("a sweep cannot change the units of the results"));
-            }
-            self.add_row(library, basis, Role::Sweep { key: key.trim().to_owned(), value: value.to_owned() }, tech);
-        }
-        Ok(())
-    }
-
-    pub fn with_inputs(mut self, inputs: Vec<Input>) -> Self {
-        let manifest = &mut self.manifest;
-        let of_row = |(row, tech): (&Row, &Tech)| {
-            let Library { label, settings, .. } = &manifest.libraries[row.library];
-            digest::of_json(&json!([label, settings, tech.to_toml(), row.basis, row.role, row.overrides]))
+    /// Adds the ladder, whose length depends on the circuits, and lists the results to make.
+    pub fn with_inputs(mut self, inputs: Vec<Input>, request: &Request) -> Result<Self> {
+        let gates = inputs.iter().flat_map(|input| &input.circuit).map(|circuit| circuit.network.size()).sum();
+        self.add_ladder(request, gates)?;
+        let (manifest, texts) = (&self.manifest, self.techs.iter().map(Tech::to_toml).collect::<Vec<_>>());
+        let places = (0..request.seeds.max(1)).flat_map(|trial| (0..texts.len()).map(move |row| (trial, row)));
+        let of_row = |(trial, position): (usize, usize)| {
+            let (row, Library { label, settings, .. }) = (&manifest.rows[position], manifest.library_of(position));
+            let settings = Settings { seed: manifest.seed(position, trial), ..settings.clone() };
+            let own = json!([label, settings, texts[position], row.basis, row.role, row.overrides]);
+            (trial, position, digest::of_json(&own))
         };
-        let rows: Vec<String> = manifest.rows.iter().zip(&self.techs).map(of_row).collect();
+        let is_made = |&(trial, row): &(usize, usize)| trial == 0 || manifest.rows[row].role != Role::Front;
+        let rows: Vec<_> = places.filter(is_made).map(of_row).collect();
         for (circuit, Input { name, source, circuit: read }) in inputs.iter().enumerate() {
             let digest = read.as_ref().map_or_else(|_| "unreadable".to_owned(), digest::of_circuit);
-            let entry = |(row, own)| Entry { circuit, row, key: digest::of_json(&json!([name, digest, own])) };
-            manifest.entries.extend(rows.iter().enumerate().map(entry));
-            manifest.circuits.push(Source { name: name.clone(), path: source.display().to_string(), digest });
+            self.manifest.entries.extend(rows.iter().map(|&(trial, row, ref own)| Entry {
+                circuit,
+                row,
+                trial,
+                key: digest::of_json(&json!([name, digest, own])),
+            }));
+            self.manifest.circuits.push(Source { name: name.clone(), path: source.display().to_string(), digest });
         }
-        Self { inputs, ..self }
+        Ok(Self { inputs, ..self })
     }
 }

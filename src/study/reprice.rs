@@ -1,5 +1,6 @@
 //! The same netlist under other device energies, which spares a second search.
 
+use crate::backend::majority::routed_energy;
 use crate::backend::{Costs, Summary};
 use crate::tech::{Cost, MajorityModel, MapGoal, Model, Tech};
 
@@ -41,7 +42,11 @@ pub fn repriced(original: &Summary, tech: &Tech) -> Option<Summary> {
         return Some(summary);
     }
     for cost in &mut summary.device_costs {
-        cost.energy = Some(devices(&mut model).find(|device| device.0 == cost.name)?.1.energy * cost.count as f64);
+        let each = match model.layout {
+            Some(layout) => routed_energy(&cost.name, &model, &layout)?,
+            None => devices(&mut model).find(|device| device.0 == cost.name)?.1.energy,
+        };
+        cost.energy = Some(each * cost.count as f64);
     }
     let energy = Some(summary.device_costs.iter().filter_map(|cost| cost.energy).sum());
     // In abstract units only the power tells the period.

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::manifest::Entry;
 use super::store::MAPPED;
-use super::{Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
-use crate::backend::{MapOptions, Mapping, map};
+use super::{CELL_BOUND, Folder, Outcome, Plan, Record, Role, Shard, Study, digest, reprice, slug};
+use crate::backend::{MapOptions, Mapping, map, pareto};
 use crate::base::{Error, Result};
 
 const MAX_MAPPED_BYTES: usize = 20 << 20;
@@ -21,19 +21,20 @@ struct Runner<'a> {
 /// The entries of `shard`, the largest circuits first. Those in one batch share a netlist.
 fn batches(plan: &Plan, shard: Option<Shard>) -> Vec<Vec<&Entry>> {
     let rows = &plan.manifest.rows;
-    let leader = |row: usize| {
-        let leads = |&main: &usize| {
-            (rows[main].library, rows[main].basis, &rows[main].role)
-                == (rows[row].library, rows[row].basis, &Role::Main)
-                && reprice::maps_alike(&plan.techs[main], &plan.techs[row], plan.options.goal)
+    let mut leaders: Vec<usize> = Vec::new();
+    for (row, own) in rows.iter().enumerate() {
+        let leads = |&earlier: &usize| {
+            leaders[earlier] == earlier
+                && (rows[earlier].library, rows[earlier].basis) == (own.library, own.basis)
+                && ![&rows[earlier].role, &own.role].contains(&&Role::Front)
+                && reprice::maps_alike(&plan.techs[earlier], &plan.techs[row], plan.options.goal)
         };
-        (0..row).find(leads).unwrap_or(row)
-    };
-    let leaders: Vec<usize> = (0..rows.len()).map(leader).collect();
+        leaders.push((0..row).find(leads).unwrap_or(row));
+    }
     let mut batches: Vec<Vec<&Entry>> = Vec::new();
-    for entries in plan.manifest.entries.chunks(rows.len()) {
-        let led_by = |row: usize| entries.iter().filter(|entry| leaders[entry.row] == row).collect();
-        batches.extend((0..rows.len()).filter(|&row| leaders[row] == row).map(led_by));
+    for entries in plan.manifest.entries.chunk_by(|a, b| (a.circuit, a.trial) == (b.circuit, b.trial)) {
+        let led_by = |first: &Entry| entries.iter().filter(|entry| leaders[entry.row] == first.row).collect();
+        batches.extend(entries.iter().filter(|entry| leaders[entry.row] == entry.row).map(led_by));
     }
     let size = |entry: &Entry| plan.inputs[entry.circuit].circuit.as_ref().map_or(0, |circuit| circuit.network.size());
     batches.sort_by_key(|batch| std::cmp::Reverse(size(batch[0])));
@@ -44,20 +45,34 @@ fn batches(plan: &Plan, shard: Option<Shard>) -> Vec<Vec<&Entry>> {
 impl Runner<'_> {
     /// The stored result, if this program would make it again as it is. A failure is always tried again.
     fn stored(&self, entry: &Entry) -> Option<Record> {
-        let emit = &self.plan.manifest.library_of(entry.row).emit;
+        let emit = self.plan.manifest.emit(entry.row);
         let record = self.folder.record(&self.plan.manifest, entry).ok()??;
         let is_whole = record.files.len() + record.withheld.len() == emit.len()
             && record.files.iter().all(|file| self.folder.intact(file).is_some());
-        (is_whole && record.build == *digest::BUILD && matches!(record.outcome, Outcome::Mapped(_))).then_some(record)
+        (is_whole && record.build == *digest::BUILD && !record.has_failed()).then_some(record)
     }
 
-    fn mapping(&self, entry: &Entry) -> Result<Mapping> {
+    /// The result or, for a front, all of its points.
+    fn mappings(&self, entry: &Entry) -> Result<Vec<Mapping>> {
         let Plan { manifest, inputs, techs, options, .. } = self.plan;
         let circuit = inputs[entry.circuit].circuit.as_ref().map_err(Error::clone)?;
-        let options =
-            MapOptions { basis: manifest.rows[entry.row].basis, monitor: options.monitor.silent(), ..options.clone() };
+        let (row, settings) = (&manifest.rows[entry.row], &manifest.library_of(entry.row).settings);
+        let bound = row.role.settings().into_iter().find(|setting| setting.0 == CELL_BOUND);
+        let options = MapOptions {
+            basis: row.basis,
+            seed: manifest.seed(entry.row, entry.trial),
+            monitor: options.monitor.silent(),
+            overwrite_inputs: settings.overwrite_inputs,
+            wear_levelling: settings.wear_levelling,
+            max_cells: bound.and_then(|setting| setting.1.parse().ok()).or(settings.max_cells),
+            ..options.clone()
+        };
+        let work = || match row.role {
+            Role::Front => pareto(circuit, &techs[entry.row], &options),
+            _ => map(circuit, &techs[entry.row], &options).map(|only| vec![only]),
+        };
         // One fault must not cost a long study its other results.
-        catch_unwind(AssertUnwindSafe(|| map(circuit, &techs[entry.row], &options)))
+        catch_unwind(AssertUnwindSafe(work))
             .unwrap_or_else(|_| Err(Error::rejected("majmap failed on this circuit; please report it as a bug")))
     }
 
@@ -66,14 +81,15 @@ impl Runner<'_> {
         let manifest = &self.plan.manifest;
         let (name, label) = (&manifest.circuits[entry.circuit].name, manifest.label(entry.row));
         self.plan.options.monitor.update(|progress| progress.stage = format!("{name}: {label}"));
-        let mapping = self.mapping(entry);
-        let outcome = match mapping.as_ref() {
-            Ok(mapping) => Outcome::Mapped(mapping.summary().into()),
+        let mappings = self.mappings(entry);
+        let outcome = match mappings.as_deref() {
+            Ok([mapping]) if manifest.rows[entry.row].role != Role::Front => Outcome::Mapped(mapping.summary().into()),
+            Ok(front) => Outcome::Front(front.iter().map(Mapping::summary).collect()),
             Err(error) => Outcome::Failed(error.to_string()),
         };
         let mut record = Record::new(&entry.key, outcome);
-        let Ok(mapping) = mapping else { return Ok(record) };
-        for extension in &manifest.library_of(entry.row).emit {
+        let Ok([mapping]) = mappings.as_deref() else { return Ok(record) };
+        for extension in manifest.emit(entry.row) {
             match mapping.render(extension) {
                 Ok(bytes) if bytes.len() <= MAX_MAPPED_BYTES => {
                     let path = format!(

@@ -38,6 +38,10 @@ impl Record {
         Self { key, build, outcome, files: Vec::new(), withheld: Vec::new(), seal: None }
     }
 
+    pub fn has_failed(&self) -> bool {
+        matches!(self.outcome, Outcome::Failed(_))
+    }
+
     pub fn add_file(&mut self, path: &str, bytes: &[u8]) {
         self.files.push(MappedFile { path: path.to_owned(), digest: digest::of_bytes(bytes) });
     }
@@ -57,6 +61,7 @@ impl Record {
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Outcome {
     Mapped(Box<Summary>),
+    Front(Vec<Summary>),
     Failed(String),
 }
 
@@ -174,15 +179,15 @@ impl Folder {
             (Some(seal), _) => *seal == record.digest(),
             (None, _) if record.build == *digest::BUILD => false,
             (None, Outcome::Mapped(summary)) => migrate::is_consistent(summary, library),
-            (None, Outcome::Failed(_)) => true,
+            (None, outcome) => matches!(outcome, Outcome::Failed(_)),
         };
         if !is_unchanged {
             return damaged("it was changed since it was stored; `compare` makes it again");
         }
         if let (None, Outcome::Mapped(summary)) = (&record.seal, &mut record.outcome) {
-            migrate::update(summary, library, &manifest.rows[entry.row].overrides);
+            migrate::update(summary, manifest, entry.row);
         }
-        Ok(Some(record.with_only(&library.emit)))
+        Ok(Some(record.with_only(manifest.emit(entry.row))))
     }
 
     /// The study just as it stands in the folder, not migrated, and without the results that were edited.
@@ -191,7 +196,7 @@ impl Folder {
         let record = |entry: &Entry| {
             self.record(&manifest, entry).ok()?;
             let record: Record = self.load(&record_path(&entry.key)).ok()?;
-            Some(record.with_only(&manifest.library_of(entry.row).emit))
+            Some(record.with_only(manifest.emit(entry.row)))
         };
         Some(Study { records: manifest.entries.iter().map(record).collect(), manifest })
     }

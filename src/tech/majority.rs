@@ -1,10 +1,11 @@
 //! Libraries of kind `majority`: devices with a cost each, and rules for joining them.
 
+use super::ladder::{self, Rung};
 use super::section::Section;
 use super::units::{Scales, demand, scaled};
 use crate::base::Result;
 
-pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "register", "rules", "layout"];
+pub(super) const TABLES: &[&str] = &["cell", "gates", "output", "register", "rules", "layout", "ladder"];
 const FIGURES: &[&str] = &["area", "delay", "energy"];
 
 /// What one device costs, in the library's reported units. `energy` is 0 if the library has none.
@@ -57,6 +58,7 @@ pub(crate) struct MajorityModel {
     /// With `balance_paths`: the levels between one wave of data and the next.
     pub clock_phases: u32,
     pub layout: Option<LayoutModel>,
+    pub ladder: Vec<Rung>,
     /// When the first inputs switch. No library gives these; a mapping fills them in.
     pub arrivals: Vec<f64>,
 }
@@ -125,6 +127,7 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<MajorityModel> {
         free_input_inversion: flag("free_input_inversion")?.unwrap_or(false),
         clock_phases: count("clock_phases", 1)?.unwrap_or(1),
         layout: None,
+        ladder: ladder::read(root)?,
         arrivals: Vec::new(),
     };
     Ok(MajorityModel { layout: layout(root, &model, scales)?, ..model })

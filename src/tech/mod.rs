@@ -2,6 +2,7 @@
 
 mod cells;
 mod document;
+mod ladder;
 mod library;
 mod majority;
 mod measured;
@@ -14,6 +15,7 @@ mod tests;
 mod units;
 
 pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, RowModel, logic_of};
+pub(crate) use ladder::Rung;
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, LayoutModel, MajorityModel};

@@ -26,6 +26,7 @@ use crate::search::Context;
 use crate::tech::{MajorityModel, MapGoal};
 use cost::NetlistCosts;
 pub(crate) use cost::State;
+pub(crate) use routed::routed_energy;
 
 // Tuning, set on MCNC.
 

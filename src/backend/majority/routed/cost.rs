@@ -6,6 +6,22 @@ use super::design::{Design, Kind};
 use crate::backend::{Details, DeviceCost};
 use crate::tech::{Cost, LayoutModel, MajorityModel};
 
+const KINDS: [(Kind, &str); 6] = [
+    (Kind::Maj3, "maj3"),
+    (Kind::Inv, "inv"),
+    (Kind::Splitter, "splitter"),
+    (Kind::Repeater, "repeater"),
+    (Kind::Input, "input"),
+    (Kind::Output, "output"),
+];
+const GUIDE: &str = "guide";
+
+/// The energy of one of the devices that a routed result lists under `name`.
+pub(crate) fn routed_energy(name: &str, model: &MajorityModel, layout: &LayoutModel) -> Option<f64> {
+    let kind = KINDS.iter().find(|kind| kind.1 == name);
+    kind.map(|kind| of_device(kind.0, model, layout).energy).or((name == GUIDE).then_some(0.0))
+}
+
 /// The delay and the energy of one device, and the area that it needs beside the grid.
 pub(super) fn of_device(kind: Kind, model: &MajorityModel, layout: &LayoutModel) -> Cost {
     let (cell, amplifier) = (model.buffer.unwrap_or_default(), model.output.unwrap_or_default());
@@ -45,17 +61,9 @@ impl LayoutCosts {
         let (delay, last) = ends.map(|end| *end.0).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         let critical = std::iter::successors(last, |&guide| times[design.guides[guide].from].1).collect();
 
-        let kinds = [
-            (Kind::Maj3, "maj3"),
-            (Kind::Inv, "inv"),
-            (Kind::Splitter, "splitter"),
-            (Kind::Repeater, "repeater"),
-            (Kind::Input, "input"),
-            (Kind::Output, "output"),
-        ];
         let (mut devices, mut free, point) =
             (Vec::new(), design.width * design.height, (layout.pitch_nm / 1000.0).powi(2));
-        for (kind, name) in kinds {
+        for (kind, name) in KINDS {
             let (count, each) =
                 (design.devices.iter().filter(|own| own.kind == kind).count(), of_device(kind, model, layout));
             let points = count * if kind.is_cross() { 9 } else { 1 };
@@ -66,7 +74,7 @@ impl LayoutCosts {
         }
         // The guides are charged with all the room between the devices.
         let (count, area) = (design.guides.len() as u64, Some(free as f64 * point));
-        devices.push(DeviceCost { name: "guide".into(), count, area, energy: Some(0.0) });
+        devices.push(DeviceCost { name: GUIDE.into(), count, area, energy: Some(0.0) });
         let sum = |figure: fn(&DeviceCost) -> Option<f64>| devices.iter().filter_map(figure).sum();
         Self { total: Cost { area: sum(|own| own.area), delay, energy: sum(|own| own.energy) }, devices, critical }
     }

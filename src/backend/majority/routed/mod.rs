@@ -21,6 +21,7 @@ use crate::network::{Circuit, Signal};
 use crate::search::Context;
 use crate::tech::{Cost, LayoutModel, MajorityModel};
 use cost::LayoutCosts;
+pub(crate) use cost::routed_energy;
 use design::{Design, Device, Guide, Kind};
 
 // Tuning, set on MCNC.
