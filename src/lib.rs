@@ -42,15 +42,15 @@ mod step;
 mod study;
 mod tech;
 
+pub use api::{Batch, CellValue, DefectTolerance, Dissipation, LayoutStats};
 pub use api::{
     Builder, CheckOptions, Counterexample, Engine, Equivalence, Exact, ExactOptions, Gate, Goal, Layout, LayoutOptions,
     LayoutReading, LayoutRun, Measure, OptOptions, Optimised, Program, ReadOptions, Report, Satisfiability, Simulation,
     StepOptions, StudyOptions, TraceStep, Values, Vectors, Waveform, Wire, check, compare, exact, merge_studies,
     optimise, passes, sat,
 };
-pub use api::{CellValue, DefectTolerance, Dissipation, LayoutStats};
 pub use backend::qca::{Colours, Crossings, Defect, FigureOptions, QcaEngine};
-pub use backend::{DeviceCost, MapOptions, Mapping, extensions, map, pareto};
+pub use backend::{BlockCost, DeviceCost, MapOptions, Mapping, extensions, map, pareto};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};
 pub use base::{Basis, Effort, Error, ErrorKind, Result};

@@ -132,6 +132,27 @@ impl Circuit {
         Rendered::by(|warnings| io::render(self, format, warnings))
     }
 
+    /// All that the circuit holds, for another process. Later versions read it too, and so does [`Self::read`].
+    ///
+    /// ```
+    /// use majmap::Circuit;
+    /// let round = Circuit::read("gen:present80-round")?;
+    /// assert_eq!(Circuit::from_snapshot(&round.to_snapshot())?.stats(), round.stats());
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn to_snapshot(&self) -> Vec<u8> {
+        io::snapshot::write(self)
+    }
+
+    /// The circuit that [`Self::to_snapshot`] was called on.
+    ///
+    /// ```
+    /// assert!(majmap::Circuit::from_snapshot(b"{}").is_err());
+    /// ```
+    pub fn from_snapshot(bytes: &[u8]) -> Result<Self> {
+        io::snapshot::read(bytes)
+    }
+
     /// BLIF with the don't cares as `.exdc`, which Yosys cannot read; other files leave them out.
     ///
     /// ```

@@ -22,7 +22,7 @@ pub use layout::{
 };
 pub use optimise::{Goal, OptOptions, Optimised, optimise, passes};
 pub use program::{Program, TraceStep};
-pub use simulate::Simulation;
+pub use simulate::{Batch, Simulation};
 pub use steps::{StepOptions, Waveform};
 pub use study::{Report, StudyOptions, compare, merge_studies};
 pub use values::Values;

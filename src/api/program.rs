@@ -4,12 +4,13 @@ use std::path::Path;
 
 use super::values::assign;
 use super::{CheckOptions, Simulation, StepOptions, Waveform};
-use crate::backend::memory::plim::{Listing, names};
+use crate::backend::memory::{Listing, names, picture};
 use crate::base::text::decode;
 use crate::base::{Error, Result};
 use crate::network::{Circuit, Latch, Mig, Network};
+use crate::tech::{Machine, TechKind};
 
-/// A `.plim` program.
+/// A `.plim`, `.xbar` or `.magic` program.
 ///
 /// ```
 /// use majmap::{Circuit, MapOptions, Program, Tech};
@@ -40,10 +41,12 @@ pub struct TraceStep {
     pub line: usize,
     /// As it is written.
     pub instruction: String,
-    /// P, Q and Z before it runs.
+    /// P, Q and Z before it runs, or a NOR's operands and destination; all `None` for other instructions.
     pub operands: [Option<bool>; 3],
-    /// Z afterwards.
+    /// The first of `contents`, which is Z afterwards.
     pub result: Option<bool>,
+    /// Afterwards, from bit 0 on: a crossbar's register if it reads, or its word. Else the cells that it writes.
+    pub contents: Vec<Option<bool>>,
 }
 
 impl Program {
@@ -77,7 +80,32 @@ impl Program {
     /// # Ok::<(), majmap::Error>(())
     /// ```
     pub fn cells(&self) -> usize {
-        self.listing.program.cells
+        self.listing.program.array.cells
+    }
+
+    /// The kind of library whose machine runs it.
+    ///
+    /// ```
+    /// use majmap::{Program, TechKind};
+    /// assert_eq!(Program::from_bytes(b".xbar 1\n.size 1 4")?.kind(), TechKind::Crossbar);
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn kind(&self) -> TechKind {
+        match self.listing.program.array.machine {
+            Machine::Plim => TechKind::Plim,
+            Machine::Crossbar => TechKind::Crossbar,
+            Machine::Magic => TechKind::Magic,
+        }
+    }
+
+    /// A picture of its cells against time.
+    ///
+    /// ```
+    /// assert!(majmap::Program::from_bytes(b".magic 1\n.cells 1")?.to_svg().starts_with("<svg"));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn to_svg(&self) -> String {
+        picture(self.origin.as_deref().unwrap_or("program"), &self.listing.program)
     }
 
     /// The circuit that it computes, found by symbolic execution. A broken rule of the machine is an error.
@@ -148,8 +176,9 @@ impl Program {
         let steps = steps.zip(instruction_lines).map(|((step, instruction), &line)| TraceStep {
             line,
             instruction: instruction.to_string(),
-            operands: [step.p, step.q, step.z],
-            result: step.result,
+            operands: step.operands,
+            result: step.contents.first().copied().flatten(),
+            contents: step.contents,
         });
         Ok(steps.collect())
     }

@@ -64,6 +64,8 @@ pub struct Waveform {
     pub steps: Range<usize>,
     /// The registers after the last step.
     pub state: Values,
+    /// What the outputs show then, under the last inputs: those that one more step would give.
+    pub outputs_after: Values,
     /// Whether all steps were taken.
     pub stop: Stop,
     /// What had to be assumed.
@@ -147,7 +149,10 @@ impl Circuit {
         }
         let registers: Vec<String> = self.latches.iter().map(|latch| latch.name.clone()).collect();
         let inputs = data.iter().map(|&input| self.inputs[input].clone()).collect();
+        let mut after = evaluate(&logic, &[&rows[(taken - 1) % rows.len()][..], &state].concat());
+        after.truncate(self.outputs.len());
         Ok(Waveform {
+            outputs_after: Values::new(self.outputs.clone(), after),
             steps: taken - frames.len()..taken,
             state: Values::new(registers.clone(), state),
             stop: context.stop(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::DeviceCost;
+use super::{BlockCost, DeviceCost};
 use crate::prove::Verdict;
 use crate::tech::{MapGoal, TechKind, Units};
 
@@ -103,6 +103,21 @@ pub(crate) enum Details {
         max_writes: u32,
         lifetime_runs: Option<f64>,
         throughput_kbps: Option<f64>,
+        /// Of a crossbar.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        words: Option<usize>,
+        /// NOR and NOT.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        gates: Option<usize>,
+        /// Release 0.1.0 stored none of these three.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        cell_reads: Option<u64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        cell_writes: Option<u64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        cell_initialisations: Option<u64>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        blocks: Vec<BlockCost>,
     },
 }
 

@@ -26,6 +26,8 @@ pub fn extensions(kind: TechKind) -> &'static [&'static str] {
         TechKind::Cells => &["blif", "v"],
         TechKind::Qca => &["svg", "qca", "fgl"],
         TechKind::Plim => &["plim", "csv", "svg"],
+        TechKind::Crossbar => &["xbar", "csv", "svg"],
+        TechKind::Magic => &["magic", "csv", "svg"],
     }
 }
 
@@ -97,6 +99,22 @@ pub struct DeviceCost {
     /// Their area together.
     pub area: Option<f64>,
     /// Their energy together.
+    pub energy: Option<f64>,
+}
+
+/// The part of a program that works for one top-level instance; see [`Mapping::blocks`].
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct BlockCost {
+    /// The name of the instance.
+    pub name: String,
+    /// The module that it is an instance of.
+    pub module: String,
+    /// Its instructions.
+    pub instructions: u64,
+    /// The cycles that they take.
+    pub cycles: u64,
+    /// Their energy, in the library's unit.
     pub energy: Option<f64>,
 }
 
@@ -192,6 +210,20 @@ impl Mapping {
     /// ```
     pub fn write(&self, paths: &[impl AsRef<Path>]) -> Result<Vec<String>> {
         write_rendered(paths, |path| self.to_file(&extension(path)))
+    }
+
+    /// What each instance costs, if a program was compiled in [blocks](crate::MapOptions::blocks).
+    ///
+    /// ```
+    /// use majmap::{Circuit, Effort, MapOptions, Tech};
+    /// let mut options = MapOptions::default();
+    /// (options.blocks, options.effort) = (true, Effort::Fast);
+    /// let mapping = majmap::map(&Circuit::read("gen:present80-round")?, &Tech::load("magic")?, &options)?;
+    /// assert!(mapping.blocks().iter().any(|block| block.module == "sBoxLayer" && block.instructions > 0));
+    /// # Ok::<(), majmap::Error>(())
+    /// ```
+    pub fn blocks(&self) -> &[BlockCost] {
+        if let Details::Program { blocks, .. } = &self.details { blocks } else { &[] }
     }
 
     /// The document that `majmap map --json` prints.

@@ -15,7 +15,7 @@ use std::time::Instant;
 
 pub(crate) use costs::{CellPower, Costs, Details, Summary};
 pub(crate) use job::{Artefact, Built, Checked, Job, Recovered};
-pub use mapping::{DeviceCost, Mapping, extensions};
+pub use mapping::{BlockCost, DeviceCost, Mapping, extensions};
 pub use options::MapOptions;
 
 use crate::base::text::shown;
@@ -74,7 +74,7 @@ fn mappings(given: &Job) -> Result<Vec<Mapping>> {
         Model::Majority(model) => majority::map(&job, model)?,
         Model::Cells(model) => cells::map(&job, model)?,
         Model::Qca(model) => vec![qca::map(&job, model)?],
-        Model::Plim(model) => vec![memory::plim::map(&job, model)?],
+        Model::Plim(model) => vec![memory::map(&job, model)?],
     };
     let results = timing::in_time(&job, results)?;
     let chosen = if job.wants_front { timing::front(results) } else { vec![timing::best(job.goal, results)] };

@@ -52,6 +52,8 @@ pub struct MapOptions {
     pub max_cells: Option<usize>,
     /// RRAM: spread the writes over the cells.
     pub wear_levelling: bool,
+    /// RRAM: compile each top-level instance on its own, and give its costs in [`crate::Mapping::blocks`].
+    pub blocks: bool,
     /// `qca-free`: how wires may cross; `None` is in the plane.
     pub crossings: Option<Crossings>,
     /// QCA: how the `.svg` is drawn.

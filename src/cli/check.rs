@@ -6,14 +6,14 @@ use majmap::{CheckOptions, Circuit, Equivalence, Error, Layout, Program, Result,
 use serde_json::json;
 
 use super::options::{Reading, TimeLimit};
-use super::output::{has_extension, is_layout, print, print_json, warn};
+use super::output::{is_layout, is_program, print, print_json, warn};
 use super::{Global, Status};
 
 /// Prove two circuits equal, or print an input on which they differ
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  majmap check tt:E8 'expr:x0 & x1 | x2 & (x0 ^ x1)'")]
 pub struct Args {
-    /// A circuit, a .plim program, or a .qca or .fgl layout
+    /// A circuit, a .plim, .xbar or .magic program, or a .qca or .fgl layout
     a: PathBuf,
     /// Another
     b: PathBuf,
@@ -26,7 +26,7 @@ pub struct Args {
     /// Give up after this many SAT conflicts [default: 20000000; no bound with --time-limit]
     #[arg(long, value_name = "N")]
     conflicts: Option<u64>,
-    /// Let a .plim program write to its input cells, though its file does not say that it does
+    /// Let a program write to its input cells, though its file does not say that it does
     #[arg(long)]
     overwrite_inputs: bool,
     #[command(flatten)]
@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 fn load(args: &Args, source: &Path, options: &CheckOptions) -> Result<Circuit> {
-    if has_extension(source, "plim") {
+    if is_program(source) {
         return Program::read(source)?.to_circuit(options);
     }
     args.reading.load(source)
@@ -59,10 +59,10 @@ fn compare(args: &Args, mut options: CheckOptions, global: &Global) -> Result<Eq
             return Err(Error::input("--engine, --temperature, --tech and --set need a QCA layout"));
         }
         let (mut a, mut b) = (load(args, &args.a, &options)?, load(args, &args.b, &options)?);
-        if has_extension(&args.a, "plim") {
+        if is_program(&args.a) {
             b = as_run_by(&a, b)?;
         }
-        if has_extension(&args.b, "plim") {
+        if is_program(&args.b) {
             a = as_run_by(&b, a)?;
         }
         options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));

@@ -95,7 +95,7 @@ fn command() -> String {
         let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./,:=+".contains(c));
         if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
     };
-    ["majmap".to_owned()].into_iter().chain(std::env::args_os().skip(1).map(quoted)).collect::<Vec<_>>().join(" ")
+    ["majmap".to_owned()].into_iter().chain(super::arguments().skip(1).map(quoted)).collect::<Vec<_>>().join(" ")
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {

@@ -66,6 +66,9 @@ pub struct Args {
     /// Spread the writes over the cells
     #[arg(long, help_heading = "RRAM options")]
     wear_levelling: bool,
+    /// Compile each top-level instance as a labelled block, and print what each costs
+    #[arg(long, help_heading = "RRAM options")]
+    blocks: bool,
     /// How the wires of `qca-free` may cross [default: coplanar]
     #[arg(long)]
     crossings: Option<Crossings>,
@@ -75,8 +78,12 @@ pub struct Args {
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let tech = super::tech::load(&args.tech, &args.set)?;
-    if tech.kind() != TechKind::Plim && (args.overwrite_inputs || args.max_cells.is_some() || args.wear_levelling) {
-        return Err(Error::input("--overwrite-inputs, --max-cells and --wear-levelling need an RRAM library"));
+    if !tech.kind().is_memory()
+        && (args.overwrite_inputs || args.max_cells.is_some() || args.wear_levelling || args.blocks)
+    {
+        return Err(Error::input(
+            "--overwrite-inputs, --max-cells, --wear-levelling and --blocks need an RRAM library",
+        ));
     }
     for path in &args.output {
         tech.check_path(path)?;
@@ -89,7 +96,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     let mut options = MapOptions::default();
     (options.goal, options.effort, options.basis) = (args.goal, args.effort, args.basis);
     (options.seed, options.time_limit, options.monitor) = (global.seed, args.limit.time_limit, global.monitor.clone());
-    options.audit = args.audit;
+    (options.audit, options.blocks) = (args.audit, args.blocks);
     (options.no_opt, options.no_verify, options.sequential) = (args.no_opt, args.no_verify, args.sequential);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
@@ -154,7 +161,7 @@ fn rows(mapping: &Mapping) -> Vec<(String, String)> {
         rows.extend(with_unit(value, unit).map(|text| (label.into(), text)));
     }
     rows.extend(mapping.registers.map(|count| ("registers".into(), count.to_string())));
-    for (key, value) in mapping.figures.iter().filter(|(_, value)| !value.is_null()) {
+    for (key, value) in mapping.figures.iter().filter(|(key, value)| !value.is_null() && *key != "blocks") {
         let text = match value.as_f64().filter(|_| value.is_f64()) {
             Some(number) => rounded(number, DIGITS),
             None => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
@@ -167,6 +174,8 @@ fn rows(mapping: &Mapping) -> Vec<(String, String)> {
             [format!("{} {}", device.count, device.name)].into_iter().chain(costs.into_iter().flatten()).collect();
         rows.push((if index == 0 { "devices" } else { "" }.into(), parts.join(", ")));
     }
+    let blocks = super::blocks::table(mapping, DIGITS).into_iter().enumerate();
+    rows.extend(blocks.map(|(index, line)| (if index == 0 { "blocks" } else { "" }.into(), line)));
     rows.extend(mapping.checks.iter().map(|check| ("check".into(), check.clone())));
     rows.extend(mapping.notes.iter().map(|note| ("note".into(), note.clone())));
     rows.push(("verdict".into(), mapping.verdict.to_string()));

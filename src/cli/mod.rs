@@ -1,5 +1,6 @@
 //! The command line: the only code that prints or exits.
 
+mod blocks;
 mod check;
 mod compare;
 mod completions;
@@ -15,22 +16,26 @@ mod progress;
 mod report;
 mod sat;
 mod sim;
-mod sim_plim;
+mod sim_program;
 mod sim_qca;
 mod sim_steps;
 mod stats;
 mod tech;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 use majmap::{Error, ErrorKind, Monitor, Result};
+
+static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
 
 const AFTER_HELP: &str = "\
 CIRCUIT is a .blif, .aig, .aag, .v, .pla or .bench file, - for standard input, or one of
   tt:E8   ttb:1-10   'expr:M(a,b,!c) ^ (d & e)'
   gen:adder:N[:K]   gen:multiplier:N   gen:voter:N   gen:parity:N   gen:full-adder
-  gen:sbox:HEX   gen:present-sbox   gen:present80   gen:present128
+  gen:sbox:TABLE[:BITS]   gen:present-sbox   gen:present80[-round|-decrypt]   gen:present128[-round|-decrypt]
 
 Exit status: 0 done; 1 a difference, a rejected result or an unmet bound; 2 bad input or usage;
 3 no answer within the limit.
@@ -93,7 +98,12 @@ enum Status {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_usage(&error));
+    ExitCode::from(main_with(std::env::args_os().collect()))
+}
+
+/// For a process whose own arguments are others, as under Python. Call it once; it returns the exit status.
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::try_parse_from(ARGUMENTS.get_or_init(|| arguments)).unwrap_or_else(|error| refuse_usage(&error));
     #[cfg(unix)]
     interrupt::watch();
     progress::watch(&cli.global.monitor);
@@ -105,7 +115,11 @@ pub fn main() -> ExitCode {
         if error.kind() == ErrorKind::Input { Status::BadInput } else { Status::Failed }
     });
     progress::end();
-    ExitCode::from(status as u8)
+    status as u8
+}
+
+fn arguments() -> impl Iterator<Item = OsString> {
+    ARGUMENTS.get().into_iter().flatten().cloned()
 }
 
 fn print_failure(cause: &str) {
@@ -114,7 +128,7 @@ fn print_failure(cause: &str) {
 
 /// Also how `--help` and `--version` end.
 fn refuse_usage(error: &clap::Error) -> ! {
-    if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+    if error.use_stderr() && arguments().any(|word| word == "--json") {
         print_failure(error.to_string().trim_start_matches("error: ").trim_end());
     }
     error.exit()

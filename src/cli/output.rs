@@ -109,6 +109,10 @@ pub fn is_layout(path: &Path, format: Option<Format>) -> bool {
     matches!(Format::of_path(path).or(format), Some(Format::Qca | Format::Fgl))
 }
 
+pub fn is_program(path: &Path) -> bool {
+    ["plim", "xbar", "magic"].iter().any(|extension| has_extension(path, extension))
+}
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     let name = path.to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').is_some_and(|(_, own)| own == extension)

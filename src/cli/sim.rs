@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use majmap::{Error, Program, Result, StepOptions, Vectors};
 
 use super::options::{Reading, TimeLimit};
-use super::output::{has_extension, is_layout, print, print_json, warn};
-use super::{Global, Status, sim_plim, sim_qca, sim_steps};
+use super::output::{is_layout, is_program, print, print_json, warn};
+use super::{Global, Status, sim_program, sim_qca, sim_steps};
 
-/// Run a circuit, a .plim program or a QCA layout on one input pattern, or step by step
+/// Run a circuit, an in-memory program or a QCA layout on one input pattern, or step by step
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  majmap sim gen:adder:8 a=200 b=0x1F\n  majmap sim counter.v --vectors inputs.csv -o waves.svg"
@@ -31,7 +31,7 @@ pub struct Args {
     /// As -o, but it gets the waveforms even with --energy or --defects
     #[arg(long, value_name = "FILE", conflicts_with = "trace")]
     waveform: Vec<PathBuf>,
-    /// Show each instruction of a .plim program
+    /// Show each instruction of a program
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
@@ -43,8 +43,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
-    if args.trace && !has_extension(&args.file, "plim") {
-        return Err(Error::input("--trace needs a .plim file"));
+    if args.trace && !is_program(&args.file) {
+        return Err(Error::input("--trace needs a .plim, .xbar or .magic file"));
     }
     if is_layout(&args.file, args.reading.format) {
         if args.steps.is_some() {
@@ -59,8 +59,8 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     if args.vectors.is_some() || args.steps.is_some() || !args.output.is_empty() || !args.waveform.is_empty() {
         return run_steps(args, global);
     }
-    if has_extension(&args.file, "plim") {
-        return sim_plim::run(&args.file, &args.values, args.trace, &args.limit.check_options(None, global), global);
+    if is_program(&args.file) {
+        return sim_program::run(&args.file, &args.values, args.trace, &args.limit.check_options(None, global), global);
     }
     let run = args.reading.load(&args.file)?.simulate(&args.values)?;
     run.warnings.iter().for_each(warn);
@@ -79,7 +79,7 @@ fn run_steps(args: &Args, global: &Global) -> Result<Status> {
     options.vectors = args.vectors.as_ref().map(Vectors::read).transpose()?;
     let files = [&args.output[..], &args.waveform].concat();
     sim_steps::prepare(&mut options, &files)?;
-    let run = match has_extension(&args.file, "plim") {
+    let run = match is_program(&args.file) {
         true => Program::read(&args.file)?.run(&options)?,
         false => args.reading.load(&args.file)?.run(&options)?,
     };

@@ -37,12 +37,15 @@ pub fn report(run: &Waveform, options: &StepOptions, files: &[PathBuf], global: 
     let first = if options.vectors.is_some() { 0 } else { end.saturating_sub(MAX_PRINTED_STEPS) };
     if global.json {
         let steps: Option<Vec<Values>> = (first == 0).then(|| (0..end).map(|step| run.outputs(step)).collect());
-        print_json(&json!({ "outputs": run.outputs(end - 1), "state": run.state, "steps": steps }))?;
+        print_json(
+            &json!({ "outputs": run.outputs(end - 1), "state": run.state, "outputs_after": run.outputs_after, "steps": steps }),
+        )?;
         return Ok(Status::Done);
     }
     print(table(run, first))?;
     if run.state.iter().next().is_some() {
         print(format_args!("state after step {end}: {}", run.state.settings().join(" ")))?;
+        print(format_args!("outputs after step {end}: {}", run.outputs_after.settings().join(" ")))?;
     }
     Ok(Status::Done)
 }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod expression;
 mod present;
+mod sbox;
 
 use std::path::Path;
 
@@ -11,16 +12,20 @@ use crate::base::{Error, Result, nearest};
 use crate::io::{self, ParseOptions, limits, truth};
 use crate::network::Circuit;
 
-const GENERATORS: [&str; 9] = [
+const GENERATORS: [&str; 13] = [
     "adder:N[:K]",
     "multiplier:N",
     "voter:N",
     "parity:N",
     "full-adder",
-    "sbox:HEX",
+    "sbox:TABLE[:BITS]",
     "present-sbox",
     "present80",
     "present128",
+    "present80-decrypt",
+    "present128-decrypt",
+    "present80-round",
+    "present128-round",
 ];
 
 /// Whether `source` spells a circuit out, and so is not a path.
@@ -55,10 +60,18 @@ fn generate(recipe: &str) -> Result<Circuit> {
         ["voter", inputs] => arithmetic::voter(number(inputs)?)?,
         ["parity", inputs] => arithmetic::parity(number(inputs)?),
         ["full-adder"] => arithmetic::full_adder(),
-        ["sbox", entries] => present::sbox(entries)?,
-        ["present-sbox"] => present::sbox(present::SBOX)?,
-        ["present80"] => present::cipher(80)?,
-        ["present128"] => present::cipher(128)?,
+        ["sbox", table] if table.len() == 16 && table.bytes().all(|byte| byte.is_ascii_hexdigit()) => {
+            sbox::sbox(table, None)?
+        }
+        ["sbox", table] => return sbox::sbox(table, None),
+        ["sbox", table, bits] => return sbox::sbox(table, Some(number(bits)?)),
+        ["present-sbox"] => sbox::sbox(present::SBOX, None)?,
+        ["present80"] => present::encrypt(80)?,
+        ["present128"] => present::encrypt(128)?,
+        ["present80-decrypt"] => present::decrypt(80)?,
+        ["present128-decrypt"] => present::decrypt(128)?,
+        ["present80-round"] => present::round(80)?,
+        ["present128-round"] => present::round(128)?,
         _ => {
             let hint = nearest(&shown(words[0]), GENERATORS);
             return Err(Error::input(format!("the generators are {}{hint}", GENERATORS.join(", "))));

@@ -9,7 +9,7 @@ use super::remarks::Remarks;
 use super::{ParseOptions, Undriven, conventions};
 use crate::base::text::shown;
 use crate::base::{Error, Result};
-use crate::network::{Circuit, Control, Gates, Latch, Network, Node, Pins, Signal};
+use crate::network::{Circuit, Control, Gates, Hierarchy, Instance, Latch, Network, Node, Pins, Signal};
 
 /// A register's name is sought this many connections away: through its cell, an inverter, a buffer and a port.
 const MAX_NAMING_STEPS: usize = 12;
@@ -32,6 +32,9 @@ struct Elaborator<'d, 'a> {
     /// For each net that a stranger touches, which one.
     strangers: FxHashMap<Node, usize>,
     remarks: Remarks,
+    /// The top module's instances that are no cells; and if there are any, which of them each gate was built for.
+    blocks: Vec<usize>,
+    owners: Vec<Option<u32>>,
 }
 
 /// The circuit of module `top`. Logic that reaches no output or latch is left out.
@@ -40,6 +43,8 @@ pub fn elaborate(design: &Design, top: usize, options: ParseOptions, warnings: &
     let (ports, mut registers) = (&design.modules[top], flat.logic().registers.clone());
     let mut elaborator = Elaborator {
         nets: Vec::new(),
+        blocks: flat.blocks().collect(),
+        owners: Vec::new(),
         flat,
         network: Network::new(ports.inputs.len() + registers.len()),
         options,
@@ -54,11 +59,12 @@ pub fn elaborate(design: &Design, top: usize, options: ParseOptions, warnings: &
     let pins = registers.iter().zip(&latches).map(|(register, latch)| elaborator.pins(register, &latch.name));
     let pins = pins.collect::<Result<_>>()?;
     elaborator.give_start_values(&mut latches)?;
-    elaborator.remarks.tell(warnings);
+    std::mem::take(&mut elaborator.remarks).tell(warnings);
     let names =
         |nets: &[(Signal, u32)]| nets.iter().map(|(net, _)| ports.net_name(net.node()).unwrap_or_default()).collect();
-    let shell =
+    let mut shell =
         Circuit { latches, ..Circuit::new(&ports.name, names(&ports.inputs), names(&ports.outputs), Network::new(0)) };
+    shell.hierarchy = (!elaborator.blocks.is_empty()).then(|| elaborator.hierarchy(shell.logic_inputs()).into());
     let circuit = shell.with_pins(elaborator.network, &outputs, pins);
     let is_derived = |control: &(&str, Control)| matches!(control.1, Control::Logic(_));
     let derived = circuit.latches.iter().find_map(|latch| Some((latch, latch.controls().find(is_derived)?.0)));
@@ -189,8 +195,34 @@ impl Elaborator<'_, '_> {
             operands.extend(logic.operands_of(cell).iter().map(|&operand| self.built(operand)));
             let signal = build_cell(&mut self.network, cell, &operands, &self.flat.design.rows);
             self.nets[net as usize] = Net::Built(signal ^ cell.output.is_complemented());
+            if !self.blocks.is_empty() && self.owners.len() < self.network.size() {
+                let owner = self.flat.top_instance(net).and_then(|instance| self.blocks.binary_search(&instance).ok());
+                self.owners.resize(self.network.size(), owner.map(|owner| owner as u32));
+            }
         }
         Ok(self.built(root))
+    }
+
+    fn hierarchy(&self, sources: Vec<String>) -> Hierarchy {
+        let built = |ports: &[(Signal, Signal)]| {
+            let outer = ports.iter().map(|port| port.1);
+            outer.filter(|net| matches!(self.nets[net.index()], Net::Built(_))).map(|net| self.built(net)).collect()
+        };
+        let instances = self.blocks.iter().map(|&position| &self.flat.top().instances[position]).map(|instance| {
+            let module = self.flat.design.modules[instance.module].name.clone();
+            Instance {
+                name: instance.name.clone(),
+                module,
+                inputs: built(&instance.inputs),
+                outputs: built(&instance.outputs),
+            }
+        });
+        Hierarchy {
+            network: self.network.clone(),
+            sources,
+            owners: self.owners.clone(),
+            instances: instances.collect(),
+        }
     }
 
     fn built(&self, net: Signal) -> Signal {

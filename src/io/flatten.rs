@@ -84,6 +84,18 @@ impl<'d, 'a> Flat<'d, 'a> {
         placements.last().is_some_and(|placement| self.design.modules[placement.module].is_cell)
     }
 
+    /// The instances of the top module that are no cells, by their position there.
+    pub fn blocks(&self) -> impl Iterator<Item = usize> {
+        let instances = &self.top().instances;
+        (0..instances.len()).filter(|&position| !self.design.modules[instances[position].module].is_cell)
+    }
+
+    /// The position of the instance of the top module that `net` lies in.
+    pub fn top_instance(&self, net: Node) -> Option<usize> {
+        let placement = self.placements[..self.placements.partition_point(|placed| placed.offset < net)].last()?;
+        std::iter::successors(placement.parent, |&(parent, _)| self.placements[parent].parent).last().map(|top| top.1)
+    }
+
     /// The name of a net, after those of the instances that it lies in.
     pub fn net_name(&self, net: Node) -> Option<String> {
         let mut placement = self.placements[..self.placements.partition_point(|placed| placed.offset < net)].last()?;

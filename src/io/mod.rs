@@ -19,6 +19,7 @@ mod netlist;
 mod pla;
 mod remarks;
 mod schematic;
+pub(crate) mod snapshot;
 #[cfg(test)]
 mod tests;
 pub(crate) mod truth;
@@ -170,6 +171,9 @@ pub enum Undriven {
 /// Reads a file, or standard input for `-`.
 pub(crate) fn read_file(path: &Path, options: ParseOptions, warnings: &mut Vec<String>) -> Result<Circuit> {
     let bytes = read_bytes(path, limits::FILE_BYTES)?;
+    if bytes.starts_with(snapshot::OPENING) {
+        return snapshot::read(&bytes).map_err(|error| error.in_file(path.display()));
+    }
     let is_aiger = bytes.starts_with(b"aig ") || bytes.starts_with(b"aag ");
     let format = options.format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aig));
     let unknown = || {

@@ -1,7 +1,9 @@
 //! Names, latches and don't cares around a network.
 
+use std::sync::Arc;
+
 use crate::base::{Error, Result};
-use crate::network::{Control, Latch, Mig, Network, activity};
+use crate::network::{Control, Hierarchy, Latch, Mig, Network, activity};
 
 /// A circuit: named ports, latches, and the majority logic between them.
 ///
@@ -28,6 +30,8 @@ pub struct Circuit {
     pub(crate) state_codes: Vec<(String, u64)>,
     /// When inputs switch, by name, as the file states it; the rest do at 0.
     pub(crate) arrivals: Vec<(String, f64)>,
+    /// For as long as the logic is what was read.
+    pub(crate) hierarchy: Option<Arc<Hierarchy>>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -76,6 +80,7 @@ impl Circuit {
             dont_cares: None,
             state_codes: Vec::new(),
             arrivals: Vec::new(),
+            hierarchy: None,
             warnings: Vec::new(),
         }
     }
@@ -94,6 +99,7 @@ impl Circuit {
             dont_cares: self.dont_cares.clone(),
             state_codes: self.state_codes.clone(),
             arrivals: self.arrivals.clone(),
+            hierarchy: None,
             warnings: self.warnings.clone(),
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Circuit, Gates, Network, Signal};
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Latch {
     pub name: String,
     /// `None` if unknown.
@@ -18,7 +18,7 @@ pub(crate) struct Latch {
 }
 
 /// An asynchronous set or reset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Reset {
     pub value: bool,
     pub is_active_low: bool,
@@ -26,7 +26,7 @@ pub(crate) struct Reset {
 }
 
 /// Where a latch's control pin gets its signal.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Control {
     /// The primary input at this position.
     Input(usize),
@@ -35,7 +35,7 @@ pub(crate) enum Control {
     Logic(usize),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Trigger {
     Rising,
     Falling,
@@ -214,7 +214,7 @@ impl Circuit {
             latch.resets = pins.resets.into_iter().map(reset).collect();
         }
         network.set_outputs([outputs, controls].concat());
-        Self { latches, dont_cares: None, ..self.with_network(network.cleaned()) }
+        Self { latches, dont_cares: None, hierarchy: self.hierarchy.clone(), ..self.with_network(network.cleaned()) }
     }
 
     pub(crate) fn has_resets(&self) -> bool {
@@ -243,7 +243,7 @@ impl Circuit {
             network.set_outputs(outputs);
             network
         };
-        let mut circuit = self.with_network(narrowed(&self.network));
+        let mut circuit = Self { hierarchy: self.hierarchy.clone(), ..self.with_network(narrowed(&self.network)) };
         circuit.dont_cares = self.dont_cares.as_ref().map(|mig| narrowed(&Network::from_mig(mig, |_| false)).to_mig());
         circuit.inputs = kept.iter().filter_map(|&position| self.inputs.get(position).cloned()).collect();
         let mut inputs = 0..;

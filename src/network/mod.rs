@@ -2,6 +2,7 @@
 
 mod circuit;
 mod gates;
+mod hierarchy;
 pub(crate) mod history;
 mod latch;
 mod majn;
@@ -15,6 +16,7 @@ pub(crate) mod window;
 pub use circuit::{Circuit, Stats};
 pub(crate) use circuit::{bus_bit, numbered};
 pub(crate) use gates::Gates;
+pub(crate) use hierarchy::{Hierarchy, Instance};
 pub(crate) use history::History;
 pub(crate) use latch::{Control, Latch, Pins, Trigger};
 pub use majn::{Fanin, Term};

@@ -1,10 +1,8 @@
 //! Running a pass on stretches of a large graph, in parallel.
 
-use rustc_hash::FxHashMap;
-
 use super::Run;
 use crate::network::history::{Change, History, Piece, Snapshot};
-use crate::network::{Gates, Mig, Node, Signal, unmoved};
+use crate::network::{Mig, Node, Signal, unmoved};
 
 /// Some gates as a graph of their own.
 pub(crate) struct Part {
@@ -20,14 +18,8 @@ impl Part {
         let mut inputs: Vec<Node> = read.filter(|node| *node != 0 && gates.binary_search(node).is_err()).collect();
         inputs.sort_unstable();
         inputs.dedup();
-        let mut logic = Mig::with_capacity(inputs.len(), gates.len());
-        let mut images: FxHashMap<Node, Signal> = inputs.iter().copied().zip(logic.inputs()).collect();
-        images.insert(0, Signal::FALSE);
-        for &gate in gates {
-            let [a, b, c] = mig.fanins(gate).map(|fanin| images[&fanin.node()] ^ fanin.is_complemented());
-            images.insert(gate, logic.maj(a, b, c));
-        }
-        logic.set_outputs(outputs.iter().map(|gate| images[gate]).collect());
+        let plain = |nodes: &[Node]| nodes.iter().map(|&node| Signal::new(node, false)).collect::<Vec<_>>();
+        let mut logic = mig.extract(&plain(&inputs), gates, &plain(&outputs));
         logic.history = History::begin(mig.history.is_kept());
         Self { logic, inputs, outputs }
     }

@@ -27,6 +27,7 @@ pub fn of_circuit(circuit: &Circuit) -> String {
         dont_cares,
         state_codes: _,
         arrivals,
+        hierarchy: _,
         warnings: _,
     } = circuit;
     let dont_cares = dont_cares.as_ref().map(|mig| of_network(&Network::from_mig(mig, |_| false)));

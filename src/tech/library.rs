@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::document::Document;
 use super::omissions::{self, Omission};
 use super::section::Section;
-use super::{CellModel, MajorityModel, PlimModel, QcaModel, Units, cells, majority, measured, plim, qca, units};
+use super::{CellModel, Machine, MajorityModel, MemoryModel, QcaModel, Units};
+use super::{cells, majority, measured, memory, qca, units};
 use crate::base::files::unpacked_extension;
 use crate::base::text::read_text;
 use crate::base::{Error, Result, nearest};
@@ -29,13 +30,21 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("qca", qca::BUILT_IN),
     ("qca-free", include_str!("../../techlibs/qca-free.toml")),
     ("rram", include_str!("../../techlibs/rram.toml")),
+    ("rram-crossbar", include_str!("../../techlibs/rram-crossbar.toml")),
+    ("magic", include_str!("../../techlibs/magic.toml")),
     ("cmos", include_str!("../../techlibs/cmos.toml")),
     ("cmos-placed", include_str!("../../techlibs/cmos-placed.toml")),
     ("lut6", include_str!("../../techlibs/lut6.toml")),
 ];
 
-const KINDS: &[(&str, TechKind)] =
-    &[("majority", TechKind::Majority), ("qca", TechKind::Qca), ("plim", TechKind::Plim), ("cells", TechKind::Cells)];
+const KINDS: &[(&str, TechKind)] = &[
+    ("majority", TechKind::Majority),
+    ("qca", TechKind::Qca),
+    ("plim", TechKind::Plim),
+    ("cells", TechKind::Cells),
+    ("crossbar", TechKind::Crossbar),
+    ("magic", TechKind::Magic),
+];
 
 const GOALS: &[(&str, MapGoal)] = &[
     ("area", MapGoal::Area),
@@ -65,6 +74,22 @@ pub enum TechKind {
     Plim,
     /// A netlist of standard cells or look-up tables.
     Cells,
+    /// A program for a resistive crossbar, which applies RM3 to a word at once.
+    Crossbar,
+    /// A program of NOR gates in one row of a resistive memory.
+    Magic,
+}
+
+impl TechKind {
+    /// Whether its result is a [`crate::Program`] for a memory.
+    ///
+    /// ```
+    /// use majmap::TechKind;
+    /// assert!(TechKind::Magic.is_memory() && !TechKind::Qca.is_memory());
+    /// ```
+    pub fn is_memory(self) -> bool {
+        matches!(self, Self::Plim | Self::Crossbar | Self::Magic)
+    }
 }
 
 /// What a mapping makes small.
@@ -115,7 +140,7 @@ impl fmt::Display for MapGoal {
 pub(crate) enum Model {
     Majority(MajorityModel),
     Qca(QcaModel),
-    Plim(PlimModel),
+    Plim(MemoryModel),
     Cells(CellModel),
 }
 
@@ -258,10 +283,15 @@ impl Tech {
             return Err(root.error("format", &format!("is {format}, but this version reads format {FORMAT}")));
         }
         let kind = root.require("kind", |root, key| root.choice(key, KINDS))?;
+        let machine = match kind {
+            TechKind::Crossbar => Machine::Crossbar,
+            TechKind::Magic => Machine::Magic,
+            _ => Machine::Plim,
+        };
         let (tables, usual_goal) = match kind {
             TechKind::Majority => (majority::TABLES, MapGoal::AreaDelay),
             TechKind::Qca => (qca::TABLES, MapGoal::Area),
-            TechKind::Plim => (plim::TABLES, MapGoal::Delay),
+            TechKind::Plim | TechKind::Crossbar | TechKind::Magic => (machine.tables(), MapGoal::Delay),
             TechKind::Cells => (cells::TABLES, MapGoal::AreaDelay),
         };
         root.allow(&[HEAD_KEYS, tables].concat())?;
@@ -280,8 +310,8 @@ impl Tech {
                 units = Units::new(Some("um^2"), "ns", units.energy.as_deref());
                 Model::Qca(qca::read(&root, scales)?)
             }
-            TechKind::Plim => {
-                let model = plim::read(&root, scales)?;
+            TechKind::Plim | TechKind::Crossbar | TechKind::Magic => {
+                let model = memory::read(&root, scales, machine)?;
                 if model.cell_area.is_none() {
                     (units.area, units.adp) = (None, None);
                 }

@@ -6,8 +6,8 @@ mod ladder;
 mod library;
 mod majority;
 mod measured;
+mod memory;
 mod omissions;
-mod plim;
 mod qca;
 mod section;
 #[cfg(test)]
@@ -19,7 +19,7 @@ pub(crate) use ladder::Rung;
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};
 pub(crate) use majority::{Cost, LayoutModel, MajorityModel};
+pub(crate) use memory::{MAX_WORD_BITS, Machine, MemoryModel};
 pub use omissions::Omission;
-pub(crate) use plim::PlimModel;
 pub(crate) use qca::{CoherenceModel, FreeLayout, Geometry, Physics, QcaModel, TileEnergies};
 pub use units::Units;

@@ -44,6 +44,7 @@ pub(super) fn read(root: &Section, kind: TechKind, is_abstract: bool) -> Result<
             TechKind::Majority if !is_abstract => ("wires and the clock network", f64::INFINITY, f64::INFINITY),
             TechKind::Qca => ("the clock network and cooling", 1.0, 1.0),
             TechKind::Plim if !is_abstract => ("reads and the controller", f64::INFINITY, 1.0),
+            TechKind::Crossbar | TechKind::Magic if !is_abstract => ("the controller", f64::INFINITY, 1.0),
             _ => return Ok(Vec::new()),
         };
         return Ok(vec![Omission { what: what.into(), area, delay, energy: f64::INFINITY }]);

@@ -10,6 +10,7 @@ mod formats;
 mod interrupt;
 mod libraries;
 mod limits;
+mod machines;
 mod manual;
 mod optimiser;
 mod placed;

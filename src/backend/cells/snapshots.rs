@@ -7,7 +7,7 @@ use crate::base::{Basis, Effort};
 use crate::network::Mig;
 use crate::opt::{self, recipes};
 use crate::search::Context;
-use crate::tech::Model;
+use crate::tech::{Cell, Model};
 
 // Tuning, set on MCNC and EPFL, under `cmos`.
 
@@ -39,6 +39,32 @@ fn is_ample(job: &Job, limit: usize) -> bool {
 fn quick(job: &Job, basis: Basis) -> Context {
     let effort = if job.context.effort == Effort::High { Effort::Default } else { Effort::Fast };
     Context { basis, effort, ..job.context.clone() }
+}
+
+/// If all the library's gates are NORs, or all are NANDs: whether they are NANDs.
+fn only_gate(job: &Job) -> Option<bool> {
+    let Model::Cells(model) = &job.tech.model else { return None };
+    let gates = || model.cells.iter().filter(|cell| cell.is_usable() && cell.pins.len() > 1);
+    let is_one_at = |cell: &Cell, row: usize| cell.table[row / 64] >> (row % 64) & 1 == 1;
+    let are_all = |is_nand: bool| {
+        gates().all(|cell| {
+            let last = (1 << cell.pins.len()) - 1;
+            (0..=last).all(|row| is_one_at(cell, row) == if is_nand { row < last } else { row == 0 })
+        })
+    };
+    [false, true].into_iter().find(|&is_nand| !model.is_lut && are_all(is_nand))
+}
+
+/// With every input and output complemented, NANDs are NORs.
+fn dual_if(is_dual: bool, mig: &Mig) -> Mig {
+    if !is_dual {
+        return mig.clone();
+    }
+    let mut dual = Mig::new(mig.input_count());
+    let inputs: Vec<_> = dual.inputs().into_iter().map(|input| !input).collect();
+    let outputs = mig.copy_into(&mut dual, &inputs);
+    dual.set_outputs(outputs.into_iter().map(|output| !output).collect());
+    dual
 }
 
 impl Shrunk {
@@ -79,6 +105,13 @@ impl Shrunk {
             graphs
         };
         let mut found: Vec<Mig> = self.0.par_iter().flat_map(in_basis).collect();
+        if let Some(is_nand) = only_gate(job).filter(|_| !is_timed) {
+            let (Forms { settled, found: best, .. }, context) =
+                (&self.0[0], Context { basis: Basis::And, ..job.context.clone() });
+            let start = dual_if(is_nand, best.as_ref().unwrap_or(settled));
+            let fewest = dual_if(is_nand, &recipes::fewest_nors(&start, &mut opt::Run::new(&context))[0]);
+            found.push(if is_nand { fewest.after(settled) } else { fewest });
+        }
         if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
             let starts =

@@ -186,6 +186,22 @@ impl Mig {
         self.outputs.iter().map(|output| output.through(&images)).collect()
     }
 
+    /// The logic of `gates`, in rising order, from `inputs` to `outputs`, as a graph of its own.
+    pub fn extract(&self, inputs: &[Signal], gates: &[Node], outputs: &[Signal]) -> Self {
+        let mut part = Self::with_capacity(inputs.len(), gates.len());
+        let mut images = FxHashMap::from_iter([(0, Signal::FALSE)]);
+        images
+            .extend(inputs.iter().zip(part.inputs()).map(|(input, own)| (input.node(), own ^ input.is_complemented())));
+        let image =
+            |images: &FxHashMap<Node, Signal>, signal: Signal| images[&signal.node()] ^ signal.is_complemented();
+        for &gate in gates {
+            let [a, b, c] = self.fanins(gate).map(|fanin| image(&images, fanin));
+            images.insert(gate, part.maj(a, b, c));
+        }
+        part.set_outputs(outputs.iter().map(|&output| image(&images, output)).collect());
+        part
+    }
+
     /// A graph in which each gate is whatever `build` makes of it, given the images of earlier nodes.
     pub fn rebuilt(&self, mut build: impl FnMut(&mut Self, Node, &[Signal]) -> Signal) -> Self {
         let mut new = Self::with_capacity(self.input_count, self.size());

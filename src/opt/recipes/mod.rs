@@ -5,6 +5,7 @@ mod cones;
 mod cost;
 mod depth;
 mod lane;
+mod nor;
 mod search;
 mod size;
 
@@ -13,4 +14,5 @@ pub(crate) use activity::lower_activity;
 pub(crate) use cones::cone_by_cone;
 pub(crate) use cost::{NetworkCost, fewest_inverters, lower_cost};
 pub(crate) use depth::{explore_in_time, flatten, is_much_smaller, trade_off};
+pub(crate) use nor::fewest_nors;
 pub(crate) use size::{explore, settle, shrink, use_dont_cares};

@@ -2,7 +2,7 @@
 
 use super::cones::cone_by_cone;
 use super::search::search;
-use crate::base::Effort;
+use crate::base::{Basis, Effort};
 use crate::network::Mig;
 use crate::opt::parts::in_parts;
 use crate::opt::passes::balance::balance;
@@ -25,6 +25,10 @@ const PART: usize = 12_000;
 /// The gates in a window that SAT serves, and in the largest graph that is walked as one window.
 const WINDOW: usize = 500;
 const WHOLE: usize = 7000;
+/// The same logic takes about half as many gates again without majorities.
+const WHOLE_IN_ANDS: usize = WHOLE * 3 / 2;
+/// It is walked again for as long as that takes off one such part.
+const WHOLE_GAIN_PARTS: usize = 10;
 
 /// The search sees all of a smaller graph at once, and gains nothing by taking its cones apart.
 const LEAST_FOR_CONES: usize = 3000;
@@ -101,13 +105,16 @@ pub(crate) fn settle(mig: &Mig, run: &mut Run) -> Mig {
         }
         best = under(ceiling, &best, run, |mig, run| walk(mig, run, sweeps));
     }
-    if (4 * WINDOW..=WHOLE).contains(&best.size()) {
+    let whole = if run.context.basis == Basis::And { WHOLE_IN_ANDS } else { WHOLE };
+    let mut is_gaining = (4 * WINDOW..=whole).contains(&best.size());
+    while is_gaining && !run.should_stop() {
         // Only a window that holds all of a graph sees what its far ends know of each other.
-        let mut params = run.params(sampled(WHOLE), 1, 0.0);
+        let (mut params, size) = (run.params(sampled(whole), 1, 0.0), best.size());
         (params.retries, params.reach) = THOROUGH_PROOFS;
         let rival =
             under(ceiling, &best, run, |mig, run| run.rewire(mig, &Params { timing: run.timing(), ..params }, 1));
         run.keep_smaller(&mut best, rival);
+        is_gaining = best.size() > 2 * WINDOW && best.size() < size - size / WHOLE_GAIN_PARTS;
     }
     level_out(best, run)
 }

@@ -1,5 +1,6 @@
 //! A region while it is edited: its gates, their order, readers, times and simulated values.
 
+use super::Params;
 use super::region::{Region, Root};
 use super::schedule::{NEVER, Timing};
 use crate::logic::word::majority;
@@ -31,15 +32,17 @@ pub(super) struct RegionEditor<const W: usize> {
     pub frozen: Vec<bool>,
     pub values: Vec<Words<W>>,
     pub timing: Timing<'static>,
+    /// A gate's read of a signal then counts for the complement.
+    pub reads_complements: bool,
     spare: Vec<Node>,
     dying: Vec<Signal>,
 }
 
 impl<const W: usize> RegionEditor<W> {
-    pub fn new(region: &Region, leaf_values: Vec<Words<W>>, timing: Option<Timing>) -> Self {
+    pub fn new(region: &Region, leaf_values: Vec<Words<W>>, params: &Params) -> Self {
         let leaves = region.leaves.len();
         let count = 1 + leaves + region.gates.len();
-        let (gate, inverter) = timing.map_or((0, 0), |timing| (timing.gate, timing.inverter));
+        let (gate, inverter) = params.timing.map_or((0, 0), |timing| (timing.gate, timing.inverter));
         let mut editor = Self {
             leaves,
             fanins: [vec![[Signal::FALSE; 3]; 1 + leaves], region.gates.clone()].concat(),
@@ -51,6 +54,7 @@ impl<const W: usize> RegionEditor<W> {
             frozen: vec![false; count],
             values: vec![[0; W]; count],
             timing: Timing { gate, inverter, bound: 0, arrivals: &[] },
+            reads_complements: params.prices.reads_complements,
             spare: Vec::new(),
             dying: Vec::new(),
         };
@@ -60,7 +64,7 @@ impl<const W: usize> RegionEditor<W> {
             editor.readers[2 * position + 3] = leaf.inverted.into();
         }
         region.frozen.iter().for_each(|position| editor.frozen[1 + leaves + position] = true);
-        region.gates.iter().flatten().for_each(|fanin| editor.readers[fanin.code() as usize] += 1);
+        region.gates.iter().flatten().for_each(|&fanin| *editor.gate_reads(fanin) += 1);
         for root in &region.roots {
             for phase in 0..2 {
                 let code = root.signal.code() as usize ^ phase;
@@ -101,6 +105,12 @@ impl<const W: usize> RegionEditor<W> {
     #[inline(always)]
     pub fn reader_count(&self, node: Node) -> u32 {
         self.readers[2 * node as usize] + self.readers[2 * node as usize + 1]
+    }
+
+    /// The count that a gate with this fanin is in.
+    #[inline(always)]
+    pub fn gate_reads(&mut self, fanin: Signal) -> &mut u32 {
+        &mut self.readers[(fanin ^ self.reads_complements).code() as usize]
     }
 
     pub fn inverter_count(&self) -> usize {
@@ -161,7 +171,7 @@ impl<const W: usize> RegionEditor<W> {
     #[inline(always)]
     fn connect(&mut self, gate: Node, fanins: [Signal; 3]) {
         self.fanins[gate as usize] = fanins;
-        fanins.iter().for_each(|fanin| self.readers[fanin.code() as usize] += 1);
+        fanins.iter().for_each(|&fanin| *self.gate_reads(fanin) += 1);
         self.simulate(gate);
         self.retime(gate);
     }
@@ -192,7 +202,7 @@ impl<const W: usize> RegionEditor<W> {
     fn release(&mut self, fanins: [Signal; 3]) {
         self.dying.extend(fanins);
         while let Some(signal) = self.dying.pop() {
-            self.readers[signal.code() as usize] -= 1;
+            *self.gate_reads(signal) -= 1;
             if self.is_gate(signal.node()) && self.reader_count(signal.node()) == 0 {
                 self.spare.push(signal.node());
                 self.dying.extend(self.fanins[signal.index()]);

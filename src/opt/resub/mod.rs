@@ -34,6 +34,8 @@ pub(super) use validate::Outcome;
 pub(crate) struct Prices<'a> {
     pub gate: f32,
     pub inverter: f32,
+    /// Whether every gate is a NOR: an AND that needs an inverter for a plain operand, and none for a complement.
+    pub reads_complements: bool,
     /// For each unit of time by which a gate is late.
     pub lateness: f32,
     /// If given, a gate also costs its switching activity under these input probabilities.
@@ -42,7 +44,7 @@ pub(crate) struct Prices<'a> {
 
 impl Default for Prices<'_> {
     fn default() -> Self {
-        Self { gate: 1.0, inverter: 0.0, lateness: 0.0, probabilities: None }
+        Self { gate: 1.0, inverter: 0.0, reads_complements: false, lateness: 0.0, probabilities: None }
     }
 }
 

@@ -3,6 +3,8 @@
 //! Call the cared-for patterns on which a signal differs from the gate its errors. A majority
 //! of three signals can stand for the gate exactly when no two of them share an error.
 
+use arrayvec::ArrayVec;
+
 use super::Params;
 use super::editor::{RegionEditor, Words};
 use super::partition::SAMPLE_WORDS;
@@ -20,6 +22,9 @@ const PAIR_PARTNERS: usize = 2;
 const NOISE: f32 = 0.3;
 const LEANING: f32 = 0.3;
 
+/// A move that frees more inverters than this is taken anyway.
+const MAX_COUNTED_NOTS: usize = 16;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {
     Wire(Signal),
@@ -28,6 +33,18 @@ pub(super) enum Move {
     Pair([Signal; 2], [Signal; 3], bool),
     /// The same gate, built as its dual.
     Dual,
+}
+
+impl Move {
+    /// Whether the gate ends up built as its dual. Among NOR gates an OR must be.
+    #[inline(always)]
+    pub fn turns(self, reads_complements: bool) -> bool {
+        match self {
+            Self::Dual => true,
+            Self::Gate([first, ..]) | Self::Pair([first, _], ..) => reads_complements && first == Signal::TRUE,
+            Self::Wire(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,12 +86,12 @@ impl<const W: usize> MoveFinder<'_, W> {
     #[inline(always)]
     pub fn run(mut self, lists: &mut Lists) -> Option<Choice> {
         let (scope, prices) = (self.scope, self.params.prices);
-        if prices.inverter > 0.0 && self.rng.u8(..3) == 0 {
+        if prices.inverter > 0.0 && !prices.reads_complements && self.rng.u8(..3) == 0 {
             self.offer(Move::Dual);
             return self.best;
         }
         let is_late = self.editor.times[scope.gate as usize] > scope.due_time(self.editor);
-        let may_add = !scope.dying.is_empty() || self.allowance >= 0.5 || is_late;
+        let may_add = !scope.dying.is_empty() || self.allowance >= 0.5 || is_late || prices.reads_complements;
         let pairs = may_add && self.rng.bool();
         let pivot = self.pivot(&scope.care, pairs);
         let errors = self.errors(pivot, &scope.care);
@@ -112,7 +129,10 @@ impl<const W: usize> MoveFinder<'_, W> {
             let second = self.partner(&lists.inner, attempt == 0);
             self.agreeing(&lists.inner, &self.errors(second, care), &mut lists.third);
             for &third in &lists.third {
-                let dual = self.params.prices.inverter > 0.0 && self.rng.bool();
+                let dual = match self.params.prices {
+                    prices if prices.reads_complements => pivot == Signal::TRUE,
+                    prices => prices.inverter > 0.0 && self.rng.bool(),
+                };
                 self.offer(Move::Pair(outer, [pivot, second, third], dual));
             }
         }
@@ -253,7 +273,11 @@ impl<const W: usize> MoveFinder<'_, W> {
         let due = scope.due_time(editor);
         rise += prices.lateness * (time.max(due) - editor.times[scope.gate as usize].max(due)) as f32;
         if prices.inverter > 0.0 {
-            rise += prices.inverter * self.added_inverters(change, &operands, kept) as f32;
+            let added = match prices.reads_complements {
+                true => self.added_nots(change, kept),
+                false => self.added_inverters(change, &operands, kept),
+            };
+            rise += prices.inverter * added as f32;
         }
         if prices.probabilities.is_some() {
             rise += self.added_activity(change, kept);
@@ -298,6 +322,36 @@ impl<const W: usize> MoveFinder<'_, W> {
             Move::Dual => i32::from(is_read(own)),
         };
         after + at_gate - before
+    }
+
+    /// The same among NOR gates, where an inverter costs as much as a gate, and so none may be counted twice.
+    fn added_nots(&self, change: Move, kept: u64) -> i32 {
+        let (editor, own, turns) = (self.editor, Signal::new(self.scope.gate, false), change.turns(true));
+        let is_read = |signal: Signal| editor.readers[signal.code() as usize] > 0;
+        let reads = |gate: Node| editor.fanins[gate as usize].map(|fanin| !fanin);
+        let staying = self.scope.dying.iter().enumerate().filter(|(bit, _)| kept >> bit & 1 == 1);
+        let extras = |signals: &mut dyn Iterator<Item = Signal>| {
+            let mut extras: ArrayVec<Signal, MAX_COUNTED_NOTS> = ArrayVec::new();
+            for signal in
+                signals.filter(|&signal| signal.is_complemented() && !signal.is_constant() && !is_read(signal))
+            {
+                if !extras.contains(&signal) && !staying.clone().any(|(_, &gate)| reads(gate).contains(&signal)) {
+                    let _ = extras.try_push(signal);
+                }
+            }
+            extras.len() as i32
+        };
+        let before = extras(&mut self.freed(kept).flat_map(reads)) + i32::from(is_read(!own));
+        let (operands, at_gate) = match change {
+            Move::Wire(signal) => {
+                let wanted = |phase| if is_read(own ^ phase) { signal ^ phase } else { Signal::FALSE };
+                return extras(&mut [false, true].into_iter().map(wanted)) - before;
+            }
+            Move::Gate([_, a, b]) => ([a ^ turns, b ^ turns, Signal::FALSE], 0),
+            Move::Pair([_, a], [_, x, y], dual) => ([a ^ turns, x ^ dual, y ^ dual], i32::from(dual == turns)),
+            Move::Dual => return 0,
+        };
+        extras(&mut operands.into_iter().map(|operand| !operand)) + at_gate + i32::from(is_read(!own ^ turns)) - before
     }
 
     fn added_activity(&self, change: Move, kept: u64) -> f32 {

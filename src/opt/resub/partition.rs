@@ -141,7 +141,8 @@ struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     fn new(network: &'a Network, params: &'a Params<'a>, rng: &mut fastrand::Rng) -> Self {
         let mut readers = vec![0; 2 * network.node_count()];
-        network.gates().flat_map(|gate| network.fanins(gate)).for_each(|fanin| readers[fanin.code() as usize] += 1);
+        let read = network.gates().flat_map(|gate| network.fanins(gate));
+        read.for_each(|&fanin| readers[(fanin ^ params.prices.reads_complements).code() as usize] += 1);
         let mut is_output = vec![false; readers.len()];
         network.outputs().iter().for_each(|output| is_output[output.code() as usize] = true);
         let schedule = Schedule::new(network, params.timing, rng.i64(0..=256));
@@ -158,9 +159,10 @@ impl<'a> Cutter<'a> {
     }
 
     fn cut_out(&mut self, gates: &[Node]) -> Region {
-        let network = self.network;
+        let (network, params) = (self.network, self.params);
         let edges = || gates.iter().flat_map(|&gate| network.fanins(gate));
-        edges().for_each(|fanin| self.readers[fanin.code() as usize] -= 1);
+        let reads = edges().map(|&fanin| (fanin ^ params.prices.reads_complements).code() as usize);
+        reads.clone().for_each(|code| self.readers[code] -= 1);
         gates.iter().for_each(|&gate| self.images[gate as usize] = Signal::TRUE);
         let mut region = Region::default();
         for origin in edges().map(|fanin| fanin.node()) {
@@ -177,7 +179,7 @@ impl<'a> Cutter<'a> {
         for node in gates.iter().copied().chain(region.leaves.iter().map(|leaf| leaf.origin)) {
             self.images[node as usize] = Signal::FALSE;
         }
-        edges().for_each(|fanin| self.readers[fanin.code() as usize] += 1);
+        reads.for_each(|code| self.readers[code] += 1);
         region
     }
 

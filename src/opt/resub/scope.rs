@@ -175,7 +175,7 @@ impl<const W: usize> Scope<W> {
         let (mut reader, mut next) = (Some(self.gate), 0);
         while let Some(gate) = reader {
             for fanin in editor.fanins[gate as usize] {
-                editor.readers[fanin.code() as usize] -= 1;
+                *editor.gate_reads(fanin) -= 1;
                 let node = fanin.node();
                 if editor.is_gate(node) && editor.reader_count(node) == 0 && self.dying.len() < MAX_DYING {
                     self.dying.push(node);
@@ -193,7 +193,7 @@ impl<const W: usize> Scope<W> {
     #[inline(always)]
     pub fn restore(&self, editor: &mut RegionEditor<W>) {
         for &gate in self.dying.iter().chain([&self.gate]) {
-            editor.fanins[gate as usize].iter().for_each(|fanin| editor.readers[fanin.code() as usize] += 1);
+            editor.fanins[gate as usize].into_iter().for_each(|fanin| *editor.gate_reads(fanin) += 1);
         }
     }
 }

@@ -77,7 +77,7 @@ impl<'a, const W: usize> Walk<'a, W> {
                 Some(_) => rng.u64(..),
             })
         };
-        let editor = RegionEditor::new(region, region.leaves.iter().enumerate().map(patterns).collect(), params.timing);
+        let editor = RegionEditor::new(region, region.leaves.iter().enumerate().map(patterns).collect(), params);
         let validator = (!exhaustive).then(|| Validator::new(first_free));
         let (scope, lists) = (Scope::new(), Lists::default());
         let mut walk = Self { editor, scope, lists, validator, params, rng, stored_cost: 0.0, fell: false, work: 0 };
@@ -174,10 +174,11 @@ impl<'a, const W: usize> Walk<'a, W> {
                 scope.apart.push(inner);
                 editor.reconnect(gate, [a, b, Signal::new(inner, dual)]);
             }
-            Move::Dual => {
-                editor.reconnect(gate, editor.fanins[gate as usize].map(|fanin| !fanin));
-                editor.redirect(gate, Signal::new(gate, true), &scope.fanout);
-            }
+            Move::Dual => {}
+        }
+        if change.turns(editor.reads_complements) {
+            editor.reconnect(gate, editor.fanins[gate as usize].map(|fanin| !fanin));
+            editor.redirect(gate, Signal::new(gate, true), &scope.fanout);
         }
         scope.apart.push(gate);
         if !scope.dying.is_empty() || editor.reader_count(gate) == 0 {
