@@ -1,10 +1,11 @@
-//! Tables that set majmap beside other tools: `cargo bench --bench peers -- TABLE FOLDER`.
-//! FOLDER holds `mcnc/`, `epfl/` and `iwls05/`.
+//! Tables that set majmap beside other tools: `cargo bench --bench peers -- TABLE FOLDER [--write]`.
+//! FOLDER holds `mcnc/`, `epfl/` and `iwls05/`. With `--write` the table goes into the manual too.
 
 mod cells;
 mod checking;
 mod exact;
 mod growth;
+mod manual;
 mod opt;
 mod qca;
 mod qca_engine;
@@ -45,19 +46,29 @@ const TABLES: &[(&str, Table)] = &[
     ("qca-large", qca::large),
     ("qca-engine", qca_engine::table),
     ("rram", rram::epfl),
+    ("rram-sboxes", rram::sboxes),
     ("rram-ciphers", rram::ciphers),
+    ("rram-blocks", rram::blocks),
+    ("rram-loops", rram::loops),
+    ("crossbar", rram::crossbar),
+    ("magic", rram::magic),
 ];
 
 fn main() -> ExitCode {
-    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench" && arg != "--write").collect();
     if let [name, folder] = &args[..]
         && let Some((_, table)) = TABLES.iter().find(|table| table.0 == name)
         && let Ok(folder) = Path::new(folder).canonicalize()
     {
-        table(&folder);
+        if !std::env::args().any(|arg| arg == "--write") {
+            table(&folder);
+        } else if let Err(cause) = manual::write(name, &folder) {
+            eprintln!("{cause}");
+            return ExitCode::FAILURE;
+        }
         return ExitCode::SUCCESS;
     }
     let names: Vec<&str> = TABLES.iter().map(|table| table.0).collect();
-    eprintln!("usage: cargo bench --bench peers -- {} FOLDER", names.join("|"));
+    eprintln!("usage: cargo bench --bench peers -- {} FOLDER [--write]", names.join("|"));
     ExitCode::from(if args.is_empty() { 0 } else { 2 })
 }

@@ -56,3 +56,16 @@ pub fn circuits(folder: &Path, suite: &str) -> Vec<(String, String)> {
     circuits.sort();
     circuits
 }
+
+/// The rows of a table of records in `FOLDER/../reference/`, by the names of its columns.
+pub fn reference(folder: &Path, file: &str) -> Vec<std::collections::HashMap<String, String>> {
+    let mut table = csv::Reader::from_path(folder.join("../reference").join(file)).unwrap();
+    table.deserialize().map(Result::unwrap).collect()
+}
+
+/// The geometric mean of a ratio for each circuit, and the largest with its name, as two cells of a table.
+pub fn mean_and_worst(ratios: &[(String, f64)]) -> String {
+    let mean = (ratios.iter().map(|ratio| ratio.1.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let (name, worst) = ratios.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    format!("{mean:.3} | {worst:.2} ({name})")
+}
