@@ -38,7 +38,7 @@ impl Count {
         let gates = summary.device_costs.iter().filter(|device| is_gate(&device.name));
         Some(match (self, &summary.details) {
             (Self::Gates, Majority { .. } | Routed { .. }) => gates.fold(0, |sum, own| own.count.saturating_add(sum)),
-            (Self::Gates, &Cells { cell_count: count, .. })
+            (Self::Gates, &(Cells { cell_count: count, .. } | Program { gates: Some(count), .. }))
             | (Self::Tiles, &Qca { tiles: count, .. })
             | (Self::Cells, &FreeQca { cells: count, .. }) => count as u64,
             (

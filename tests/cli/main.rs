@@ -26,4 +26,5 @@ mod study;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;
+mod variations;
 mod wide;

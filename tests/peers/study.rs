@@ -1,4 +1,4 @@
-//! A study against ABC, GNU parallel and a browser.
+//! A study against ABC, GNU parallel, a browser and LaTeX.
 
 use serde_json::{Value, json};
 
@@ -69,7 +69,7 @@ const top_of = (selector) => document.querySelector(selector).getBoundingClientR
 parent.postMessage(JSON.stringify({
   rising: sorted(), falling: sorted(),
   overflows: document.documentElement.scrollWidth > innerWidth,
-  answer_first: top_of("#answer") < 200 && top_of("#answer") < top_of("table") && top_of("table") < top_of("svg"),
+  answer_first: document.querySelector("#answer").getBoundingClientRect().bottom < innerHeight && top_of("#answer") < top_of("table") && top_of("table") < top_of("svg"),
   fetched: document.querySelectorAll("[src], link").length + performance.getEntriesByType("resource").length,
   markup: document.querySelectorAll("b").length,
   named: table.textContent.includes("<b>x"),
@@ -116,4 +116,22 @@ fn the_page_works_in_chromium_on_a_phone_and_in_print() {
     assert!(links.len() > 10 && links.iter().all(|link| scratch.path("o").join(link.as_str().unwrap()).is_file()));
     chromium("--print-to-pdf=page.pdf", "o/index.html");
     assert!(std::fs::read(scratch.path("page.pdf")).unwrap().len() > 20_000);
+}
+
+#[test]
+fn latex_sets_the_tables_within_its_pages() {
+    let scratch = Scratch::new();
+    scratch.write("a_%&{é}$#~µ.blif", ".model m\n.inputs a b\n.outputs f\n.names a b f\n11 1\n.end\n");
+    let circuits: Vec<String> = (1..70).map(|table| format!("tt:{table:02X}")).collect();
+    let options =
+        "--tech swd,rram,cmos --no-ladder --seeds 2 --vary swd.output.energy=1..9 --no-opt --effort fast --out .";
+    let study = ["compare", "a_%&{é}$#~µ.blif"].into_iter().chain(options.split(' '));
+    scratch.json(&Vec::from_iter(study.chain(circuits.iter().map(String::as_str))));
+    assert!(scratch.read("results.tex").contains(r"$\mu$m$^2$"));
+    scratch.write("paper.tex", r"\documentclass{article}\begin{document}\input{results}After.\end{document}");
+    for name in ["results", "paper"] {
+        scratch.tool("pdflatex", &["-interaction=nonstopmode", "-halt-on-error", name]).exits(0);
+        let log = String::from_utf8_lossy(&std::fs::read(scratch.path(format!("{name}.log"))).unwrap()).into_owned();
+        assert!(log.contains(" pages, ") && !log.contains("Overfull"), "{log}");
+    }
 }
