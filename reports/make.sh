@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Makes every file of this folder again: reports/make.sh MCNC_FOLDER
+# Makes every file of this folder again: reports/make.sh MCNC_FOLDER ISCAS89_FOLDER
 set -euo pipefail
 mcnc="$(cd "${1:?name the folder of the MCNC circuits}" && pwd)"
+iscas89="$(cd "${2:?name the folder of the ISCAS 89 circuits, as BLIF}" && pwd)"
 reports="$(cd "$(dirname "$0")" && pwd)"
 if [ -z "${MAJMAP:-}" ]; then
     cargo build --release --manifest-path "$reports/../Cargo.toml"
@@ -13,9 +14,21 @@ trap 'rm -rf "$scratch"' EXIT
 # The page names its command, so that runs on short paths.
 cd "$scratch"
 ln -s "$mcnc" mcnc
-"$MAJMAP" compare mcnc --tech swd,cmos --emit none --sweep swd.output.energy=0.01,0.1,0.3,1,2.7,10 --out study
-rm -rf study/store study/study.json study/results.json "$reports/mcnc"
-mv study "$reports/mcnc"
+ln -s "$iscas89" iscas89
+study() {
+    local name="$1"
+    shift
+    "$MAJMAP" compare "$@" --tech swd-routed,cmos-placed --basis maj --ladder --emit none \
+        --vary swd-routed.output.energy=0.01..10 --vary swd-routed.cell.energy=0.0006..0.06 --out study
+    rm -rf study/store study/.written study/study.json study/results.json "${reports:?}/$name"
+    mv study "$reports/$name"
+}
+study mcnc mcnc
+study iscas89 iscas89/s{27,298,344,386,526,820,1196,1488}.blif --sequential
+
+mkdir -p "$reports/layouts"
+"$MAJMAP" map gen:adder:4 --tech swd-routed -o "$reports/layouts/swd-routed.svg"
+"$MAJMAP" map gen:adder:2 --tech swd-pipelined -o "$reports/layouts/swd-pipelined.svg"
 
 mkdir -p "$reports/present" "$reports/qca"
 cd "$reports/present"

@@ -5,6 +5,7 @@ mod cells;
 mod checking;
 mod exact;
 mod growth;
+mod majority;
 mod manual;
 mod opt;
 mod qca;
@@ -34,7 +35,9 @@ const TABLES: &[(&str, Table)] = &[
     ("opt-verify", search::proofs),
     ("luts", search::luts),
     ("opt", opt::all),
-    ("majority", opt::majority),
+    ("routed", majority::routed),
+    ("aqfp-insertion", majority::insertion),
+    ("aqfp-full", majority::full),
     ("chain", scale::chain),
     ("growth", growth::table),
     ("exact", exact::all_functions),

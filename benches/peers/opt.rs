@@ -144,22 +144,3 @@ pub fn scale(folder: &Path) {
     let peer = abc(&format!("read {leon}; {RESYN2}"));
     println!("| leon3mp, ABC resyn2 | | {:.2} | {:.0} |", peer.wall_seconds, peer.megabytes);
 }
-
-/// Area × delay on MCNC under `swd-unit`, by three roads.
-pub fn majority(folder: &Path) {
-    let (scratch, mcnc) = (tempfile::tempdir().unwrap(), circuits(folder, "mcnc"));
-    let shrink = |(name, path): &(String, String)| {
-        let written = scratch.path().join(format!("{name}.blif")).display().to_string();
-        majmap(&["opt", path, "--no-verify", "-o", &written]);
-        (name.clone(), written)
-    };
-    println!("| flow | area | delay | product |\n|---|--:|--:|--:|");
-    let row = |label: &str, suite: &Suite, options: &[&str]| {
-        let results = Results::of_majmap(suite, &[&["map", "--tech", "swd-unit"], options].concat());
-        let (area, delay) = (results.mean("area"), results.mean("delay"));
-        println!("| {label} | {area:.0} | {delay:.2} | {:.0} |", area * delay);
-    };
-    row("map", &mcnc, &[]);
-    row("opt --goal size, then map --no-opt", &mcnc.iter().map(shrink).collect(), &["--no-opt"]);
-    row("ABC resyn2, then map --no-opt", &through_abc(&mcnc, RESYN2, scratch.path()), &["--no-opt"]);
-}

@@ -148,9 +148,6 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
 pub(crate) fn check_sequential(tech: &Tech) -> Result<()> {
     match tech.model {
         Model::Qca(_) => Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name()))),
-        Model::Majority(ref model) if model.layout.is_some() => {
-            Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name())))
-        }
         _ => Ok(()),
     }
 }

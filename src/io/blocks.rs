@@ -22,11 +22,13 @@ pub struct Blocks {
     blocks: Vec<(BlockKind, Range<u32>)>,
     fanins: Vec<Signal>,
     pub outputs: Vec<Signal>,
+    /// Where paths are balanced: the clock stage of each block, from 1, and the phases of the clock.
+    pub clocking: Option<(Vec<usize>, usize)>,
 }
 
 impl Blocks {
     pub fn new(input_count: usize) -> Self {
-        Self { input_count, blocks: Vec::new(), fanins: Vec::new(), outputs: Vec::new() }
+        Self { input_count, blocks: Vec::new(), fanins: Vec::new(), outputs: Vec::new(), clocking: None }
     }
 
     /// Appends a block. The fanins of a majority are sorted, so constants come first.

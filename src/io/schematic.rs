@@ -1,4 +1,4 @@
-//! An SVG schematic: one column for each level, with lanes for the wires that pass a column.
+//! An SVG schematic: one column for each level or clock stage, with lanes for the wires that pass a column.
 
 use super::blocks::Blocks;
 use crate::draw::palette::{FAINT, GREY, INK, PAPER};
@@ -9,7 +9,9 @@ const COLUMN: usize = 120;
 const GATE_WIDTH: usize = 44;
 const PIN_PITCH: usize = 10;
 const GAP: usize = 12;
-const TOP: usize = 50;
+const TOP: usize = 70;
+const STAGE_LINE: usize = 14;
+const PHASE_TINTS: [&str; 4] = ["#eef4fb", "#fdf4e7", "#eef8f0", "#f8eff6"];
 const FONT_SIZE: f64 = 12.0;
 /// With more pieces of lane than this, wires run straight under the gates.
 const MAX_LANES: usize = 200_000;
@@ -45,14 +47,34 @@ impl Item {
     }
 }
 
+/// The first column of each clock stage, and then the one past the last; nothing if there is no clock.
+/// A stage has a second column if it has inverters that take no time.
+fn stage_columns(blocks: &Blocks) -> Vec<usize> {
+    let Some((stages, _)) = &blocks.clocking else { return Vec::new() };
+    let mut widths = vec![1; stages.iter().max().map_or(1, |last| last + 1)];
+    for (node, &stage) in blocks.nodes().zip(stages) {
+        let stage_of =
+            |fanin: &Signal| fanin.index().checked_sub(blocks.input_count() + 1).map_or(0, |own| stages[own]);
+        if blocks.fanins(node).iter().any(|fanin| stage_of(fanin) == stage) {
+            widths[stage] = 2;
+        }
+    }
+    let ends = widths.iter().scan(0, |end, width| {
+        *end += width;
+        Some(*end)
+    });
+    [0].into_iter().chain(ends).collect()
+}
+
 /// Item `n - 1` is node `n`; the outputs and the lanes follow.
-fn items(blocks: &Blocks) -> Vec<Item> {
+fn items(blocks: &Blocks, stage_columns: &[usize]) -> Vec<Item> {
     let pin = |signal: &Signal| (signal.index().checked_sub(1), *signal);
     let mut items: Vec<Item> =
         (0..blocks.input_count()).map(|i| Item { kind: Kind::Input(i), column: 0, pins: Vec::new(), y: 0 }).collect();
-    for node in blocks.nodes() {
+    for (position, node) in blocks.nodes().enumerate() {
         let pins: Vec<_> = blocks.symbol(node).1.iter().map(pin).collect();
         let column = 1 + pins.iter().filter_map(|pin| pin.0).map(|source| items[source].column).max().unwrap_or(0);
+        let column = blocks.clocking.as_ref().map_or(column, |(stages, _)| column.max(stage_columns[stages[position]]));
         items.push(Item { kind: Kind::Block(node), column, pins, y: 0 });
     }
     let column = 1 + items.iter().map(|item| item.column).max().unwrap_or(0);
@@ -129,7 +151,8 @@ fn colour(symbol: &str) -> &'static str {
 }
 
 pub fn draw(circuit: &Circuit, blocks: &Blocks) -> String {
-    let mut items = items(blocks);
+    let stage_columns = stage_columns(blocks);
+    let mut items = items(blocks, &stage_columns);
     place(&mut items);
     let (inputs, outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
     let room = |name: &String| 2 * GAP + (FONT_SIZE * Font::Mono.width(name)) as usize;
@@ -137,6 +160,17 @@ pub fn draw(circuit: &Circuit, blocks: &Blocks) -> String {
     // An item's right edge; its pins are a gate's width before that.
     let right = |item: &Item| left + COLUMN * item.column;
     let (mut canvas, mut wires) = (Canvas::default(), Canvas::default());
+    let height = items.iter().map(|item| item.y + item.height()).max().unwrap_or(TOP) + GAP;
+    let phases = blocks.clocking.as_ref().map_or(1, |clocking| clocking.1);
+    for (stage, ends) in stage_columns.windows(2).enumerate().skip(1) {
+        let (x, width) = (left + COLUMN * ends[0] - (COLUMN + GATE_WIDTH) / 2, COLUMN * (ends[1] - ends[0]));
+        let (top, phase) = (TOP - 2 * STAGE_LINE - GAP / 2, (stage - 1) % phases);
+        canvas.add(rect(x + 2, top, width - 4, height - top).fill(PHASE_TINTS[phase % PHASE_TINTS.len()]));
+        canvas.add(text(x + width / 2, top + STAGE_LINE, format!("stage {stage}")).centred());
+        canvas.extend(
+            (phases > 1).then(|| text(x + width / 2, top + 2 * STAGE_LINE, format!("phase {}", phase + 1)).centred()),
+        );
+    }
     for item in &items {
         for (pin, &(source, _)) in item.pins.iter().enumerate() {
             let Some(source) = source.map(|source| &items[source]) else { continue };
@@ -170,6 +204,5 @@ pub fn draw(circuit: &Circuit, blocks: &Blocks) -> String {
     let title = format!("{} (a circle is a complement)", circuit.name);
     canvas.add(text(GAP, 24, &title));
     let width = (items.iter().map(right).max().unwrap_or(0) + margin).max(room(&title));
-    let height = items.iter().map(|item| item.y + item.height()).max().unwrap_or(TOP) + GAP;
     canvas.finish(&circuit.name, Font::Mono, (width as f64, height as f64), 1.0)
 }

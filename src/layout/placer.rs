@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::{Link, Paths, Role, Wiring};
 use crate::search::{Context, anneal};
 
 // Tuning, set on MCNC.
@@ -9,33 +10,24 @@ use crate::search::{Context, anneal};
 /// The temperatures of one run, and the last of them in slots of wire: time against wire.
 const TEMPERATURES: usize = 64;
 const LAST_TEMPERATURE: f32 = 0.15;
-/// The first temperature, as a share of the square's side.
+/// The first temperature, as a share of the square's side; and in slots, where there is a start to keep.
 const FIRST_TEMPERATURE: f32 = 0.5;
+const WARM_TEMPERATURE: f32 = 1.6;
 /// The reach of a move is steered so that this share is kept, after Lam and Delosme.
 const KEPT_SHARE: f32 = 0.35;
-/// A link on the longest path counts this much more, one with slack less by this power: delay against wire.
-const URGENCY: f32 = 4.0;
-const URGENCY_POWER: i32 = 12;
-/// The share of a link's urgency that lasts to the next temperature, so that paths do not take turns at being late.
-const MEMORY: f32 = 0.8;
+/// Paths are timed after so many sweeps, and this share of a link's urgency lasts, so that they do not take turns at being late.
+const SWEEPS_A_TIMING: usize = 6;
+const MEMORY: f32 = 0.85;
 
 const EMPTY: usize = usize::MAX;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
-    pub from: usize,
-    pub to: usize,
-    /// The device whose value it carries. Links with the same one may trade their `from`.
-    pub signal: usize,
-}
-
-/// What is to be placed. Links are sorted by `to`, and each `from` is below its `to`.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Wiring {
-    pub is_port: Vec<bool>,
-    /// Of each device, as the slots of wire that take as long.
-    pub delays: Vec<f32>,
-    pub links: Vec<Link>,
+pub(crate) struct Annealing<'a> {
+    /// How often each temperature moves each device.
+    pub sweeps: usize,
+    /// The share of all wire that one share of the longest path is worth.
+    pub haste: f32,
+    /// Roughly where each device belongs, from 0 to 1 along each side.
+    pub start: Option<&'a [[f32; 2]]>,
 }
 
 /// In half slots: slot `i` of a row is at `2 * i + 2`, and ports stand at 0 and `2 * columns + 2`, two to a slot.
@@ -69,29 +61,39 @@ struct Placer<'a> {
     tenants: Vec<usize>,
     homes: Vec<usize>,
     links_at: Vec<Vec<usize>>,
+    /// What each link's length costs in time, beside its wire.
     urgencies: Vec<f32>,
-    /// When each device has switched.
-    times: Vec<f32>,
+    /// For each splitter, the link that feeds it.
+    feeds: Vec<Option<usize>>,
     rng: Rng,
 }
 
 impl Placer<'_> {
-    fn weigh_links(&mut self) {
-        let Wiring { delays, links, .. } = &*self.wiring;
-        let through = |link: &Link| self.placement.length(link) + delays[link.to];
-        self.times.clone_from(delays);
-        let mut remaining = vec![0.0_f32; delays.len()];
-        links
-            .iter()
-            .for_each(|link| self.times[link.to] = self.times[link.to].max(self.times[link.from] + through(link)));
-        links
-            .iter()
-            .rev()
-            .for_each(|link| remaining[link.from] = remaining[link.from].max(remaining[link.to] + through(link)));
-        let longest = self.times.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-        for (link, urgency) in links.iter().zip(&mut self.urgencies) {
-            let share = (self.times[link.from] + through(link) + remaining[link.to]) / longest;
-            *urgency = MEMORY * *urgency + (1.0 - MEMORY) * URGENCY * share.powi(URGENCY_POWER);
+    /// The links from the driver of a signal to `device`, the last first.
+    fn way_to(&self, device: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.feeds[device], |&link| self.feeds[self.wiring.links[link].from])
+    }
+
+    /// Adds to the urgency of the links that lead to `device`.
+    fn urge_way_to(&mut self, mut device: usize, urgency: f32) {
+        while let Some(link) = self.feeds[device] {
+            self.urgencies[link] += urgency;
+            device = self.wiring.links[link].from;
+        }
+    }
+
+    fn weigh_links(&mut self, haste: f32, memory: f32) {
+        let lengths: Vec<f32> = self.wiring.links.iter().map(|link| self.placement.length(link)).collect();
+        let paths = Paths::new(self.wiring, &lengths);
+        let price = haste * lengths.iter().sum::<f32>() / paths.longest;
+        self.feeds.iter().flatten().for_each(|&link| self.urgencies[link] = 0.0);
+        for (index, length) in lengths.into_iter().enumerate() {
+            let Link { from, to, .. } = self.wiring.links[index];
+            if self.feeds[to].is_none() {
+                let urgency = price * paths.share(from, to, length);
+                self.urgencies[index] = memory * self.urgencies[index] + (1.0 - memory) * urgency;
+                self.urge_way_to(from, self.urgencies[index]);
+            }
         }
     }
 
@@ -116,8 +118,8 @@ impl Placer<'_> {
     }
 
     /// Tries one device in a place at most `reach` slots away.
-    fn try_move(&mut self, reach: usize, temperature: f32) -> bool {
-        let (device, [columns, rows]) = (self.rng.usize(..self.homes.len()), self.placement.slots);
+    fn try_move(&mut self, device: usize, reach: usize, temperature: f32) -> bool {
+        let [columns, rows] = self.placement.slots;
         let (home, inner) = (self.homes[device], columns * rows);
         let mut near = |at: usize, count: usize| self.rng.usize(at.saturating_sub(reach)..count.min(at + reach + 1));
         let other = if home < inner {
@@ -145,19 +147,27 @@ impl Placer<'_> {
         }
     }
 
+    /// Lets two links of one signal trade their drivers.
     fn try_trade(&mut self, pair: [usize; 2], temperature: f32) {
-        let cost = |own: &Self| -> f32 {
-            pair.iter()
-                .map(|&link| own.link_cost(link) + own.urgencies[link] * own.times[own.wiring.links[link].from])
-                .sum()
-        };
-        let [a, b] = pair.map(|link| self.wiring.links[link]);
-        if a.from != b.from && a.from < b.to && b.from < a.to {
-            let before = cost(self);
-            self.trade(pair);
-            if !anneal::accepts(cost(self) - before, temperature, &mut self.rng) {
-                self.trade(pair);
+        let (links, [a, b]) = (&self.wiring.links, pair.map(|link| self.wiring.links[link]));
+        let length = |from: usize, link: Link| self.placement.length(&Link { from, ..link });
+        let mut rise = length(b.from, a) + length(a.from, b) - length(a.from, a) - length(b.from, b);
+        let mut times = [0.0; 2];
+        for (side, from) in [a.from, b.from].into_iter().enumerate() {
+            for link in self.way_to(from) {
+                if link == pair[1 - side] {
+                    return;
+                }
+                times[side] += self.placement.length(&links[link]) + self.wiring.delays[links[link].to];
             }
+        }
+        let urgencies = pair.map(|link| self.urgencies[link]);
+        rise += urgencies[0] * (times[1] + length(b.from, a) - times[0] - length(a.from, a));
+        rise += urgencies[1] * (times[0] + length(a.from, b) - times[1] - length(b.from, b));
+        if a.from != b.from && anneal::accepts(rise, temperature, &mut self.rng) {
+            self.urge_way_to(a.from, urgencies[1] - urgencies[0]);
+            self.urge_way_to(b.from, urgencies[0] - urgencies[1]);
+            self.trade(pair);
         }
     }
 }
@@ -171,41 +181,61 @@ fn slots_for(devices: usize, ports: usize) -> [usize; 2] {
     slots
 }
 
-/// Places `wiring` so that its links are short, those on long paths most, and lets links trade drivers to that end.
-/// Each temperature moves each device about `sweeps` times.
-pub(crate) fn place(wiring: &mut Wiring, sweeps: usize, context: &Context) -> Placement {
-    let (count, ports) = (wiring.is_port.len(), wiring.is_port.iter().filter(|&&is_port| is_port).count());
+/// A place for each device: as near to `start` as an even spread allows, or else in their order.
+fn first_homes(roles: &[Role], placement: &Placement, start: Option<&[[f32; 2]]>) -> Vec<usize> {
+    let ([columns, rows], rim, mut homes) = (placement.slots, placement.rim(), vec![0; roles.len()]);
+    let (ports, mut inner): (Vec<usize>, Vec<usize>) = (0..roles.len()).partition(|&own| roles[own] == Role::Port);
+    let along = |device: usize, axis: usize| start.map_or(0.0, |start| start[device][axis]);
+    inner.sort_by(|&a, &b| along(a, 0).total_cmp(&along(b, 0)));
+    let count = inner.len();
+    for column in 0..columns {
+        let own = &mut inner[column * count / columns..(column + 1) * count / columns];
+        own.sort_by(|&a, &b| along(a, 1).total_cmp(&along(b, 1)));
+        (0..own.len()).for_each(|order| homes[own[order]] = column + columns * (order * rows / own.len()));
+    }
+    let mut free: Vec<usize> = (0..rim.len()).collect();
+    for port in ports {
+        let wish = [0, 1].map(|axis| (along(port, axis) * (2 * placement.slots[axis] + 2) as f32) as i32);
+        let distance = |&order: &usize| (rim[free[order]][0] - wish[0]).abs() + (rim[free[order]][1] - wish[1]).abs();
+        let nearest = start.and_then(|_| (0..free.len()).min_by_key(distance)).unwrap_or(0);
+        homes[port] = columns * rows + free.swap_remove(nearest);
+    }
+    homes
+}
+
+/// Places `wiring` so that its links are short, those on long paths most, and lets links trade splitters to that end.
+pub(crate) fn place(wiring: &mut Wiring, annealing: &Annealing, context: &Context) -> Placement {
+    let &Annealing { sweeps, haste, start } = annealing;
+    let (count, ports) = (wiring.roles.len(), wiring.roles.iter().filter(|&&role| role == Role::Port).count());
     let slots @ [columns, rows] = slots_for(count - ports, ports);
     let mut placement = Placement { slots, at: Vec::new() };
     let inner = (0..columns * rows).map(|slot| [slot % columns, slot / columns].map(|own| 2 * own as i32 + 2));
     let places: Vec<[i32; 2]> = inner.chain(placement.rim()).collect();
-    let (mut tenants, mut homes, mut next) = (vec![EMPTY; places.len()], Vec::new(), [0, columns * rows]);
-    for (device, &is_port) in wiring.is_port.iter().enumerate() {
-        let place = &mut next[usize::from(is_port)];
-        tenants[*place] = device;
-        homes.push(*place);
-        placement.at.push(places[*place]);
-        *place += 1;
-    }
-    let (mut links_at, mut readers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    let (homes, mut tenants) = (first_homes(&wiring.roles, &placement, start), vec![EMPTY; places.len()]);
+    homes.iter().enumerate().for_each(|(device, &home)| tenants[home] = device);
+    placement.at = homes.iter().map(|&home| places[home]).collect();
+    let (mut feeds, mut carriers) = (vec![None; count], vec![Vec::new(); count]);
     for (index, link) in wiring.links.iter().enumerate() {
-        [link.from, link.to].into_iter().for_each(|end| links_at[end].push(index));
-        readers[link.signal].push(index);
+        feeds[link.to] = Some(index).filter(|_| wiring.roles[link.to] == Role::Splitter);
+        carriers[link.signal].extend(Some(index).filter(|_| wiring.roles[link.from] == Role::Splitter));
     }
-    let traders: Vec<(usize, &[usize])> = readers
-        .iter()
-        .filter(|all| all.len() > 4)
-        .flat_map(|all| all.iter().map(move |&link| (link, &all[..])))
-        .collect();
-    let (urgencies, rng) = (vec![0.0; wiring.links.len()], Rng::with_seed(context.seed));
-    let mut placer = Placer { wiring, placement, places, tenants, homes, links_at, urgencies, times: Vec::new(), rng };
-    let (first, mut reach) = (FIRST_TEMPERATURE * (columns + 2) as f32, columns as f32);
+    let trees = carriers.iter().filter(|all| all.len() > 3);
+    let traders: Vec<(usize, &[usize])> = trees.flat_map(|all| all.iter().map(move |&link| (link, &all[..]))).collect();
+    let (links_at, urgencies, rng) = (wiring.links_at(), vec![0.0; wiring.links.len()], Rng::with_seed(context.seed));
+    let mut placer = Placer { wiring, placement, places, tenants, homes, links_at, urgencies, feeds, rng };
+    let (first, mut reach) = match start {
+        Some(_) => (WARM_TEMPERATURE, 2.0),
+        None => (FIRST_TEMPERATURE * (columns + 2) as f32, columns as f32),
+    };
+    placer.weigh_links(haste, 0.0);
     for step in context.rounds(TEMPERATURES) {
         let temperature = first * (LAST_TEMPERATURE / first).powf(step as f32 / (TEMPERATURES - 1) as f32);
         let mut kept = 0;
-        placer.weigh_links();
-        for _ in (0..sweeps).take_while(|_| !context.should_stop()) {
-            kept += (0..count).filter(|_| placer.try_move(reach as usize, temperature)).count();
+        for sweep in (0..sweeps).take_while(|_| !context.should_stop()) {
+            if sweep % SWEEPS_A_TIMING == 0 {
+                placer.weigh_links(haste, MEMORY);
+            }
+            kept += (0..count).filter(|&device| placer.try_move(device, reach as usize, temperature)).count();
             for &(link, others) in &traders {
                 let other = others[placer.rng.usize(..others.len())];
                 placer.try_trade([link, other], temperature);

@@ -13,9 +13,11 @@ mod transduction;
 pub(crate) mod wide;
 
 pub(crate) use basis::{in_basis, network_in_basis};
+pub(crate) use passes::adders::{Adder, find_adders};
 pub(crate) use passes::lut_balance::lut_balance;
 pub(crate) use passes::polarity::with_few_inverters;
 pub(crate) use run::{Pass, Run};
+pub(crate) use transduction::{Rewirer, Steering, Web};
 
 use crate::network::{Circuit, History, Mig};
 use crate::search::{Context, Proof};

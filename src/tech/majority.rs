@@ -26,6 +26,13 @@ pub(crate) struct LayoutModel {
     pub reach: usize,
 }
 
+impl LayoutModel {
+    /// In um².
+    pub fn point_area(&self) -> f64 {
+        (self.pitch_nm / 1000.0).powi(2)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MajorityModel {
     pub maj3: Cost,
@@ -146,7 +153,6 @@ fn layout(root: &Section, model: &MajorityModel, scales: Scales) -> Result<Optio
         ),
         (has_other_gates, "takes no gate but `maj3`, `inv`, `buf` and `splitter`"),
         (model.balance_paths || model.free_input_inversion, "cannot go with balanced paths or free inversion"),
-        (model.register.is_some(), "cannot go with `register`: registers are not laid out"),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
         return Err(root.error("layout", fault));

@@ -14,7 +14,7 @@ mod section;
 mod tests;
 mod units;
 
-pub(crate) use cells::{Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, RowModel, logic_of};
+pub(crate) use cells::{AdderCell, Cell, CellModel, Edges, FlipFlop, Pin, RegisterPin, RowModel, logic_of};
 pub(crate) use ladder::Rung;
 pub(crate) use library::Model;
 pub use library::{MapGoal, Reading, Tech, TechKind};

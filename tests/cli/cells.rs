@@ -69,6 +69,15 @@ fn a_skipped_cell_can_be_read_and_genlib_has_its_own_precedence() {
 }
 
 #[test]
+fn twin_gates_of_a_genlib_are_an_adder() {
+    let scratch = Scratch::new();
+    scratch.write("a.genlib", genlib(&["nand 1 O=!(a*b)", "inv 1 O=!a", "fa 2 S=a^b^c", "fa 2 C=a*b+b*c+a*c"]));
+    let result = scratch.json(&["map", "gen:full-adder", "--tech", "a.genlib", "--goal", "area", "-o", "m.blif"]);
+    assert_eq!(["devices", "area", "gate_levels"].map(|key| result[key].to_string()), [r#"{"fa":1}"#, "2.0", "1"]);
+    scratch.run(&["check", "gen:full-adder", "m.blif", "--cells", "a.genlib"]).exits(0);
+}
+
+#[test]
 fn cells_drive_the_ports_of_a_verilog_netlist() {
     let scratch = Scratch::new();
     scratch.json(&["map", "gen:adder:2", "--tech", "cmos", "-o", "a.v"]);

@@ -71,3 +71,11 @@ fn times_that_cannot_be_kept_to_are_refused() {
         Scratch::new().run(&words(&format!("map expr:a&b --tech {args}"))).exits(2).says(message);
     }
 }
+
+#[test]
+fn a_pipelined_schematic_has_a_column_for_each_stage() {
+    let scratch = Scratch::new();
+    let result = scratch.json(&["map", "gen:adder:3", "--tech", "swd-pipelined", "-o", "a.svg"]);
+    let (stages, svg) = ((result["delay"].as_f64().unwrap() / 0.42).round() as usize, scratch.read("a.svg"));
+    assert_eq!((svg.matches("stage ").count(), svg.matches("phase 1").count()), (stages, stages.div_ceil(3)));
+}

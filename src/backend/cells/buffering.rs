@@ -28,6 +28,11 @@ fn add_buffer(netlist: &mut Netlist, cell: usize, net: Net) -> Net {
     netlist.add(Gate { cell, table: VARIABLES[0], inputs: vec![net] })
 }
 
+/// Half an adder has no copy.
+fn copyable_driver<'a>(netlist: &'a Netlist, model: &CellModel, net: Net) -> Option<&'a Gate> {
+    netlist.driver(net).filter(|gate| model.cells[gate.cell].half.is_none())
+}
+
 /// For each primary output, the input that bears its name, if one does: those two may be one net.
 pub fn namesakes(circuit: &Circuit) -> Vec<Option<Net>> {
     let names = circuit.logic_inputs();
@@ -43,8 +48,8 @@ pub fn separate_ports(netlist: &mut Netlist, palette: &Palette, namesakes: &[Opt
     let mut is_named = vec![false; netlist.net_count()];
     for (position, &namesake) in namesakes.iter().enumerate() {
         let net = netlist.outputs[position];
-        let driver = netlist.driver(net).cloned();
-        let can_be_named = driver.is_some() || netlist.register(net).is_some();
+        let driver = copyable_driver(netlist, model, net).cloned();
+        let can_be_named = netlist.driver(net).is_some() || netlist.register(net).is_some();
         if namesake == Some(net) || (can_be_named && !std::mem::replace(&mut is_named[net], true)) {
             continue;
         }
@@ -76,7 +81,11 @@ fn by_urgency(netlist: &Netlist, model: &CellModel, timing: &Timing, net: Net, s
 pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
     let is_exceeded = |limit: &usize| {
         let mut readers = vec![0; netlist.net_count()];
-        netlist.gates.iter().flat_map(|gate| &gate.inputs).chain(&netlist.outputs).for_each(|&net| readers[net] += 1);
+        netlist
+            .instances(model)
+            .flat_map(|(_, gate)| &gate.inputs)
+            .chain(&netlist.outputs)
+            .for_each(|&net| readers[net] += 1);
         readers.iter().any(|count| count > limit)
     };
     let Some(limit) = model.conditions.max_fanout.filter(is_exceeded) else { return netlist };
@@ -85,7 +94,9 @@ pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
     let mut stages = stages.filter_map(|(table, count)| Some((repeaters(model, table).first()?.0, table, count)));
     let Some((cell, table, count)) = stages.next() else { return netlist };
     let (netlist, mut result, timing) = (&netlist, netlist.clone(), Timing::new(&netlist, model));
-    for (net, sinks) in netlist.sinks().iter().enumerate().filter(|(_, sinks)| sinks.len() > limit) {
+    for (net, sinks) in
+        netlist.sinks_among(netlist.instances(model)).iter().enumerate().filter(|(_, sinks)| sinks.len() > limit)
+    {
         // Taking the least urgent first and queueing each buffer last gives a tree of least height.
         let urgent = by_urgency(netlist, model, &timing, net, sinks);
         let room = limit.saturating_sub(sinks.len() - urgent.len()).max(1);
@@ -97,7 +108,7 @@ pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
             queue.push_back(Sink::Pin(first, 0));
         }
     }
-    result.sorted()
+    result.settled(model)
 }
 
 /// On each net with less slack than `window`, moves sinks behind buffers, or to a copy of the driver, if
@@ -105,13 +116,13 @@ pub fn limit_fanout(netlist: Netlist, model: &CellModel) -> Netlist {
 pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> Netlist {
     let (timing, mut result) = (Timing::new(netlist, model), netlist.clone());
     let buffers = repeaters(model, VARIABLES[0]);
-    for (net, sinks) in netlist.sinks().iter().enumerate() {
+    for (net, sinks) in netlist.sinks_among(netlist.instances(model)).iter().enumerate() {
         if sinks.len() < 2 || timing.slack(net) > window {
             continue;
         }
         let (sinks, drive) = (by_urgency(netlist, model, &timing, net, sinks), drive(netlist, model, net));
         let total_load: f64 = sinks.iter().map(|sink| sink_load(netlist, model, sink.1)).sum();
-        let copy_cost = netlist.driver(net).map(|gate| {
+        let copy_cost = copyable_driver(netlist, model, net).map(|gate| {
             let cell = &model.cells[gate.cell];
             let burden = |(&input, pin): (&Net, &Pin)| {
                 let added =
@@ -152,5 +163,5 @@ pub fn shield(netlist: &Netlist, model: &CellModel, window: f64, price: f64) -> 
             group.iter().for_each(|&(_, sink)| result.connect(sink, buffered));
         }
     }
-    result.sorted()
+    result.settled(model)
 }

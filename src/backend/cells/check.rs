@@ -49,11 +49,14 @@ fn net_on<'a>(instance: &Instance<'a>, pin: &str) -> Result<&'a str> {
     instance.net(pin).ok_or_else(|| rejected(format!("leaves the pin {pin} of a {} open", instance.cell)))
 }
 
-/// `outputs` has the cell once for each of its output pins.
-fn gate_of<'a>(instance: &Instance<'a>, outputs: &'a [Cell]) -> Result<Gate<'a>> {
-    let cell = outputs.iter().find(|cell| instance.net(&cell.output).is_some()).unwrap_or(&outputs[0]);
-    let inputs = cell.pins.iter().map(|pin| net_on(instance, &pin.name)).collect::<Result<_>>()?;
-    Ok(Gate { cell, inputs, output: net_on(instance, &cell.output)? })
+/// `outputs` has the cell once for each of its output pins. An adder is a gate for each, and any other cell one gate.
+fn gates_of<'a>(instance: &Instance<'a>, outputs: &'a [Cell]) -> Result<Vec<Gate<'a>>> {
+    let used = outputs.iter().position(|cell| instance.net(&cell.output).is_some()).unwrap_or(0);
+    let gate = |cell: &'a Cell| {
+        let inputs = cell.pins.iter().map(|pin| net_on(instance, &pin.name)).collect::<Result<_>>()?;
+        Ok(Gate { cell, inputs, output: net_on(instance, &cell.output)? })
+    };
+    if outputs[0].half.is_some() { outputs } else { &outputs[used..=used] }.iter().map(gate).collect()
 }
 
 fn parts_of<'a>(emitted: &'a Emitted<'a>, model: &'a CellModel) -> Result<Parts<'a>> {
@@ -73,7 +76,7 @@ fn parts_of<'a>(emitted: &'a Emitted<'a>, model: &'a CellModel) -> Result<Parts<
                 parts.gates.push(Gate { cell, inputs: cover.inputs.clone(), output: cover.output });
             }
             Statement::Instance(instance) => match library.get(instance.cell) {
-                Some(outputs) => parts.gates.push(gate_of(instance, outputs)?),
+                Some(outputs) => parts.gates.extend(gates_of(instance, outputs)?),
                 None => {
                     let cell = model.flip_flops.iter().find(|cell| cell.name == instance.cell);
                     let cell =
@@ -196,11 +199,12 @@ fn cells_of<'a>(parts: &Parts<'a>, ends: &[End<'a>]) -> Result<Vec<Placed<'a>>> 
         cells.push(Placed { output: net_on(instance, &cell.output)?, area: cell.area, inputs: Vec::new() });
     }
     ends.iter().filter_map(|end| Some((end.owner?, end.net))).for_each(|(owner, net)| cells[owner].inputs.push(net));
-    cells.extend(parts.gates.iter().map(|gate| Placed {
-        output: gate.output,
-        area: gate.cell.area,
-        inputs: gate.inputs.clone(),
-    }));
+    for gate in &parts.gates {
+        match cells.last_mut().filter(|_| gate.cell.is_sum()) {
+            Some(adder) => adder.inputs.push(gate.output),
+            None => cells.push(Placed { output: gate.output, area: gate.cell.area, inputs: gate.inputs.clone() }),
+        }
+    }
     Ok(cells)
 }
 
@@ -212,7 +216,7 @@ pub fn check(text: &str, model: &CellModel, area: f64, delay: f64) -> Result<Che
 
     let mut nets =
         Nets { model, readers: FxHashMap::default(), edges: FxHashMap::default(), lengths: FxHashMap::default() };
-    for gate in &parts.gates {
+    for gate in parts.gates.iter().filter(|gate| !gate.cell.is_sum()) {
         for (net, pin) in gate.inputs.iter().zip(&gate.cell.pins) {
             nets.add_reader(net, pin.capacitance + conditions.wire_load)?;
         }

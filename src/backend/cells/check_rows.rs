@@ -8,7 +8,7 @@ use crate::tech::RowModel;
 /// Lengths that differ by less than this many um are the same.
 const ROUNDING: f64 = 1e-7;
 
-/// A cell, by the net that it drives: its area, and the nets that it reads.
+/// A cell, by the net that it drives: its area, and the other nets on its pins.
 pub struct Placed<'a> {
     pub output: &'a str,
     pub area: f64,

@@ -58,8 +58,11 @@ impl CellCosts {
         let mut uses = vec![(0, 0.0); model.cells.len() + model.flip_flops.len()];
         for (net, gate) in netlist.driven() {
             let each = timing.loads[net] * model.conditions.supply.powi(2) / 2.0 + model.cells[gate.cell].energy;
-            uses[gate.cell].0 += 1;
-            uses[gate.cell].1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
+            // A sum is booked with its carry.
+            let is_sum = model.cells[gate.cell].is_sum();
+            let used: &mut (u64, f64) = &mut uses[gate.cell - usize::from(is_sum)];
+            used.0 += u64::from(!is_sum);
+            used.1 += toggles.as_ref().map_or(0.0, |toggles| toggles[net] * each);
         }
         for (net, register) in netlist.built_registers() {
             let used = &mut uses[model.cells.len() + register.cell];

@@ -30,7 +30,8 @@ pub struct Palette<'a> {
 
 /// The value of a figure that `quarters` of all pins stay below.
 fn quartile(model: &CellModel, figure: fn(&Pin) -> f64, quarters: usize) -> f64 {
-    let mut all: Vec<f64> = model.cells.iter().flat_map(|cell| &cell.pins).map(figure).collect();
+    let mut all: Vec<f64> =
+        model.cells.iter().filter(|cell| cell.half.is_none()).flat_map(|cell| &cell.pins).map(figure).collect();
     let rank = all.len() * quarters / 4;
     *all.select_nth_unstable_by(rank, f64::total_cmp).1
 }

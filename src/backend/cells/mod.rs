@@ -1,5 +1,6 @@
 //! Standard cells and look-up tables.
 
+mod adders;
 mod buffering;
 mod check;
 mod check_rows;
@@ -140,8 +141,8 @@ fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Bu
         energy: costs.energy(),
         devices: costs.devices.clone(),
         details: Details::Cells {
-            cell_count: netlist.gates.len() + netlist.built_registers().count(),
-            gate_levels: netlist.depth(),
+            cell_count: netlist.instances(model).count() + netlist.built_registers().count(),
+            gate_levels: netlist.depth(model),
             power,
         },
         notes,

@@ -16,7 +16,8 @@ pub struct Gate {
     pub cell: usize,
     /// The cell's function, or the contents of a LUT.
     pub table: u64,
-    /// In the order of the cell's pins; at most [`MAX_LEAVES`].
+    /// In the order of the cell's pins; at most [`MAX_LEAVES`]. The sum of an adder is a gate of its own, which reads
+    /// what its carry does, and last that carry.
     pub inputs: Vec<Net>,
 }
 
@@ -62,8 +63,8 @@ impl Netlist {
             signals.push(if model.is_lut {
                 expand(&mut graph, gate.table, &operands)
             } else {
-                forms[gate.cell].get_or_insert_with(|| model.cells[gate.cell].logic()).copy_into(&mut graph, &operands)
-                    [0]
+                let form = forms[gate.cell].get_or_insert_with(|| model.cells[gate.cell].logic());
+                form.copy_into(&mut graph, &operands[..form.input_count()])[0]
             });
         }
         graph.set_outputs(self.outputs.iter().map(|&net| signals[net]).collect());
@@ -117,13 +118,38 @@ impl Netlist {
         (1 + self.input_count..self.net_count()).zip(&self.gates)
     }
 
+    /// The same without the sums of adders: one gate for each cell that is built.
+    pub fn instances<'a>(&'a self, model: &'a CellModel) -> impl Iterator<Item = (Net, &'a Gate)> {
+        self.driven().filter(|(_, gate)| !model.cells[gate.cell].is_sum())
+    }
+
+    /// The net of the carry, if `net` is the sum of an adder.
+    pub fn carry_beside(&self, net: Net, model: &CellModel) -> Option<Net> {
+        self.driver(net).filter(|gate| model.cells[gate.cell].is_sum())?.inputs.last().copied()
+    }
+
     pub fn sinks(&self) -> Vec<Vec<Sink>> {
+        self.sinks_among(self.driven())
+    }
+
+    /// What each net drives among `gates` and the outputs.
+    pub fn sinks_among<'a>(&self, gates: impl Iterator<Item = (Net, &'a Gate)>) -> Vec<Vec<Sink>> {
         let mut sinks = vec![Vec::new(); self.net_count()];
-        for (net, gate) in self.driven() {
+        for (net, gate) in gates {
             gate.inputs.iter().enumerate().for_each(|(pin, &input)| sinks[input].push(Sink::Pin(net, pin)));
         }
         self.outputs.iter().enumerate().for_each(|(position, &net)| sinks[net].push(Sink::Output(position)));
         sinks
+    }
+
+    /// After pins of instances were connected anew: each sum follows its carry, and the gates are sorted.
+    pub fn settled(mut self, model: &CellModel) -> Self {
+        for net in 1 + self.input_count..self.net_count() {
+            if let Some(carry) = self.carry_beside(net, model) {
+                self.driver_mut(net).inputs = [&self.driver_mut(carry).inputs[..], &[carry]].concat();
+            }
+        }
+        self.sorted()
     }
 
     pub fn connect(&mut self, sink: Sink, net: Net) {
@@ -133,10 +159,11 @@ impl Netlist {
         }
     }
 
-    pub fn depth(&self) -> u32 {
+    pub fn depth(&self, model: &CellModel) -> u32 {
         let mut levels = vec![0; self.net_count()];
         for (net, gate) in self.driven() {
-            levels[net] = gate.inputs.iter().map(|&input| levels[input] + 1).max().unwrap_or(0);
+            let deepest = || gate.inputs.iter().map(|&input| levels[input] + 1).max().unwrap_or(0);
+            levels[net] = self.carry_beside(net, model).map_or_else(deepest, |carry| levels[carry]);
         }
         levels.into_iter().max().unwrap_or(0)
     }

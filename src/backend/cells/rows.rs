@@ -10,7 +10,7 @@ use crate::backend::Job;
 use crate::draw::legend::{legend, scale_bar};
 use crate::draw::palette::{BLUE, FAINT, GREY, INK, VERMILION};
 use crate::draw::{Canvas, Font, circle, group, rect};
-use crate::layout::{Link, Placement, Wiring, place};
+use crate::layout::{Annealing, Link, Placement, Role, Wiring, place};
 use crate::search::Context;
 use crate::tech::{CellModel, MapGoal, RowModel};
 
@@ -22,6 +22,8 @@ const SWEEPS: [usize; 3] = [4, 20, 100];
 const WIRE_A_PIN: f64 = 3.0;
 /// The slots of wire that take as long as a cell.
 const CELL_DELAY: f32 = 20.0;
+/// See [`Annealing::haste`].
+const HASTE: f32 = 4.0;
 /// The width of the picture.
 const PAGE: f64 = 640.0;
 
@@ -34,6 +36,8 @@ pub struct Part {
     pub width: Option<f64>,
     /// Its centre.
     pub at: [f64; 2],
+    /// The sum of an adder only marks a pin: it stands where its carry does.
+    pub is_sum: bool,
 }
 
 /// In um.
@@ -52,17 +56,23 @@ pub fn with_typical_wires(model: &CellModel) -> CellModel {
 }
 
 fn unplaced(netlist: &Netlist, model: &CellModel, rows: RowModel) -> (Vec<Part>, Vec<Link>) {
-    let part = |net: Net, area: Option<f64>| Part { net, width: area.map(|area| area / rows.row_height), at: [0.0; 2] };
+    let part = |net: Net, area: Option<f64>| {
+        let is_sum = area.is_some() && netlist.carry_beside(net, model).is_some();
+        Part { net, width: area.map(|area| area / rows.row_height), at: [0.0; 2], is_sum }
+    };
     let register = |net: Net| netlist.register(net).map(|register| model.flip_flops[register.cell].area);
     let mut parts: Vec<Part> = (1..=netlist.input_count).map(|net| part(net, register(net))).collect();
     parts.extend(netlist.driven().map(|(net, gate)| part(net, Some(model.cells[gate.cell].area))));
-    let (link, mut links) = (|net: Net, to: usize| Link { from: net - 1, to, signal: net - 1 }, Vec::new());
+    let from = |net: Net| netlist.carry_beside(net, model).unwrap_or(net) - 1;
+    let (link, mut links) = (|net: Net, to: usize| Link { from: from(net), to, signal: net - 1 }, Vec::new());
     for (net, register) in netlist.built_registers() {
         let outputs =
             register.pins.iter().filter_map(|pin| if let Feed::Logic(output) = pin.1 { Some(output) } else { None });
         links.extend(outputs.map(|output| link(netlist.outputs[output], net - 1)));
     }
-    netlist.driven().for_each(|(net, gate)| links.extend(gate.inputs.iter().map(|&input| link(input, net - 1))));
+    netlist
+        .instances(model)
+        .for_each(|(net, gate)| links.extend(gate.inputs.iter().map(|&input| link(input, net - 1))));
     for (_, &net) in
         netlist.outputs.iter().enumerate().filter(|&(position, _)| netlist.register_pin(position).is_none())
     {
@@ -105,13 +115,22 @@ fn in_rows(mut parts: Vec<Part>, slots: &Placement, rows: RowModel) -> Floor {
 /// `netlist` with a floor, and each net as long as half the way around its pins.
 fn placed(mut netlist: Netlist, model: &CellModel, rows: RowModel, context: &Context) -> Netlist {
     let (parts, links) = unplaced(&netlist, model, rows);
-    let is_port = parts.iter().map(|part| part.width.is_none()).collect();
-    let mut wiring = Wiring { is_port, delays: vec![CELL_DELAY; parts.len()], links };
-    let floor = in_rows(parts, &place(&mut wiring, context.by_effort(SWEEPS), context), rows);
+    let role = |part: &Part| match part.width {
+        None => Role::Port,
+        Some(_) if netlist.register(part.net).is_some() => Role::Register,
+        Some(_) => Role::Gate,
+    };
+    let mut wiring = Wiring { roles: parts.iter().map(role).collect(), delays: vec![CELL_DELAY; parts.len()], links };
+    let annealing = Annealing { sweeps: context.by_effort(SWEEPS), haste: HASTE, start: None };
+    let mut floor = in_rows(parts, &place(&mut wiring, &annealing, context), rows);
+    for (net, _) in netlist.driven() {
+        floor.parts[net - 1].at = floor.parts[netlist.carry_beside(net, model).unwrap_or(net) - 1].at;
+    }
     let mut corners: Vec<_> = floor.parts[..netlist.net_count() - 1].iter().map(|part| [part.at; 2]).collect();
     for link in &wiring.links {
-        let ([low, high], at) = (corners[link.from], floor.parts[link.to].at);
-        corners[link.from] = [[0, 1].map(|axis| low[axis].min(at[axis])), [0, 1].map(|axis| high[axis].max(at[axis]))];
+        let ([low, high], at) = (corners[link.signal], floor.parts[link.to].at);
+        corners[link.signal] =
+            [[0, 1].map(|axis| low[axis].min(at[axis])), [0, 1].map(|axis| high[axis].max(at[axis]))];
     }
     netlist.wires =
         [0.0].into_iter().chain(corners.iter().map(|[low, high]| high[0] - low[0] + high[1] - low[1])).collect();
@@ -137,7 +156,7 @@ pub fn draw(netlist: &Netlist, floor: &Floor, model: &CellModel, title: &str) ->
     let (scale, mut plan) = ((PAGE - 40.0) / floor.size[0].max(floor.size[1]), Canvas::default());
     let [width, height] = floor.size.map(|length| length * scale);
     plan.add(rect(0.0, 0.0, width, height).fill(FAINT).stroke(INK, 1.0));
-    for part in &floor.parts {
+    for part in floor.parts.iter().filter(|part| !part.is_sum) {
         let [x, y] = part.at.map(|length| length * scale);
         let gate = netlist.driver(part.net).map(|gate| (BLUE, &model.cells[gate.cell].name));
         let cell = gate.or_else(|| netlist.register(part.net).map(|own| (VERMILION, &model.flip_flops[own.cell].name)));

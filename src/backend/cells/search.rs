@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::adders::Remainder;
 use super::buffering::{limit_fanout, namesakes, separate_ports};
 use super::choices::Choices;
 use super::cost::CellCosts;
@@ -92,8 +93,11 @@ impl<'a> CoverSearch<'a> {
         }
     }
 
-    fn candidate(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Candidate {
-        let (model, job, palette) = (self.model, self.job, &self.palettes[position % self.palettes.len()]);
+    fn palette(&self, position: usize) -> &Palette<'a> {
+        &self.palettes[position % self.palettes.len()]
+    }
+
+    fn cover(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Netlist {
         let options = Options {
             timing: constraints.0,
             alternatives: &choices.alternatives,
@@ -101,10 +105,37 @@ impl<'a> CoverSearch<'a> {
             cuts_per_node,
             fresh_cuts: !choices.alternatives.is_empty(),
             most_readers: constraints.1,
-            narrow_first: model.is_lut,
+            narrow_first: self.model.is_lut,
             ..Options::default()
         };
-        let mut netlist = palette.cover(&choices.graph, &options);
+        self.palette(position).cover(&choices.graph, &options)
+    }
+
+    fn candidate(&self, choices: &Choices, trial: Trial, cuts_per_node: usize) -> Candidate {
+        self.finished(self.cover(choices, trial, cuts_per_node), trial, choices.history.clone())
+    }
+
+    /// The covers of `mig` in which the library's adders stand for its own.
+    fn with_adders(&self, mig: &Mig) -> Vec<Candidate> {
+        if !self.has_time() {
+            return Vec::new();
+        }
+        let mut candidates = Vec::new();
+        for remainder in Remainder::all(mig, self.model) {
+            // When the adders' outputs switch is not known yet, so the rest is only made small.
+            let choices = Choices::none(remainder.graph.clone());
+            for (position, constraints) in self.trials(1).into_iter().filter(|_| self.has_time()) {
+                let cover = self.cover(&choices, (position, (Timing::Unbounded, 0.0)), CUTS_AS_GIVEN);
+                let netlist = remainder.completed(cover, self.model);
+                candidates.push(self.finished(netlist, (position, constraints), mig.as_origin()));
+            }
+        }
+        candidates
+    }
+
+    /// A cover with its buffers, its sizes and its costs.
+    fn finished(&self, mut netlist: Netlist, (position, constraints): Trial, history: History) -> Candidate {
+        let (model, job, palette) = (self.model, self.job, self.palette(position));
         (netlist.port_count, netlist.registers) = (self.namesakes.len(), self.registers.cloned());
         if !model.is_lut {
             separate_ports(&mut netlist, palette, &self.namesakes, self.is_timed);
@@ -115,7 +146,7 @@ impl<'a> CoverSearch<'a> {
         }
         // Simulation is slow, so a timed search leaves it until few of its netlists remain.
         let costs = CellCosts::new(&netlist, model, probabilities(job).filter(|_| !self.is_timed));
-        Candidate { costs, netlist, constraints, history: choices.history.clone() }
+        Candidate { costs, netlist, constraints, history }
     }
 
     /// Up to `count` for each goal, the likeliest first.
@@ -139,6 +170,13 @@ impl<'a> CoverSearch<'a> {
 
     fn coverable(&self, mig: &Mig) -> Mig {
         opt::in_basis(mig, if self.palettes[0].has_majority() { self.job.context.basis } else { Basis::And })
+    }
+
+    /// The logic of a netlist, to be covered again.
+    fn graph_of(&self, candidate: &Candidate) -> Mig {
+        let mut graph = self.coverable(&candidate.netlist.logic(self.model).0);
+        graph.history = candidate.history.clone();
+        graph
     }
 
     fn has_time(&self) -> bool {
@@ -178,8 +216,7 @@ impl<'a> CoverSearch<'a> {
         let bests: Vec<&Candidate> = self.goals.iter().map(|&goal| pool.most_promising(goal)).collect();
         // The smallest structure also takes the least energy, or nearly, but the fastest is another.
         let leader = if self.is_timed { (round - 1) / 2 % bests.len() } else { 0 };
-        let mut main = self.coverable(&bests[leader].netlist.logic(self.model).0);
-        main.history = bests[leader].history.clone();
+        let main = self.graph_of(bests[leader]);
         // Where a cover's delay is the true one, every other round only recovers area.
         let holds_delay = self.is_timed && round % 2 == 1 && !self.model.delay_grows_with_load();
         let constraints = |best: &&Candidate| {
@@ -217,11 +254,8 @@ impl<'a> CoverSearch<'a> {
             let trials = trials.into_iter().filter(|_| self.has_time());
             return trials.map(|trial| self.candidate(&given, trial, CUTS_AS_GIVEN)).collect();
         }
-        let [in_time, smallest] = [pool.smallest_within(bound), pool.least(MapGoal::Area)].map(|own| {
-            let mut graph = self.coverable(&own.netlist.logic(self.model).0);
-            graph.history = own.history.clone();
-            graph
-        });
+        let [in_time, smallest] =
+            [pool.smallest_within(bound), pool.least(MapGoal::Area)].map(|own| self.graph_of(own));
         self.mixed(&in_time, &[&smallest], &trials, 0)
     }
 
@@ -233,6 +267,7 @@ impl<'a> CoverSearch<'a> {
             let (given, trials) = (Choices::none(source), self.trials(usize::MAX));
             let trials = trials.par_iter().enumerate().filter(|(index, _)| *index == 0 || self.has_time());
             pool.extend(trials.map(|(_, &trial)| self.candidate(&given, trial, CUTS_AS_GIVEN)).collect::<Vec<_>>());
+            pool.extend(self.with_adders(&given.graph));
             return pool;
         };
         let mut graphs = vec![source];
@@ -256,6 +291,11 @@ impl<'a> CoverSearch<'a> {
             let covers = self.again(&pool, &graphs[round % graphs.len()], round + 1);
             let walked = self.walked(&pool, &covers, round);
             pool.extend(covers.into_iter().chain(walked));
+        }
+        // Last, since a netlist with adders is a poor start for a round that knows none.
+        if !self.model.adders.is_empty() {
+            let best = self.graph_of(pool.most_promising(self.goals[0]));
+            pool.extend(graphs.iter().chain([&best]).flat_map(|graph| self.with_adders(graph)));
         }
         pool
     }

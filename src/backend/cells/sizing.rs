@@ -25,7 +25,7 @@ type Families = FxHashMap<(usize, u64), Vec<usize>>;
 
 fn families(model: &CellModel) -> Families {
     let mut families = Families::default();
-    for (index, cell) in model.cells.iter().enumerate() {
+    for (index, cell) in model.cells.iter().enumerate().filter(|(_, cell)| cell.half.is_none()) {
         families.entry((cell.pins.len(), cell.table[0])).or_default().push(index);
     }
     families
@@ -34,7 +34,7 @@ fn families(model: &CellModel) -> Families {
 /// Gives gates with less slack than `window` the drive that pays at `price`, and the others the least they need.
 fn resize(netlist: &Netlist, model: &CellModel, families: &Families, window: f64, price: f64) -> Netlist {
     let (mut timing, mut result) = (Timing::new(netlist, model), netlist.clone());
-    for (net, gate) in netlist.driven().rev() {
+    for (net, gate) in netlist.driven().rev().filter(|(_, gate)| model.cells[gate.cell].half.is_none()) {
         let Some(family) = families.get(&(gate.inputs.len(), gate.table)).filter(|own| own.len() > 1) else { continue };
         let delay = |index: usize| {
             let paths = gate.inputs.iter().zip(&model.cells[index].pins).map(|(&input, pin)| {
@@ -66,7 +66,7 @@ pub fn speed_up(netlist: Netlist, model: &CellModel, goal: MapGoal, context: &Co
         let CellCosts { area, delay, .. } = best.0;
         let window = delay * WINDOWS[round % WINDOWS.len()];
         // A gain counts only once it is made on every critical path, and a larger netlist has more of those.
-        let paths = (current.gates.len() as f64 / f64::from(current.depth().max(1))).sqrt();
+        let paths = (current.gates.len() as f64 / f64::from(current.depth(model).max(1))).sqrt();
         let price = area_weight(goal) * delay / area.max(f64::MIN_POSITIVE) * paths * PRICES[round / WINDOWS.len()];
         current = resize(&shield(&current, model, window, price), model, &families, window, price);
         // A copy of a gate is one more reader of its inputs.

@@ -40,7 +40,7 @@ impl Timing {
     pub fn new(netlist: &Netlist, model: &CellModel) -> Self {
         let mut loads: Vec<f64> =
             (0..netlist.net_count()).map(|net| model.wire_capacitance(netlist.wire(net))).collect();
-        for gate in &netlist.gates {
+        for (_, gate) in netlist.instances(model) {
             for (&input, pin) in gate.inputs.iter().zip(&model.cells[gate.cell].pins) {
                 loads[input] += pin.capacitance + model.conditions.wire_load;
             }

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Write};
 
+use rustc_hash::FxHashMap;
+
 use super::netlist::{Gate, Net, Netlist};
-use super::registers::Feed;
+use super::registers::{Feed, Register};
 use crate::io::conventions::{GLOBAL_CLOCK, REGISTER_SUFFIX, is_generated};
 use crate::io::verilog::{Style, identifier};
 use crate::io::{blif, verilog};
@@ -24,6 +26,52 @@ fn rows(gate: &Gate) -> Vec<String> {
     let column = |cube: u64, input: usize| ['-', '1', '0', '-'][(cube >> (2 * input) & 3) as usize];
     let row = |cube: u64| (0..gate.inputs.len()).map(|input| column(cube, input)).collect();
     isop(&[gate.table], usize::MAX).into_iter().flatten().map(row).collect()
+}
+
+/// A cell of the library: its name, and each pin with its net.
+type Instance<'a> = (&'a str, Vec<(&'a str, String)>);
+
+/// The net and the cell of each adder's sum, by that of its carry.
+fn sums(netlist: &Netlist, model: &CellModel) -> FxHashMap<Net, (Net, usize)> {
+    netlist.driven().filter_map(|(net, gate)| Some((netlist.carry_beside(net, model)?, (net, gate.cell)))).collect()
+}
+
+fn gate_instance<'a>(
+    (net, gate): (Net, &Gate),
+    sums: &FxHashMap<Net, (Net, usize)>,
+    model: &'a CellModel,
+    name: impl Fn(Net) -> String,
+) -> Instance<'a> {
+    let cell = &model.cells[gate.cell];
+    let inputs = cell.pins.iter().map(|pin| &*pin.name).zip(gate.inputs.iter().copied());
+    let outputs = [(net, gate.cell)].into_iter().chain(sums.get(&net).copied());
+    let pins = inputs.chain(outputs.map(|(net, cell)| (&*model.cells[cell].output, net)));
+    (&cell.name, pins.map(|(pin, net)| (pin, name(net))).collect())
+}
+
+fn register_instance<'a>(
+    (net, register): (Net, &'a Register),
+    netlist: &Netlist,
+    model: &'a CellModel,
+    name: impl Fn(Net) -> String,
+    supply: impl Fn(bool) -> String,
+) -> Instance<'a> {
+    let source = |feed: Feed| match feed {
+        Feed::Clock(input) => input.map_or(GLOBAL_CLOCK.to_owned(), |input| name(1 + input)),
+        Feed::Logic(output) => name(netlist.outputs[output]),
+        Feed::Tied(value) => supply(value),
+    };
+    let (cell, inputs) = (&model.flip_flops[register.cell], register.pins.iter());
+    (&cell.name, inputs.map(|(pin, feed)| (&*pin.name, source(*feed))).chain([(&*cell.output, name(net))]).collect())
+}
+
+fn write_gate_line(out: &mut String, (cell, pins): Instance) -> fmt::Result {
+    writeln!(out, ".gate {cell}{}", String::from_iter(pins.iter().map(|(pin, net)| format!(" {pin}={net}"))))
+}
+
+fn write_module_line(out: &mut String, (cell, pins): Instance, name: &str) -> fmt::Result {
+    let pins: Vec<String> = pins.iter().map(|(pin, net)| format!(".{}({net})", identifier(pin))).collect();
+    writeln!(out, "  {} {name} ({});", identifier(cell), pins.join(", "))
 }
 
 fn blif_registers(
@@ -47,21 +95,13 @@ fn blif_registers(
         nets[net] += suffix;
     }
     for ((net, register), latch) in netlist.built_registers().zip(&circuit.latches) {
-        let (cell, mut pins) = (&model.flip_flops[register.cell], String::new());
-        for (pin, feed) in &register.pins {
-            let source = match *feed {
-                Feed::Clock(input) => input.map_or(GLOBAL_CLOCK, |input| &nets[1 + input]).to_owned(),
-                // A derived clock may turn out to be an input. Under its own name it is not taken for an ideal one.
-                Feed::Logic(output) if *pin == cell.clock && netlist.driver(netlist.outputs[output]).is_none() => {
-                    writeln!(out, ".names {} {prefix}{net}_clock\n1 1", nets[netlist.outputs[output]])?;
-                    format!("{prefix}{net}_clock")
-                }
-                Feed::Logic(output) => nets[netlist.outputs[output]].clone(),
-                Feed::Tied(value) => supply(value),
-            };
-            write!(pins, " {}={source}", pin.name)?;
+        let mut instance = register_instance((net, register), netlist, model, |net| nets[net].clone(), supply);
+        // A derived clock may turn out to be an input. Under its own name it is not taken for an ideal one.
+        if matches!(register.pins[0].1, Feed::Logic(output) if netlist.driver(netlist.outputs[output]).is_none()) {
+            let source = std::mem::replace(&mut instance.1[0].1, format!("{prefix}{net}_clock"));
+            writeln!(out, ".names {source} {prefix}{net}_clock\n1 1")?;
         }
-        writeln!(out, ".gate {}{pins} {}={}", cell.name, cell.output, nets[net])?;
+        write_gate_line(out, instance)?;
         blif::write_start(out, latch)?;
     }
     Ok(())
@@ -91,20 +131,15 @@ pub fn blif(
             .for_each(|next| sinks[next].clone_from(&nets[netlist.outputs[next]]));
         blif::write_latches(out, circuit, &names, &sinks, warnings)?;
     }
-    for (net, gate) in netlist.driven() {
-        let cell = &model.cells[gate.cell];
+    let sums = sums(netlist, model);
+    for (net, gate) in netlist.instances(model) {
         if model.is_lut {
             out.push_str(".names");
             gate.inputs.iter().try_for_each(|&input| write!(out, " {}", nets[input]))?;
             writeln!(out, " {}", nets[net])?;
             rows(gate).iter().try_for_each(|row| writeln!(out, "{}", format!("{row} 1").trim_start()))?;
         } else {
-            write!(out, ".gate {}", cell.name)?;
-            gate.inputs
-                .iter()
-                .zip(&cell.pins)
-                .try_for_each(|(&input, pin)| write!(out, " {}={}", pin.name, nets[input]))?;
-            writeln!(out, " {}={}", cell.output, nets[net])?;
+            write_gate_line(out, gate_instance((net, gate), &sums, model, |net| nets[net].clone()))?;
         }
     }
     for (name, &net) in sinks.iter().zip(&netlist.outputs).filter(|&(name, &net)| nets[net] != *name) {
@@ -112,7 +147,7 @@ pub fn blif(
     }
     if let Some(floor) = &netlist.floor {
         writeln!(out, "# die {} {}", floor.size[0], floor.size[1])?;
-        for part in &floor.parts {
+        for part in floor.parts.iter().filter(|part| !part.is_sum) {
             let word = if part.width.is_some() { "cell" } else { "port" };
             writeln!(out, "# {word} {} {} {}", nets[part.net], part.at[0], part.at[1])?;
         }
@@ -135,21 +170,12 @@ pub fn verilog(
     };
     verilog::write_around(out, circuit, nets, &drivers(netlist), style, warnings, |out, name| {
         // No net or port has a name that begins like that of a net past the last.
-        let stem = name(signal(netlist.net_count()));
-        for (net, register) in netlist.built_registers() {
-            let cell = &model.flip_flops[register.cell];
-            write!(out, "  {} {stem}_cell{net} (", identifier(&cell.name))?;
-            for (pin, feed) in &register.pins {
-                let source = match *feed {
-                    Feed::Clock(input) => input.map_or(GLOBAL_CLOCK.to_owned(), |input| name(signal(1 + input))),
-                    Feed::Logic(output) => name(signal(netlist.outputs[output])),
-                    Feed::Tied(value) => name(Signal::FALSE ^ value),
-                };
-                write!(out, ".{}({source}), ", identifier(&pin.name))?;
-            }
-            writeln!(out, ".{}({}));", identifier(&cell.output), name(signal(net)))?;
+        let (stem, sums, of_net) = (name(signal(netlist.net_count())), sums(netlist, model), |net| name(signal(net)));
+        for register in netlist.built_registers() {
+            let instance = register_instance(register, netlist, model, of_net, |value| name(Signal::FALSE ^ value));
+            write_module_line(out, instance, &format!("{stem}_cell{}", register.0))?;
         }
-        for (net, gate) in netlist.driven() {
+        for (net, gate) in netlist.instances(model) {
             let (cell, output) = (&model.cells[gate.cell], name(signal(net)));
             if gate.inputs.is_empty() && (model.is_lut || cell.is_stand_in()) {
                 writeln!(out, "  assign {output} = 1'b{};", gate.table & 1)?;
@@ -166,11 +192,7 @@ pub fn verilog(
                     rows(gate).iter().map(product).collect::<Vec<_>>().join(" | ")
                 )?;
             } else {
-                write!(out, "  {} {stem}_cell{net} (", identifier(&cell.name))?;
-                for (&input, pin) in gate.inputs.iter().zip(&cell.pins) {
-                    write!(out, ".{}({}), ", identifier(&pin.name), name(signal(input)))?;
-                }
-                writeln!(out, ".{}({output}));", identifier(&cell.output))?;
+                write_module_line(out, gate_instance((net, gate), &sums, model, of_net), &format!("{stem}_cell{net}"))?;
             }
         }
         Ok(())

@@ -26,7 +26,7 @@ const BUFFER_EXPONENT: f64 = 0.7;
 const ROUNDING: f64 = 1e-9;
 
 /// The device that a block is, and its cost.
-fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'static str, Cost) {
+pub(super) fn device(kind: BlockKind, fanins: &[Signal], model: &MajorityModel) -> (&'static str, Cost) {
     let (name, cost) = match (kind, fanins) {
         (BlockKind::Inverter, _) => ("inv", Some(model.inverter)),
         (BlockKind::Buffer, _) => ("buf", model.buffer),
@@ -62,7 +62,7 @@ impl State {
         }
     }
 
-    fn registers(self) -> Range<usize> {
+    pub fn registers(self) -> Range<usize> {
         if let Self::Built { first, count } = self { first..first + count } else { 0..0 }
     }
 }

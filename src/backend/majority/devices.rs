@@ -13,7 +13,11 @@ pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize, con
     if model.balance_paths {
         levels.settle(sweeps, context);
     }
-    let mut blocks = Blocks::new(network.input_count());
+    at_levels(network, model, &levels)
+}
+
+pub(super) fn at_levels(network: &Network, model: &MajorityModel, levels: &Levels) -> Blocks {
+    let (mut blocks, mut stages) = (Blocks::new(network.input_count()), Vec::new());
     // The block that feeds each edge of the network, and then each device of the tree in hand.
     let mut drivers = vec![Signal::FALSE; levels.edge_count];
     let mut edge = 0;
@@ -28,6 +32,7 @@ pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize, con
             let fanins: Vec<Signal> =
                 operands.map(|&fanin| read(fanin, &drivers, model.free_input_inversion)).collect();
             source = blocks.push(BlockKind::Majority, &fanins);
+            stages.push(levels.levels[node]);
         }
         let (mut taps, mut tree) = (levels.taps(node), Vec::<(BlockKind, Vec<Tap>)>::new());
         levels.rules.gather(&mut taps, levels.levels[node], &mut |kind, readers| {
@@ -39,8 +44,14 @@ pub(super) fn build(network: &Network, model: &MajorityModel, sweeps: usize, con
         for (position, (kind, readers)) in tree.iter().enumerate().rev() {
             let device = blocks.push(*kind, &[drivers[levels.edge_count + position]]);
             readers.iter().for_each(|tap| drivers[tap.id] = device);
+            stages.push(readers[0].level);
         }
     }
     blocks.outputs = network.outputs().iter().map(|&output| read(output, &drivers, false)).collect();
+    if model.balance_paths {
+        let start = levels.levels.iter().copied().min().unwrap_or(0);
+        let stages = stages.iter().map(|level| (level - start) as usize).collect();
+        blocks.clocking = Some((stages, model.clock_phases as usize));
+    }
     blocks
 }

@@ -42,6 +42,40 @@ impl Rules {
         self.narrow(plain, level, sink)
     }
 
+    /// The buffers and splitters that [`Self::gather`] makes with balanced paths, and the level that it returns.
+    /// It takes the taps' levels alone, and is several times as fast.
+    pub fn count(&self, [plain, inverted]: &mut [Vec<i32>; 2], level: i32) -> ([i32; 2], i32) {
+        let mut devices = [0; 2];
+        if !inverted.is_empty() {
+            plain.push(self.count_side(inverted, i32::MAX, &mut devices) - self.inverter_levels);
+        }
+        let reached = self.count_side(plain, level, &mut devices);
+        (devices, reached)
+    }
+
+    fn count_side(&self, taps: &mut [i32], level: i32, [buffers, splitters]: &mut [i32; 2]) -> i32 {
+        taps.sort_unstable();
+        let Some(mut at) = taps.last().copied() else { return level };
+        let (mut left, mut open) = (taps.len(), 0);
+        loop {
+            while left > 0 && taps[left - 1] == at {
+                (left, open) = (left - 1, open + 1);
+            }
+            if left == 0 && open <= self.fanout && at <= level {
+                return at;
+            } else if open == 1 || self.fanout == usize::MAX {
+                let next = if left == 0 { level } else { taps[left - 1] };
+                *buffers += at - next;
+                (at, open) = (next, 1);
+            } else {
+                let (devices, is_odd) = (open.div_ceil(self.splitter_fanout), open % self.splitter_fanout == 1);
+                *buffers += i32::from(is_odd);
+                *splitters += devices as i32 - i32::from(is_odd);
+                (at, open) = (at - 1, devices);
+            }
+        }
+    }
+
     fn narrow(&self, taps: &mut Vec<Tap>, level: i32, sink: Sink) -> i32 {
         taps.sort_unstable_by_key(|tap| (tap.level, tap.id));
         while let (Some(first), Some(last)) = (taps.first(), taps.last()) {

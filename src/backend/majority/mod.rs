@@ -6,6 +6,7 @@ mod devices;
 mod fanout;
 mod levels;
 mod routed;
+mod staging;
 mod stretch;
 #[cfg(test)]
 mod tests;
@@ -20,20 +21,22 @@ use super::{Artefact, Built, Checked, Details, Job};
 use crate::base::{Basis, Effort, Error, Result};
 use crate::io::{Blocks, Format, render_blocks};
 use crate::network::{Circuit, Mig, Network};
+use crate::opt::recipes::Smallest;
 use crate::opt::wide::widen;
 use crate::opt::{self, recipes};
 use crate::search::Context;
 use crate::tech::{MajorityModel, MapGoal};
 use cost::NetlistCosts;
 pub(crate) use cost::State;
+use levels::Levels;
 pub(crate) use routed::routed_energy;
 
 // Tuning, set on MCNC.
 
 /// A larger circuit is searched for its own goal alone, since all goals together take three times as long.
 const MAX_POOLED_GATES: usize = 1500;
-/// Competing goals share the work of so many long searches: time against gates.
-const SEARCHES_IN_ALL: f64 = 1.5;
+/// Each of several competing goals gets this share of the long search: time against gates.
+const POOLED_SHARE: f64 = 0.5;
 /// By effort, the sweeps that move gates between stages: time against buffers.
 const STAGE_SWEEPS: [usize; 3] = [8, 48, 240];
 
@@ -76,15 +79,27 @@ pub(crate) fn best_network(
     start: Option<&Mig>,
     run: &mut opt::Run,
 ) -> Network {
+    best_network_from(circuit, model, goal, state, start.map(|start| (start, None)), run)
+}
+
+/// The same, where the start may come with its smallest form.
+fn best_network_from(
+    circuit: &Circuit,
+    model: &MajorityModel,
+    goal: MapGoal,
+    state: State,
+    start: Option<(&Mig, Option<&Smallest>)>,
+    run: &mut opt::Run,
+) -> Network {
     let context = &run.context;
     let exact =
         |network: &Network| NetlistCosts::new(&devices::build(network, model, 0, context), model, state).measure(goal);
     let cost = cost::approximate(model, goal, circuit, state, &exact);
     let palette = cost::palette(model, goal);
-    let Some(start) = start else {
+    let Some((start, smallest)) = start else {
         return cost.place_inverters(&palette.fit(opt::network_in_basis(&circuit.network, run.context.basis)), run);
     };
-    let narrow = recipes::lower_cost(start, run, &cost);
+    let narrow = recipes::lower_cost(start, smallest, run, &cost);
     if palette.width() == 3 || run.context.basis != Basis::Maj || run.should_stop() {
         return narrow;
     }
@@ -100,6 +115,10 @@ pub(crate) fn best_network(
 fn searched_goals(job: &Job, model: &MajorityModel) -> Vec<MapGoal> {
     if !job.explores() && (job.context.effort == Effort::Fast || job.circuit.network.size() > MAX_POOLED_GATES) {
         return vec![job.goal];
+    }
+    // A layout is too dear to make for each goal, so its plan only chooses between a small netlist and a fast one.
+    if !job.explores() && model.layout.is_some() {
+        return vec![if job.goal == MapGoal::Delay { job.goal } else { MapGoal::AreaDelay }, MapGoal::Area];
     }
     let search = |goal: MapGoal| {
         let cost = cost::approximate(model, goal, job.circuit, State::None, &|_| 0.0);
@@ -127,6 +146,9 @@ fn with_registers(job: &Job, model: &MajorityModel) -> Result<(MajorityModel, St
     if !crate::step::has_one_clock(job.circuit) {
         note += "; every path has a whole period, whatever its clocks";
     }
+    if model.layout.is_some() {
+        note += "; no guide leads to a register's clock, set or reset";
+    }
     if job.circuit.has_resets() {
         note += "; a register's asynchronous set or reset is taken to cost nothing more";
     }
@@ -151,11 +173,21 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn candidate(&self, goal: MapGoal, start: Option<&Mig>, run: &mut opt::Run) -> Candidate {
+    fn candidate(&self, goal: MapGoal, start: Option<(&Mig, Option<&Smallest>)>, run: &mut opt::Run) -> Candidate {
         let Self { job, model, state } = *self;
-        let network = best_network(job.circuit, model, goal, state, start, run);
-        let blocks = devices::build(&network, model, run.by_effort(STAGE_SWEEPS), &job.context);
-        Candidate { costs: NetlistCosts::new(&blocks, model, state), network, blocks }
+        let network = best_network_from(job.circuit, model, goal, state, start, run);
+        let (sweeps, context) = (run.by_effort(STAGE_SWEEPS), &job.context);
+        let costed =
+            |blocks: Blocks, network| Candidate { costs: NetlistCosts::new(&blocks, model, state), network, blocks };
+        let staged = start.and_then(|_| staging::search(&network, model, goal, run)).map(|(network, first)| {
+            let mut levels = Levels::new(&network, model);
+            levels.start_from(&first);
+            levels.settle(sweeps, context);
+            costed(devices::at_levels(&network, model, &levels), network)
+        });
+        let plain =
+            costed(devices::build(&network, model, if staged.is_some() { 0 } else { sweeps }, context), network);
+        staged.filter(|staged| staged.costs.measure(goal) <= plain.costs.measure(goal)).unwrap_or(plain)
     }
 }
 
@@ -165,8 +197,10 @@ fn candidates(job: &Job, model: &MajorityModel) -> Vec<Candidate> {
     let mut run = job.run_in(&job.context);
     let start = (!job.options.no_opt).then(|| opt::starting_point(job.circuit, &mut run));
     let goals = searched_goals(job, model);
-    run.share = (SEARCHES_IN_ALL / goals.len() as f64).min(1.0);
-    let candidate = |&goal: &MapGoal| search.candidate(goal, start.as_ref(), &mut run.clone());
+    run.share = if goals.len() > 1 { POOLED_SHARE } else { 1.0 };
+    let smallest = start.as_ref().filter(|_| goals.len() > 1).map(|start| Smallest::of(start, &mut run.fork()));
+    let from = start.as_ref().map(|start| (start, smallest.as_ref()));
+    let candidate = |&goal: &MapGoal| search.candidate(goal, from, &mut run.clone());
     let mut candidates: Vec<_> = goals.par_iter().with_max_len(1).map(candidate).collect();
     if job.explores() && start.is_some() {
         trade_off::fill_in(&search, &mut candidates, &mut run);
@@ -180,11 +214,14 @@ pub(super) fn map(job: &Job, model: &MajorityModel) -> Result<Vec<Built>> {
     let model = &MajorityModel { arrivals: job.arrivals.times.clone(), ..rules.unwrap_or_else(|| model.clone()) };
     if let Some(layout) = model.layout {
         routed::check_size(job.circuit.network.size())?;
-        // Half of the time is kept for the layout.
+        // The first third of the time is for the logic, the second for the plan, and the last for the layout.
         let now = Instant::now();
-        let deadline = job.context.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
-        let early = Job { context: Context { deadline, ..job.context.clone() }, ..job.clone() };
-        return routed::lay_out(job, model, layout, candidates(&early, &routed::with_typical_wires(model, &layout)));
+        let [first, second] = [1, 2].map(|thirds| {
+            let deadline = job.context.deadline.map(|end| now + end.saturating_duration_since(now) / 3 * thirds);
+            Job { context: Context { deadline, ..job.context.clone() }, ..job.clone() }
+        });
+        let candidates = candidates(&first, &routed::with_typical_wires(model, &layout));
+        return routed::lay_out([&second, job], model, layout, candidates, note.as_slice());
     }
     let mut candidates = candidates(job, model);
     if !job.explores() {

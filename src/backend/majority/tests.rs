@@ -35,6 +35,28 @@ fn random_networks_obey_every_set_of_rules() {
 }
 
 #[test]
+fn logic_that_is_staged_keeps_its_function_and_the_rules_and_costs_no_more() {
+    let models = ["aqfp-sce", "aqfp", "swd-pipelined"].map(|name| model(name, &[]));
+    for_all(30, (migs(18, 16), select(models.to_vec())), |(mig, ref model)| {
+        let (given, context) = (Network::from_mig(&mig, |gate| gate % 2 == 0).cleaned(), Context::default());
+        let Some((network, first)) = staging::search(&given, model, MapGoal::Area, &mut opt::Run::new(&context)) else {
+            return;
+        };
+        let mut levels = Levels::new(&network, model);
+        levels.start_from(&first);
+        assert_eq!(levels.levels, first);
+        let blocks = devices::at_levels(&network, model, &levels);
+        let (costs, circuit) = (NetlistCosts::new(&blocks, model, State::None), circuit_around(network));
+        let blif = render_blocks(&circuit, &blocks, Format::Blif, &mut Vec::new()).unwrap();
+        assert_eq!(tables(check::check(blif.as_bytes(), model, &costs).unwrap()), mig.truth_tables());
+        assert!(
+            costs.total.area
+                <= NetlistCosts::new(&devices::build(&given, model, 0, &context), model, State::None).total.area + 1e-9
+        );
+    });
+}
+
+#[test]
 fn the_checker_rejects_damage() {
     let netlist = netlist(Circuit::read("gen:multiplier:3").unwrap(), model("swd-pipelined", &[]));
     let blif = String::from_utf8(netlist.render("blif", &mut Vec::new()).unwrap()).unwrap();

@@ -17,7 +17,7 @@ pub(super) fn fill_in(search: &Search, candidates: &mut Vec<Candidate>, run: &mu
         let fastest = candidates.iter().min_by(|a, b| a.costs.total.delay.total_cmp(&b.costs.total.delay));
         if let Some(late) = fastest.filter(|own| !is_within(own.costs.total.delay, bound)) {
             let flat = recipes::flatten(&late.network.to_mig(), run, opt::LAST_SIZE_WEIGHT);
-            candidates.push(search.candidate(MapGoal::Delay, Some(&flat), run));
+            candidates.push(search.candidate(MapGoal::Delay, Some((&flat, None)), run));
         }
         // Inverters and splitters take time too, so the levels that fit follow from a netlist's own time a level.
         let in_time = candidates.iter().filter(|own| is_within(own.costs.total.delay, bound));
@@ -46,6 +46,6 @@ pub(super) fn fill_in(search: &Search, candidates: &mut Vec<Candidate>, run: &mu
         // A deep netlist that is flattened just enough is often smaller than a shallow one that is relaxed.
         let flattened = smallest(false).map(|deep| recipes::flatten(&deep, run, run.by_effort(opt::SIZE_WEIGHTS)));
         let start = smallest(true).into_iter().chain(flattened).min_by_key(|mig| run.rank(mig));
-        candidates.extend(start.map(|start| search.candidate(MapGoal::Area, Some(&start), run)));
+        candidates.extend(start.map(|start| search.candidate(MapGoal::Area, Some((&start, None)), run)));
     }
 }

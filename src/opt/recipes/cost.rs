@@ -1,5 +1,7 @@
 //! Least cost where inverters count: a library's own measure, or the inverters alone.
 
+use super::depth::flatten_from;
+use super::size::{explore, settle};
 use super::{flatten, shrink};
 use crate::network::{Mig, Network};
 use crate::opt::Run;
@@ -64,14 +66,32 @@ impl NetworkCost<'_> {
     }
 }
 
+/// The search for fewest gates under no bound, which the searches for several costs can share.
+pub(crate) struct Smallest {
+    settled: Mig,
+    found: Mig,
+}
+
+impl Smallest {
+    pub fn of(mig: &Mig, run: &mut Run) -> Self {
+        let settled = settle(mig, run);
+        Self { found: explore(settled.clone(), 1.0, run), settled }
+    }
+}
+
 /// A network that costs no more than `mig` with its inverters well placed.
-pub(crate) fn lower_cost(mig: &Mig, run: &mut Run, cost: &NetworkCost) -> Network {
+pub(crate) fn lower_cost(mig: &Mig, smallest: Option<&Smallest>, run: &mut Run, cost: &NetworkCost) -> Network {
     let [bulk_weight, delay_weight] = cost.exponents;
     // What is fixed makes each further gate a smaller share of the whole.
     let share = mig.size() as f64 / (mig.size() as f64 + 2.0 * cost.fixed + 1.0);
-    let optimised = match cost.is_timed() {
-        false => shrink(mig, run),
-        true => flatten(mig, run, (bulk_weight / delay_weight * share).max(LEAST_SIZE_WEIGHT)),
+    let weight = (bulk_weight / delay_weight * share).max(LEAST_SIZE_WEIGHT);
+    let optimised = match (cost.is_timed(), smallest) {
+        (false, None) => shrink(mig, run),
+        (false, Some(smallest)) => smallest.found.clone(),
+        (true, None) => flatten(mig, run, weight),
+        (true, Some(Smallest { settled, found })) => {
+            flatten_from(mig, settled.clone(), Some(found.clone()), run, weight)
+        }
     };
     // Where paths are balanced, merely costing a deep source takes time with the square of its depth.
     if run.should_stop() || cost.is_timed() && run.depth(mig) > HOPELESS_DEPTH * (run.depth(&optimised) + DEPTH_MARGIN)

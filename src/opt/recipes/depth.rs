@@ -111,13 +111,18 @@ fn press(mig: &Mig, run: &mut Run, floor: u32) -> Mig {
 
 /// A graph that is no deeper, with little `depth × size^weight`.
 pub(crate) fn flatten(mig: &Mig, run: &mut Run, weight: f64) -> Mig {
-    let bound = run.bound;
     let is_thorough = mig.size() < run.by_effort([0, TINY, LARGE]);
     let quick = Context { effort: Effort::Fast, ..run.context.clone() };
     let first = if is_thorough { run.context } else { &quick };
     // The smallest graph is not always the best start: the source may have a faster structure.
     let settled = settle(mig, &mut Run { context: first, bound: None, ..run.fork() });
     let found = (settled.size() < LARGE).then(|| explore(settled.clone(), SHARE_OF_START, &mut run.with_bound(None)));
+    flatten_from(mig, settled, found, run, weight)
+}
+
+/// The same, given `mig` as it has `settled` under no bound, and what the long search `found` from there.
+pub(crate) fn flatten_from(mig: &Mig, settled: Mig, found: Option<Mig>, run: &mut Run, weight: f64) -> Mig {
+    let (bound, is_thorough) = (run.bound, mig.size() < run.by_effort([0, TINY, LARGE]));
     let found = found.filter(|found| is_much_smaller(found, &settled));
     let mut starts = vec![run.with_bound(Some(0)).apply(mig, &[carry_save, remap]), settled];
     if !is_thorough {

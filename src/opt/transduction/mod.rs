@@ -7,13 +7,17 @@ mod net;
 mod offers;
 mod share;
 mod slots;
+mod steered;
 mod step;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod values;
+mod web;
 
+pub(crate) use steered::{Rewirer, Steering};
 pub(crate) use step::Transducer;
+pub(crate) use web::Web;
 
 use super::Run;
 use crate::network::Mig;

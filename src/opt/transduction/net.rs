@@ -43,8 +43,11 @@ impl Net {
             }
             gates.push(gate);
         }
+        Self::of_gates(mig.input_count(), gates, mig.outputs().to_vec())
+    }
+
+    pub fn of_gates(input_count: usize, gates: Vec<Gate>, outputs: Vec<Signal>) -> Self {
         let (order, readers, is_output, slots, open) = Default::default();
-        let (input_count, outputs) = (mig.input_count(), mig.outputs().to_vec());
         let mut net = Self { input_count, gates, order, outputs, readers, is_output, slots, open };
         net.sort();
         net

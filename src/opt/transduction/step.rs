@@ -47,7 +47,7 @@ enum Phase {
 
 /// It keeps its counterexamples from step to step, so it serves graphs of one function best.
 pub(crate) struct Transducer {
-    values: Values,
+    pub(super) values: Values,
     judge: Judge,
     lists: Lists,
     context: Context,
@@ -118,9 +118,8 @@ impl Transducer {
         self.inlined_sweep(net, phase, quota);
     }
 
-    /// Visits each gate, or as many as it takes to add `quota` wires.
     #[inline(always)]
-    fn inlined_sweep(&mut self, net: &mut Net, phase: Phase, mut quota: usize) {
+    pub(super) fn begin(&mut self, net: &Net) {
         self.values.simulate(net);
         match &mut self.judge {
             Judge::None => {}
@@ -128,6 +127,24 @@ impl Transducer {
             Judge::Solver(mirror) => mirror.reflect(net),
         }
         self.work += 2000 + 400 * net.order.len() as u64;
+    }
+
+    /// Gives the unread `node` a gate that the surveyed one may then read.
+    pub(super) fn define(&mut self, net: &mut Net, node: Node, gate: Gate) {
+        self.values.evaluate(&gate, node as usize);
+        self.values.apart.push(node);
+        net.gates[node as usize] = gate;
+        match &mut self.judge {
+            Judge::None => {}
+            Judge::Tables(tables) => tables.define(net, node),
+            Judge::Solver(mirror) => mirror.define(node, &net.gates[node as usize]),
+        }
+    }
+
+    /// Visits each gate, or as many as it takes to add `quota` wires.
+    #[inline(always)]
+    fn inlined_sweep(&mut self, net: &mut Net, phase: Phase, mut quota: usize) {
+        self.begin(net);
         let mut nodes = net.order.clone();
         if matches!(phase, Phase::Prune(_)) {
             nodes.reverse()
@@ -152,14 +169,19 @@ impl Transducer {
     }
 
     #[inline(always)]
-    fn visit(&mut self, net: &mut Net, node: Node, phase: Phase) -> Outcome {
-        let (levels, max_reached) = match (&self.judge, phase) {
-            (Judge::Solver(_), Phase::Prune(levels)) => (levels, REACH.1 * usize::from(levels)),
+    pub(super) fn survey(&mut self, net: &Net, node: Node, levels: Option<u8>) {
+        let (levels, max_reached) = match (&self.judge, levels) {
+            (Judge::Solver(_), Some(levels)) => (levels, REACH.1 * usize::from(levels)),
             (Judge::Solver(_), _) => (self.rng.u8(1..=REACH.0), REACH.1 * usize::from(REACH.0)),
             _ => (u8::MAX - 1, usize::MAX),
         };
         self.values.survey(net, node, levels, max_reached);
         self.work += (500 + 10 * net.order.len() + 15 * (self.values.reached.len() + 12) * self.values.blocks) as u64;
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, net: &mut Net, node: Node, phase: Phase) -> Outcome {
+        self.survey(net, node, if let Phase::Prune(levels) = phase { Some(levels) } else { None });
         let is_and = net.gates[node as usize].kind == Kind::And;
         let offer = match phase {
             _ if !is_and => None,
@@ -189,7 +211,7 @@ impl Transducer {
 
     /// Takes `gate` for the surveyed `node`, if it is in time and proved right.
     #[inline(always)]
-    fn attempt(&mut self, net: &mut Net, node: Node, gate: Gate, may_grow: bool) -> Outcome {
+    pub(super) fn attempt(&mut self, net: &mut Net, node: Node, gate: Gate, may_grow: bool) -> Outcome {
         let fits = net.slots.fits(node, &gate);
         let (old, growth) = net.replace(node, gate);
         let outcome = if fits && (may_grow || growth <= 0) {

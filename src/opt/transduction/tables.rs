@@ -33,14 +33,18 @@ impl Tables {
     pub fn simulate(&mut self, net: &Net) {
         self.altered.resize(net.gates.len(), 0);
         self.rows.resize(self.rows.len().max(net.gates.len() * self.blocks), [0; WORDS]);
-        for &node in &net.order {
-            let gate = &net.gates[node as usize];
-            for index in 0..self.blocks {
-                self.rows[node as usize * self.blocks + index] =
-                    evaluate(gate, &gate.fanins, &self.rows, self.blocks, index);
-            }
+        net.order.iter().for_each(|&node| self.define(net, node));
+    }
+
+    /// Takes a gate that nothing reads yet.
+    #[inline(always)]
+    pub fn define(&mut self, net: &Net, node: Node) {
+        let gate = &net.gates[node as usize];
+        for index in 0..self.blocks {
+            self.rows[node as usize * self.blocks + index] =
+                evaluate(gate, &gate.fanins, &self.rows, self.blocks, index);
         }
-        self.evaluations += (net.order.len() * self.blocks) as u64;
+        self.evaluations += self.blocks as u64;
     }
 
     /// Takes the gate that `net` now has at `node`, or returns a pattern on which that alters a gate where a change must stop.

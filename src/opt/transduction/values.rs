@@ -110,7 +110,7 @@ impl Values {
 
     /// Writes the gate's values to a row, reading the second row of each fanin that lets the change through.
     #[inline(always)]
-    fn evaluate(&mut self, gate: &Gate, target: usize) {
+    pub fn evaluate(&mut self, gate: &Gate, target: usize) {
         let mut operands = gate.fanins.clone();
         for fanin in operands.iter_mut().filter(|fanin| self.marks[fanin.index()] > OPAQUE) {
             *fanin = Signal::new(fanin.node() + self.node_count as Node, fanin.is_complemented());

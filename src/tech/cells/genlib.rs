@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use toml::Table;
 
+use super::adders::halves;
 use super::function::{self, MAX_PINS};
 use super::imported::{Imported, NAMED_TWICE, NO_DELAYS, are_opposite_constants, number, table};
 use super::schema::is_name;
@@ -133,7 +134,7 @@ fn gate<'a>(cursor: &mut Cursor<'a>, imported: &mut Imported) -> Result<Gate<'a>
 
 /// A further `GATE` line of the same name is a further output, or another form of the same one.
 fn add(lines: &[Gate], has_delays: bool, imported: &mut Imported) -> Result<()> {
-    let Gate { name, line, area, output, function, inputs, delays } = &lines[0];
+    let Gate { name, area, inputs, .. } = &lines[0];
     if imported.has(name) {
         imported.warn(NAMED_TWICE, Some(name));
         return Ok(());
@@ -150,22 +151,28 @@ fn add(lines: &[Gate], has_delays: bool, imported: &mut Imported) -> Result<()> 
             }
         }
     }
-    let mut cell =
-        table([("function", function.as_str().into()), ("output", (*output).into()), ("area", number(*area))]);
-    if are_opposite_constants(&outputs) {
-        cell.insert("complement".into(), outputs[1].0.into());
-    } else if outputs.len() > 1 || inputs.len() > MAX_PINS {
+    let is_tie = are_opposite_constants(&outputs);
+    let line_of = |output: usize| lines.iter().find(|gate| gate.output == outputs[output].0).unwrap_or(&lines[0]);
+    if let Some([carry, sum]) = halves(&outputs) {
+        imported.add_adder(name, entries(line_of(carry), has_delays)?, entries(line_of(sum), has_delays)?);
+    } else if (outputs.len() > 1 && !is_tie) || inputs.len() > MAX_PINS {
         imported.skip(name, if outputs.len() > 1 { "several outputs" } else { "more than 6 inputs" });
         imported.keep_unmapped(name, all_inputs, &outputs);
-        return Ok(());
+    } else {
+        let mut cell = entries(&lines[0], has_delays)?;
+        cell.extend(is_tie.then(|| ("complement".into(), outputs[1].0.into())));
+        imported.cells.insert((*name).to_owned(), cell.into());
     }
+    Ok(())
+}
+
+fn entries(Gate { name, line, area, output, function, inputs, delays }: &Gate, has_delays: bool) -> Result<Table> {
     let mut pins = Table::new();
     for input in inputs.iter().filter(|_| has_delays) {
         let found = [input.as_str(), "*"].iter().find_map(|name| delays.iter().find(|pin| pin.0 == *name));
         let delay = found.ok_or_else(|| refusal(name, *line, &format!("has no PIN line for `{input}`")))?.1;
         pins.insert(input.clone(), table([("delay", number(delay))]).into());
     }
-    cell.insert("pins".into(), pins.into());
-    imported.cells.insert((*name).to_owned(), cell.into());
-    Ok(())
+    let (function, output) = (function.as_str().into(), (*output).into());
+    Ok(table([("function", function), ("output", output), ("area", number(*area)), ("pins", pins.into())]))
 }

@@ -65,7 +65,9 @@ pub fn translate(files: &[(&str, String)]) -> Result<String> {
         root.insert("warnings".into(), warnings.into());
     }
     root.extend(table([("skipped", imported.skipped.into()), ("cells", imported.cells.into())]));
-    for (key, cells) in [("registers", imported.registers), ("unmapped", imported.unmapped)] {
+    for (key, cells) in
+        [("adders", imported.adders), ("registers", imported.registers), ("unmapped", imported.unmapped)]
+    {
         root.extend((!cells.is_empty()).then(|| (key.into(), cells.into())));
     }
     Ok(root.to_string())

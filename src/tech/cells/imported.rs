@@ -9,6 +9,7 @@ use crate::base::text::shown;
 #[derive(Default)]
 pub struct Imported {
     pub cells: Table,
+    pub adders: Table,
     /// The combinational cells that mapping leaves out.
     pub unmapped: Table,
     pub registers: Table,
@@ -20,11 +21,20 @@ pub struct Imported {
 
 impl Imported {
     pub fn has(&self, name: &str) -> bool {
-        [&self.cells, &self.unmapped, &self.registers].iter().any(|cells| cells.contains_key(name))
+        [&self.cells, &self.adders, &self.unmapped, &self.registers].iter().any(|cells| cells.contains_key(name))
     }
 
     pub fn skip(&mut self, name: &str, reason: &str) {
         self.skipped.push(format!("{} ({reason})", shown(name)));
+    }
+
+    /// Each half is read as a cell; what the two share is kept with the carry.
+    pub fn add_adder(&mut self, name: &str, carry: Table, mut sum: Table) {
+        sum.retain(|key, _| !matches!(key, "area" | "leakage"));
+        for (_, pin) in sum.get_mut("pins").and_then(Value::as_table_mut).into_iter().flatten() {
+            pin.as_table_mut().map(|pin| pin.remove("capacitance"));
+        }
+        self.adders.insert(name.to_owned(), table([("carry", carry.into()), ("sum", sum.into())]).into());
     }
 
     /// Keeps a cell for netlists that name it. `outputs` are pins with their functions.

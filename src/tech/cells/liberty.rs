@@ -2,6 +2,7 @@
 
 use toml::{Table, Value};
 
+use super::adders::halves;
 use super::imported::{Imported, NAMED_TWICE, NO_DELAYS, number, table};
 use super::liberty_figures::{Doubts, Library, Point, has_delays};
 use super::liberty_roles::{Logic, Role, UNUSUAL, pins, role};
@@ -10,6 +11,9 @@ use super::{function, liberty_registers};
 use crate::base::{Error, Result};
 
 const MAX_FANOUT: i64 = 16;
+/// While one output of an adder is read, the other has one of these as its direction.
+const EARLIER_OUTPUT: &str = "carry";
+const LATER_OUTPUT: &str = "sum";
 
 const NO_AREAS: &str = "the library gives no areas, so results have none";
 const NO_ENERGIES: &str =
@@ -56,12 +60,49 @@ fn entries<'a>(
         timing.insert("capacitance".into(), number(library.capacitance(pin, doubts)?));
         timed.insert(name.to_string(), timing.into());
     }
+    // The sum of an adder may be timed from its carry too.
+    for name in pins(cell, EARLIER_OUTPUT).map(Statement::value) {
+        timed.extend(
+            library.timing(cell, name, shape.as_ref(), offer.point, doubts)?.map(|own| (name.into(), own.into())),
+        );
+    }
     if let Some(shape) = shape {
         let axis = |points: &[f64]| Value::Array(points.iter().copied().map(number).collect());
         entries.extend(table([("slews", axis(&shape.slews)), ("loads", axis(&shape.loads))]));
     }
     entries.insert("pins".into(), timed.into());
     Ok(Ok(entries))
+}
+
+/// Adds an ordinary cell, or says which figure it lacks.
+fn add_ordinary<'a>(
+    library: &Library<'a>,
+    cell: &Statement<'a>,
+    logic: &Logic,
+    offer: &Offer,
+    imported: &mut Imported,
+) -> Result<Option<&'static str>> {
+    let (name, mut doubts) = (cell.value(), Vec::new());
+    let mut half = |own: usize, others_direction: &'static str| {
+        let (mut alone, other) = (cell.clone(), logic.outputs[1 - own].0);
+        let pins = alone.children.iter_mut().filter(|child| child.name == "pin" && child.value() == other);
+        let directions = pins.flat_map(|pin| &mut pin.children).filter(|child| child.name == "direction");
+        directions.for_each(|direction| direction.values = vec![others_direction]);
+        let logic = Logic { inputs: logic.inputs.clone(), outputs: vec![logic.outputs[own].clone()] };
+        entries(library, &alone, &logic, offer, &mut doubts)
+    };
+    match halves(&logic.outputs) {
+        Some([carry, sum]) => match (half(carry, LATER_OUTPUT)?, half(sum, EARLIER_OUTPUT)?) {
+            (Ok(carry), Ok(sum)) => imported.add_adder(name, carry, sum),
+            (Err(lack), _) | (_, Err(lack)) => return Ok(Some(lack)),
+        },
+        None => match entries(library, cell, logic, offer, &mut doubts)? {
+            Ok(entries) => _ = imported.cells.insert(name.to_owned(), entries.into()),
+            Err(lack) => return Ok(Some(lack)),
+        },
+    }
+    doubts.into_iter().for_each(|doubt| imported.warn(doubt, Some(name)));
+    Ok(None)
 }
 
 fn add<'a>(
@@ -71,20 +112,16 @@ fn add<'a>(
     offer: &Offer,
     imported: &mut Imported,
 ) -> Result<()> {
-    let (name, mut doubts) = (cell.value(), Vec::new());
+    let name = cell.value();
     if imported.has(name) {
         imported.warn(NAMED_TWICE, Some(name));
         return Ok(());
     }
     let (reason, logic) = match role {
         Role::Skipped(reason, logic) => (reason, logic),
-        Role::Ordinary(logic) => match entries(library, cell, &logic, offer, &mut doubts)? {
-            Ok(entries) => {
-                imported.cells.insert(name.to_owned(), entries.into());
-                doubts.into_iter().for_each(|doubt| imported.warn(doubt, Some(name)));
-                return Ok(());
-            }
-            Err(reason) => {
+        Role::Ordinary(logic) => match add_ordinary(library, cell, &logic, offer, imported)? {
+            None => return Ok(()),
+            Some(reason) => {
                 imported.warn(INCOMPLETE, Some(name));
                 (reason, Some(logic))
             }

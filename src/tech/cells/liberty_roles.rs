@@ -1,5 +1,6 @@
 //! What a Liberty cell computes, and whether it is ordinary logic that a mapping may use.
 
+use super::adders::halves;
 use super::function::{self, MAX_PINS, is_name_character};
 use super::imported::are_opposite_constants;
 use super::liberty_syntax::Statement;
@@ -55,7 +56,7 @@ pub struct Logic<'a> {
 }
 
 pub enum Role<'a> {
-    /// It has one output, or is a tie cell with two.
+    /// It has one output, or is a tie cell or an adder with two.
     Ordinary(Logic<'a>),
     /// Why mapping leaves it out, and what it computes if it is combinational.
     Skipped(&'static str, Option<Logic<'a>>),
@@ -130,7 +131,7 @@ pub fn role<'a>(cell: &Statement<'a>) -> Result<Role<'a>> {
     let reason = match outputs.len() {
         _ if purpose.is_some() => purpose,
         0 => Some("no function"),
-        2.. if !are_opposite_constants(&outputs) => Some("several outputs"),
+        2.. if !are_opposite_constants(&outputs) && halves(&outputs).is_none() => Some("several outputs"),
         _ if used > MAX_PINS => Some("more than 6 inputs"),
         _ if used != inputs.len() || !names.iter().chain([&cell.value()]).all(|name| is_name(name)) => Some(UNUSUAL),
         _ => None,

@@ -7,7 +7,7 @@ use crate::base::{Error, Result};
 const MAX_NESTING: usize = 32;
 
 /// `name : value;`, `name (values);` or `name (values) { children }`.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Statement<'a> {
     pub name: &'a str,
     pub values: Vec<&'a str>,

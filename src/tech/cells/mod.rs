@@ -2,6 +2,7 @@
 //!
 //! Genlib and Liberty files are translated into the TOML form, so there is one model and one validation.
 
+mod adders;
 mod function;
 mod genlib;
 mod import;
@@ -16,6 +17,7 @@ mod schema;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use adders::{AdderCell, Half};
 pub(super) use import::{MAX_FILE_BYTES, is_foreign, is_foreign_text, to_toml, translate};
 pub(crate) use registers::{FlipFlop, RegisterCell, RegisterPin};
 pub(super) use schema::{TABLES, read};
@@ -117,12 +119,19 @@ pub(crate) struct Cell {
     pub energy: f64,
     /// In uW.
     pub leakage: f64,
+    /// Which output of an adder it is, if any.
+    pub half: Option<Half>,
 }
 
 impl Cell {
     /// Whether a cut can match it. Other cells can still be read in a netlist.
     pub fn is_usable(&self) -> bool {
-        self.pins.len() <= MAX_LEAVES && self.pins.iter().all(|pin| pin.senses != [false; 2])
+        self.half.is_none() && self.pins.len() <= MAX_LEAVES && self.pins.iter().all(|pin| pin.senses != [false; 2])
+    }
+
+    /// Such a cell has no area, and its pins are no load: those are its carry's.
+    pub fn is_sum(&self) -> bool {
+        self.half == Some(Half::Sum)
     }
 
     pub fn computes(&self, inputs: usize, table: u64) -> bool {
@@ -179,9 +188,10 @@ pub(crate) struct Conditions {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CellModel {
-    /// With `is_lut`, cell `n` stands for every table of `n` inputs. A tie cell with two outputs is two
-    /// neighbours of one name.
+    /// With `is_lut`, cell `n` stands for every table of `n` inputs. A tie cell with two outputs, or an adder,
+    /// is two neighbours of one name.
     pub cells: Vec<Cell>,
+    pub adders: Vec<AdderCell>,
     pub unmapped: Vec<Unmapped>,
     pub registers: Vec<RegisterCell>,
     /// Those of `registers` that mapping may use.

@@ -1,14 +1,14 @@
 //! The TOML form of a cell library.
 
 use super::function::{self, MAX_PINS, is_name_character};
-use super::{Cell, CellModel, Conditions, Grid, Pin, RowModel, STAND_INS, Unmapped, registers};
+use super::{AdderCell, Cell, CellModel, Conditions, Grid, Half, Pin, RowModel, STAND_INS, Unmapped, registers};
 use crate::base::Result;
 use crate::logic::word::{VARIABLES, cofactor};
 use crate::network::MAX_LEAVES;
 use crate::tech::section::Section;
 use crate::tech::units::{Scales, demand, scaled};
 
-pub const TABLES: &[&str] = &["cells", "lut", "conditions", "registers", "skipped", "unmapped", "placement"];
+pub const TABLES: &[&str] = &["cells", "adders", "lut", "conditions", "registers", "skipped", "unmapped", "placement"];
 pub const GRID_KEYS: [&str; 4] = ["rise", "fall", "rise_slew", "fall_slew"];
 const PIN_KEYS: &[&str] = &["delay", "slope", "capacitance"];
 const CELL_KEYS: &[&str] = &["function", "output", "complement", "area", "energy", "leakage", "slews", "loads", "pins"];
@@ -50,6 +50,7 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         let (unmapped, registers, flip_flops, skipped) = Default::default();
         return Ok(CellModel {
             cells,
+            adders: Vec::new(),
             unmapped,
             registers,
             flip_flops,
@@ -63,7 +64,7 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
     let all = root.require("cells", Section::open_table)?;
     let mut cells = Vec::new();
     for name in all.keys() {
-        let cell = cell(&all, name, scales, &conditions)?;
+        let cell = cell(&all, name, None, scales, &conditions)?;
         let complement = complement(&all.require(name, Section::open_table)?, &cell)?;
         cells.extend([cell].into_iter().chain(complement));
     }
@@ -96,8 +97,10 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
     }
     let skipped = left_out(root.texts("skipped")?.unwrap_or_default(), &cells);
     let (registers, flip_flops) = registers::read(root, scales, &conditions)?;
+    let adders = add_adders(root, &mut cells, scales, &conditions)?;
     Ok(CellModel {
         cells,
+        adders,
         unmapped: unmapped(root)?,
         registers,
         flip_flops,
@@ -107,6 +110,28 @@ pub fn read(root: &Section, scales: Scales) -> Result<CellModel> {
         arrivals: Vec::new(),
         skipped,
     })
+}
+
+fn add_adders(
+    root: &Section,
+    cells: &mut Vec<Cell>,
+    scales: Scales,
+    conditions: &Conditions,
+) -> Result<Vec<AdderCell>> {
+    let Some(all) = root.open_table("adders")? else { return Ok(Vec::new()) };
+    let mut adders = Vec::new();
+    for name in all.keys() {
+        let table = all.required_table(name, &["carry", "sum"])?;
+        let carry = cell(&table, "carry", None, scales, conditions)?;
+        let sum = cell(&table, "sum", Some(&carry), scales, conditions)?;
+        let is_sound = is_name(name) && cells.iter().all(|cell| cell.name != name) && carry.output != sum.output;
+        let complaint = "needs a name of its own, and two outputs: the carry and the sum of two or three pins";
+        let adder = AdderCell::of(cells.len(), &carry.function, &sum.function).filter(|_| is_sound);
+        adders.push(adder.ok_or_else(|| all.error(name, complaint))?);
+        let halves = [(carry, Half::Carry), (sum, Half::Sum)];
+        cells.extend(halves.map(|(cell, half)| Cell { name: name.to_owned(), half: Some(half), ..cell }));
+    }
+    Ok(adders)
 }
 
 fn placement(root: &Section, scales: Scales) -> Result<Option<RowModel>> {
@@ -183,10 +208,24 @@ pub fn is_name(name: &str) -> bool {
     !name.is_empty() && name.chars().all(|c| is_name_character(c) || "-:/".contains(c))
 }
 
-fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Conditions) -> Result<Cell> {
-    let table = all.required_table(name, &[CELL_KEYS, PIN_KEYS].concat())?;
+/// With a `carry`, the cell is the sum of that adder.
+fn cell<'a>(
+    all: &Section<'a>,
+    name: &'a str,
+    carry: Option<&Cell>,
+    scales: Scales,
+    conditions: &Conditions,
+) -> Result<Cell> {
+    let mut keys = [CELL_KEYS, PIN_KEYS].concat();
+    keys.retain(|key| carry.is_none() || !["area", "leakage", "capacitance"].contains(key));
+    let table = all.required_table(name, &keys)?;
     let (text, output) = (table.require("function", Section::text)?, table.text("output")?.unwrap_or("Y"));
-    let parsed = function::parse(text, &[]).map_err(|complaint| table.error("function", &complaint))?;
+    let mut known: Vec<String> = carry.iter().flat_map(|carry| &carry.pins).map(|pin| pin.name.clone()).collect();
+    let timed = table.open_table("pins")?;
+    let carry_pin =
+        carry.map(|own| &own.output).filter(|&own| timed.iter().flat_map(Section::keys).any(|key| key == own));
+    known.extend(carry_pin.cloned());
+    let parsed = function::parse(text, &known).map_err(|complaint| table.error("function", &complaint))?;
     if !is_name(name) || !is_name(output) || parsed.pins.iter().any(|pin| pin == output) {
         return Err(all.error(name, "needs plain names for itself and its output, and an output that is no input"));
     }
@@ -215,13 +254,14 @@ fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Condi
         if intrinsic < -ROUNDING * delay && grids.is_none() {
             return Err(table.error("slope", "is so steep that the delay without a load is negative"));
         }
+        let is_carry = carry_pin.is_some_and(|own| own == name);
         pins.push(Pin {
             name: (*name).to_owned(),
             capacitance: figure("capacitance")?.unwrap_or(0.0),
             intrinsic: intrinsic.max(0.0),
             slope,
             grids,
-            senses: if position < MAX_LEAVES { senses(words[0], position) } else { [true; 2] },
+            senses: if position < MAX_LEAVES && !is_carry { senses(words[0], position) } else { [true; 2] },
         });
     }
     let energy_scale = scales.energy.filter(|_| !pins.is_empty() || table.keys().any(|key| key == "energy"));
@@ -232,9 +272,10 @@ fn cell<'a>(all: &Section<'a>, name: &'a str, scales: Scales, conditions: &Condi
         table: words,
         function: text.to_owned(),
         // Without areas, the mapper spares cells.
-        area: scaled(&table, "area", "area", scales.area)?.unwrap_or(1.0),
+        area: if carry.is_some() { 0.0 } else { scaled(&table, "area", "area", scales.area)?.unwrap_or(1.0) },
         energy: scaled(&table, "energy", "energy", energy_scale)?.unwrap_or(0.0),
         leakage: table.figure("leakage")?.unwrap_or(0.0) * 1e-3,
+        half: None,
     })
 }
 

@@ -1,5 +1,7 @@
 //! Reads an emitted layout back: its rules, its logic and its costs. It shares only the file's form with the mapper.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::design::{Design, Device, FORMAT, Guide, Kind};
@@ -56,9 +58,11 @@ fn check_geometry(design: &Design, layout: &LayoutModel) -> Result<()> {
     Ok(())
 }
 
+/// `registers` are those of the circuit's logic outputs that are the next states of built registers.
 pub(super) fn check(
     json: &[u8],
     circuit: &Circuit,
+    registers: Range<usize>,
     model: &MajorityModel,
     layout: &LayoutModel,
     claimed: Cost,
@@ -67,7 +71,10 @@ pub(super) fn check(
     demand(design.format == FORMAT && design.pitch_nm == layout.pitch_nm, "the format or the pitch is another", 0)?;
     check_geometry(&design, layout)?;
     let all = |kind: Kind| design.devices.iter().enumerate().filter(move |(_, device)| device.kind == kind);
-    for (kind, names) in [(Kind::Input, circuit.logic_inputs()), (Kind::Output, circuit.logic_outputs())] {
+    let (mut inputs, mut outputs) = (circuit.logic_inputs(), circuit.logic_outputs());
+    let states = inputs.split_off(inputs.len() - registers.len());
+    outputs.drain(registers.clone());
+    for (kind, names) in [(Kind::Input, inputs), (Kind::Output, outputs), (Kind::Register, states)] {
         demand(
             all(kind).map(|(_, device)| device.name.clone()).eq(names.into_iter().map(Some)),
             "the ports are not the circuit's",
@@ -75,27 +82,36 @@ pub(super) fn check(
         )?;
     }
 
-    let count = design.devices.len();
+    // What a register reads is followed as one more device, past all the others.
+    let sinks: Vec<usize> = all(Kind::Register).map(|(index, _)| index).collect();
+    let sink_of = |index: usize| sinks.binary_search(&index).map_or(index, |order| design.devices.len() + order);
+    let count = design.devices.len() + sinks.len();
     let (mut entering, mut leaving) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for guide in &design.guides {
-        entering[guide.to].push(guide);
-        leaving[guide.from].push(guide.to);
+        entering[sink_of(guide.to)].push(guide);
+        leaving[guide.from].push(sink_of(guide.to));
     }
-    let mut logic = Mig::new(all(Kind::Input).count());
+    let mut logic = Mig::new(all(Kind::Input).count() + registers.len());
     let (mut values, mut times) = (vec![Signal::FALSE; count], vec![0.0; count]);
-    for (((index, _), input), arrival) in all(Kind::Input).zip(logic.inputs()).zip(model.input_times()) {
+    for (((index, _), input), arrival) in
+        all(Kind::Input).chain(all(Kind::Register)).zip(logic.inputs()).zip(model.input_times())
+    {
         (values[index], times[index]) = (input, arrival);
     }
     let mut waiting: Vec<usize> = entering.iter().map(Vec::len).collect();
     let mut ready: Vec<usize> = (0..count).filter(|&index| waiting[index] == 0).collect();
     let (cell, amplifier) = (model.buffer.unwrap_or_default(), model.output.unwrap_or_default());
-    let mut energy = 0.0;
+    let (register, mut energy) = (model.register.filter(|_| !sinks.is_empty()).unwrap_or_default(), 0.0);
     while let Some(index) = ready.pop() {
-        let Device { kind, constant, .. } = design.devices[index];
+        let (kind, constant) = match design.devices.get(index) {
+            None => (Kind::Output, design.devices[sinks[index - design.devices.len()]].constant),
+            Some(device) => (device.kind, device.constant.filter(|_| device.kind != Kind::Register)),
+        };
         let mut operands: Vec<Signal> = entering[index].iter().map(|guide| values[guide.from]).collect();
         operands.extend(constant.map(|bit| Signal::FALSE ^ (bit == 1)));
         let (value, most_guides, cost) = match (kind, &operands[..], constant) {
             (Kind::Input, [], _) => (values[index], 1, Cost { delay: 0.0, ..cell }),
+            (Kind::Register, [], _) => (values[index], 1, Cost { delay: 0.0, ..register }),
             (Kind::Maj3, &[a, b, c], None | Some(0 | 1)) => (logic.maj(a, b, c), 1, model.maj3),
             (Kind::Inv, &[a], None) => (!a, 1, model.inverter),
             (Kind::Splitter, &[a], None) => (a, model.splitter_fanout as usize, model.splitter.unwrap_or_default()),
@@ -115,17 +131,17 @@ pub(super) fn check(
         }
     }
     demand(waiting.iter().all(|&guides| guides == 0), "guides form a loop", 0)?;
-    logic.set_outputs(all(Kind::Output).map(|(index, _)| values[index]).collect());
+    let mut ends: Vec<Signal> = all(Kind::Output).map(|(index, _)| values[index]).collect();
+    ends.splice(registers.start..registers.start, values[design.devices.len()..].iter().copied());
+    logic.set_outputs(ends);
 
     let outputs = all(Kind::Output).count() as f64;
     let grid = (design.width * design.height) as f64 * design.pitch_nm.powi(2) * 1e-6;
-    confirm_figure("area", grid + outputs * amplifier.area, claimed.area)?;
+    confirm_figure("area", grid + outputs * amplifier.area + sinks.len() as f64 * register.area, claimed.area)?;
     confirm_figure("energy", energy + outputs * amplifier.energy, claimed.energy)?;
-    confirm_figure(
-        "delay",
-        all(Kind::Output).map(|(index, _)| times[index] + amplifier.delay).fold(0.0, f64::max),
-        claimed.delay,
-    )?;
+    let at_outputs = all(Kind::Output).map(|(index, _)| times[index] + amplifier.delay);
+    let longest = at_outputs.chain(times[design.devices.len()..].iter().copied()).fold(0.0, f64::max);
+    confirm_figure("delay", longest + register.delay, claimed.delay)?;
     let checks = [
         "costs: counted again from the emitted layout",
         "rules: nothing overlaps, ports are on the border, and no guide is longer than the reach",

@@ -6,13 +6,14 @@ use super::design::{Design, Kind};
 use crate::backend::{Details, DeviceCost};
 use crate::tech::{Cost, LayoutModel, MajorityModel};
 
-const KINDS: [(Kind, &str); 6] = [
+const KINDS: [(Kind, &str); 7] = [
     (Kind::Maj3, "maj3"),
     (Kind::Inv, "inv"),
     (Kind::Splitter, "splitter"),
     (Kind::Repeater, "repeater"),
     (Kind::Input, "input"),
     (Kind::Output, "output"),
+    (Kind::Register, "register"),
 ];
 const GUIDE: &str = "guide";
 
@@ -34,6 +35,11 @@ pub(super) fn of_device(kind: Kind, model: &MajorityModel, layout: &LayoutModel)
         Kind::Output => {
             return Cost { delay: cell.delay + amplifier.delay, energy: cell.energy + amplifier.energy, ..amplifier };
         }
+        // Its own delay begins a step, and is counted once.
+        Kind::Register => {
+            let register = model.register.unwrap_or_default();
+            return Cost { delay: cell.delay, energy: cell.energy + register.energy, ..register };
+        }
     };
     Cost { area: 0.0, delay: own.delay + if kind.is_cross() { 2.0 * layout.step_delay } else { 0.0 }, ..own }
 }
@@ -51,19 +57,26 @@ impl LayoutCosts {
         let mut times: Vec<(f64, Option<usize>)> = (0..design.devices.len()).map(|own| (delay_of(own), None)).collect();
         let inputs = times.iter_mut().zip(&design.devices).filter(|(_, device)| device.kind == Kind::Input);
         inputs.zip(model.input_times()).for_each(|((time, _), arrival)| time.0 = arrival);
+        let is_register = |device: usize| design.devices[device].kind == Kind::Register;
         for (index, guide) in design.guides.iter().enumerate() {
-            let time = times[guide.from].0 + (guide.path.len() - 1) as f64 * layout.step_delay + delay_of(guide.to);
+            let start = if is_register(guide.from) { 0.0 } else { times[guide.from].0 };
+            let time = start + (guide.path.len() - 1) as f64 * layout.step_delay + delay_of(guide.to);
             if time > times[guide.to].0 {
                 times[guide.to] = (time, Some(index));
             }
         }
-        let ends = times.iter().zip(&design.devices).filter(|(_, device)| device.kind == Kind::Output);
+        let ends = times
+            .iter()
+            .zip(&design.devices)
+            .filter(|(_, device)| matches!(device.kind, Kind::Output | Kind::Register));
         let (delay, last) = ends.map(|end| *end.0).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        let critical = std::iter::successors(last, |&guide| times[design.guides[guide].from].1).collect();
+        let before = |&guide: &usize| times[Some(design.guides[guide].from).filter(|&from| !is_register(from))?].1;
+        let critical = std::iter::successors(last, before).collect();
+        let register = model.register.filter(|_| (0..design.devices.len()).any(is_register));
+        let delay = delay + register.map_or(0.0, |own| own.delay);
 
-        let (mut devices, mut free, point) =
-            (Vec::new(), design.width * design.height, (layout.pitch_nm / 1000.0).powi(2));
-        for (kind, name) in KINDS {
+        let (mut devices, mut free, point) = (Vec::new(), design.width * design.height, layout.point_area());
+        for (kind, name) in KINDS.into_iter().filter(|kind| kind.0 != Kind::Register || register.is_some()) {
             let (count, each) =
                 (design.devices.iter().filter(|own| own.kind == kind).count(), of_device(kind, model, layout));
             let points = count * if kind.is_cross() { 9 } else { 1 };

@@ -13,6 +13,7 @@ pub(super) enum Kind {
     Repeater,
     Input,
     Output,
+    Register,
 }
 
 impl Kind {
@@ -29,7 +30,7 @@ pub(super) struct Device {
     pub name: Option<String>,
     pub x: usize,
     pub y: usize,
-    /// The third operand of an AND or OR, or the value of an output with no guide.
+    /// The third operand of an AND or OR, or the value of an output or a register that no guide leads to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub constant: Option<u8>,
 }
@@ -49,6 +50,6 @@ pub(super) struct Design {
     pub width: usize,
     pub height: usize,
     pub devices: Vec<Device>,
-    /// Each comes after those that lead to its `from`.
+    /// Each comes after those that lead to its `from`, unless that is a register.
     pub guides: Vec<Guide>,
 }

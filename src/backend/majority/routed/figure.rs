@@ -13,13 +13,14 @@ const NAME_SIZE: f64 = 11.0;
 const PAGE: f64 = 520.0;
 const MAX_PIXELS: f64 = 1600.0;
 
-const KINDS: [(Kind, &str); 6] = [
+const KINDS: [(Kind, &str); 7] = [
     (Kind::Maj3, "majority"),
     (Kind::Splitter, "splitter"),
     (Kind::Inv, "inverter"),
     (Kind::Repeater, "repeater"),
     (Kind::Input, "input"),
     (Kind::Output, "output"),
+    (Kind::Register, "register"),
 ];
 
 /// A device around the origin. Each square is one magneto-electric cell.
@@ -37,6 +38,7 @@ fn mark(kind: Kind) -> Shape {
         Kind::Inv => cell(0.0, 0.0).fill(PURPLE).stroke(INK, 1.0),
         Kind::Repeater => cell(0.0, 0.0).fill(PAPER).stroke(GREY, 1.0),
         Kind::Input => cell(0.0, 0.0).fill(BLUE).stroke(INK, 1.0),
+        Kind::Register => rect(-4.5, -4.5, 9.0, 9.0).fill("#009e73").stroke(INK, 1.5),
         Kind::Output => cell(0.0, 0.0).fill(INK).stroke(INK, 1.0),
     }
 }
@@ -49,6 +51,10 @@ fn steps<'a>(guides: impl Iterator<Item = &'a Guide>, keep: impl Fn([usize; 2]) 
         format!("M{x} {y}L{to_x} {to_y}")
     };
     path(kept.map(line).collect::<String>()).set("stroke-linecap", "round")
+}
+
+fn port_name(device: &Device) -> Option<&String> {
+    device.name.as_ref().filter(|_| device.kind != Kind::Register)
 }
 
 /// The name of a port, outside the border that it stands on.
@@ -71,23 +77,25 @@ pub(super) fn draw(design: &Design, critical: &[usize], title: &str) -> String {
         let (x, y) = (device.x as f64 * PITCH, device.y as f64 * PITCH);
         plan.add(symbol(&format!("{:?}", device.kind)).at(x, y));
         plan.extend(device.constant.map(|bit| text(x + 6.0, y - 5.0, bit).size(8.0)));
-        plan.extend(device.name.as_ref().map(|name| label(design, device, name)));
+        plan.extend(port_name(device).map(|name| label(design, device, name)));
     }
     plan.add(steps(design.guides.iter(), |layers| layers == [1, 1]).outline(VERMILION, 1.6));
     plan.add(steps(design.guides.iter(), |layers| layers[0] != layers[1]).outline(VERMILION, 4.0));
 
-    let names = design.devices.iter().filter_map(|device| device.name.as_ref());
+    let names = design.devices.iter().filter_map(port_name);
     let margin = 20.0 + NAME_SIZE * names.map(|name| Font::Sans.width(&shortened(name, MAX_NAME))).fold(0.0, f64::max);
     let page = (width + 2.0 * margin).max(PAGE);
     let (scale, foot) = ((page / PAGE).max(1.0).powf(0.85), height + 2.0 * margin);
     let sized = |kind: Kind| group().placed(0.0, 0.0, if kind.is_cross() { 0.65 } else { 1.0 }).with(mark(kind));
-    let mut keys: Vec<_> = KINDS.iter().map(|&(kind, name)| (sized(kind), name.to_owned())).collect();
+    let present = KINDS.iter().filter(|kind| design.devices.iter().any(|device| device.kind == kind.0));
+    let mut keys: Vec<_> = present.map(|&(kind, name)| (sized(kind), name.to_owned())).collect();
     let line = |colour, width| path("M-8 0h16").outline(colour, width);
     let others = [
         (line(BLUE, 2.0), "lower waveguide"),
         (line(VERMILION, 1.6), "upper waveguide"),
         (circle(0.0, 0.0, 2.0).fill(VERMILION), "change of layer"),
         (line(YELLOW, 10.0), "critical path"),
+        (group(), "each square is one ME cell"),
     ];
     keys.extend(others.map(|(mark, meaning)| (mark, meaning.to_owned())));
     let (keys, keys_height) = legend(keys, Font::Sans, 12.0, page / scale - 20.0);

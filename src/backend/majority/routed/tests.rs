@@ -1,22 +1,34 @@
-use super::super::devices;
 use super::super::tests::model;
 use super::*;
+use crate::backend::Recovered;
+use crate::network::random::*;
 
-fn routed(circuit: Circuit) -> Routed {
+fn routed(circuit: &Circuit, overrides: &[&str]) -> Routed {
     let (model, context) =
-        (model("swd-routed", &[]), Context { effort: crate::base::Effort::Fast, ..Context::default() });
-    let blocks = devices::build(&circuit.network, &model, 0, &context);
-    Routed::new(circuit, &blocks, &model, model.layout.unwrap(), &context).unwrap()
+        (&model("swd-routed", overrides), Context { effort: crate::base::Effort::Fast, ..Context::default() });
+    let layout = model.layout.unwrap();
+    let site = Site { circuit, model, layout, timing: Timing::new(circuit, State::None, model, &layout) };
+    let plan = floorplan::plan(
+        &circuit.network,
+        &site.timing,
+        Aim { haste: 1.0, may_change: true, share: 1.0 },
+        &mut Run::new(&context),
+    );
+    Routed::new(&site, plan, 1.0, &context).unwrap()
 }
 
 fn checked(routed: &Routed, design: &Design) -> Result<Checked> {
-    check::check(
-        &serde_json::to_vec(design).unwrap(),
-        &routed.circuit,
-        &routed.model,
-        &routed.layout,
-        routed.costs.total,
-    )
+    routed.check_design(&serde_json::to_vec(design).unwrap())
+}
+
+#[test]
+fn random_networks_keep_their_logic_and_the_rules() {
+    let rules = select(&["layout.reach=8", "layout.reach=5", "layout.reach=1000000", "rules.splitter_fanout=2"]);
+    for_all(60, (migs(13, 30), rules), |(mig, rule)| {
+        let routed = routed(&circuit_around(Network::from_mig(&mig, |gate| gate % 2 == 0).cleaned()), &[rule]);
+        let Recovered::Logic(logic) = checked(&routed, &routed.design).unwrap().logic else { unreachable!() };
+        assert_eq!(logic.truth_tables(), mig.truth_tables());
+    });
 }
 
 #[test]
@@ -28,12 +40,12 @@ fn an_inverter_between_two_ports_costs_what_the_model_says() {
             {"from": 1, "to": 2, "path": [[2,1,0], [3,1,0], [4,1,0]]}]}"#;
     let (model, circuit) = (model("swd-routed", &[]), Circuit::read("expr:f = !a").unwrap());
     let by_hand = Cost { area: 15.0 * 0.0036 + 0.050688, delay: 1.0 + 240.0 / 650.0, energy: 3.0 * 0.0061 + 2.7 };
-    assert!(check::check(text.as_bytes(), &circuit, &model, &model.layout.unwrap(), by_hand).is_ok());
+    assert!(check::check(text.as_bytes(), &circuit, 0..0, &model, &model.layout.unwrap(), by_hand).is_ok());
 }
 
 #[test]
 fn the_checker_rejects_damage() {
-    let routed = routed(Circuit::read("gen:multiplier:3").unwrap());
+    let routed = routed(&Circuit::read("gen:multiplier:3").unwrap(), &[]);
     let complaint = |damage: fn(&mut Design)| {
         let mut design = routed.design.clone();
         damage(&mut design);
