@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::runner::{abc, circuits, majmap};
+use crate::runner::{abc, circuits, majmap, mean_and_worst};
 
 /// Area, delay and seconds.
 type Figures = [f64; 3];
@@ -15,28 +15,24 @@ fn ours(path: &str, library: &str, options: &[&str]) -> Figures {
 
 fn theirs(path: &str, library: &str, script: &str) -> Figures {
     let run = abc(&format!("read_library {library}; read {path}; strash; {script}; print_stats"));
-    let after =
-        |label: &str| run.stdout.split_once(label).unwrap().1.split_whitespace().next().unwrap().parse().unwrap();
-    [after("area ="), after("delay ="), run.seconds]
+    let after = |label: &str| run.stdout.split_once(label)?.1.split_whitespace().next()?.parse().ok();
+    [after("area ="), after("delay ="), Some(run.seconds)].map(|figure| figure.unwrap_or(f64::NAN))
 }
 
-/// Prints the ratios of ours to ABC's for each circuit but `hyp`, and their geometric means.
+/// Prints the mean and the worst of the ratios of ours to ABC's, on each circuit but `hyp` for which ABC has a result.
 fn ratios<const N: usize>(folder: &Path, headings: [&str; N], of: impl Fn(&str, &str) -> [f64; N]) {
     let library = folder.with_file_name("cells").join("asap7.genlib").display().to_string();
-    let print = |name: &str, ratios: [f64; N]| {
-        println!("| {name} | {} |", ratios.map(|ratio| format!("{ratio:.3}")).join(" | "))
-    };
-    println!("| circuit | {} |\n|---|{}", headings.join(" | "), "--:|".repeat(N));
-    for suite in ["mcnc", "epfl"] {
+    let columns = ["mcnc", "epfl"].map(|suite| {
         let chosen = circuits(folder, suite).into_iter().filter(|circuit| circuit.0 != "hyp");
-        let all: Vec<[f64; N]> = chosen
-            .map(|(name, path)| (name, of(&path, &library)))
-            .inspect(|line| print(&line.0, line.1))
-            .map(|line| line.1)
-            .collect();
-        let mean = |column: usize| (all.iter().map(|line| line[column].ln()).sum::<f64>() / all.len() as f64).exp();
-        print(&format!("mean of {suite}"), std::array::from_fn(mean));
-    }
+        let all: Vec<_> =
+            chosen.map(|(name, path)| (name, of(&path, &library))).inspect(|line| eprintln!("{line:?}")).collect();
+        let column = |figure: usize| {
+            all.iter().map(move |line| (line.0.clone(), line.1[figure])).filter(|line| line.1.is_normal())
+        };
+        Vec::from_iter((0..N).map(|figure| mean_and_worst(&Vec::from_iter(column(figure)))))
+    });
+    println!("| ours over ABC's | MCNC | worst | EPFL-19 | worst |\n|---|--:|--:|--:|--:|");
+    (0..N).for_each(|figure| println!("| {} | {} | {} |", headings[figure], columns[0][figure], columns[1][figure]));
 }
 
 pub fn quality(folder: &Path) {

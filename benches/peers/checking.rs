@@ -6,25 +6,29 @@ use crate::runner::{RESYN2, abc, circuits, majmap};
 
 const LIMIT_SECONDS: &str = "300";
 
-/// Circuits named in `MAJMAP_SKIP`, with commas between them, are left out.
+/// ABC takes minutes to make the other side of these.
+const LEFT_OUT: [&str; 2] = ["hyp", "leon3mp"];
+
 pub fn table(folder: &Path) {
     let scratch = tempfile::tempdir().unwrap();
     let other = scratch.path().join("resyn2.aig").display().to_string();
-    let skipped = std::env::var("MAJMAP_SKIP").unwrap_or_default();
-    println!("| circuit | check, s | proved | cec, s | proved |\n|---|--:|---|--:|---|");
+    println!(
+        "| suite | pairs | `majmap check`: proved | CPU s | ABC `cec`: proved | CPU s |\n|---|--:|--:|--:|--:|--:|"
+    );
     for suite in ["mcnc", "iwls05", "epfl"] {
-        let mut totals = [0.0; 2];
+        let (mut totals, mut counts) = ([0.0; 2], [0; 3]);
         for (name, path) in
-            circuits(folder, suite).into_iter().filter(|circuit| skipped.split(',').all(|name| name != circuit.0))
+            circuits(folder, suite).into_iter().filter(|circuit| !LEFT_OUT.contains(&circuit.0.as_str()))
         {
             abc(&format!("read {path}; strash; {RESYN2}; write_aiger -s {other}"));
             let ours =
                 majmap(&["check", &path, &other, "--by-position", "--threads", "1", "--time-limit", LIMIT_SECONDS]);
             let theirs = abc(&format!("cec -n -T {LIMIT_SECONDS} {path} {other}"));
             let proved = [ours.stdout.starts_with("equivalent"), theirs.stdout.contains("Networks are equivalent")];
-            println!("| {name} | {:.2} | {} | {:.2} | {} |", ours.seconds, proved[0], theirs.seconds, proved[1]);
+            counts = [counts[0] + 1, counts[1] + usize::from(proved[0]), counts[2] + usize::from(proved[1])];
+            eprintln!("{name} {:.2} {} {:.2} {}", ours.seconds, proved[0], theirs.seconds, proved[1]);
             totals = [totals[0] + ours.seconds, totals[1] + theirs.seconds];
         }
-        println!("| all of {suite} | {:.2} | | {:.2} | |", totals[0], totals[1]);
+        println!("| {suite} | {} | {} | {:.1} | {} | {:.1} |", counts[0], counts[1], totals[0], counts[2], totals[1]);
     }
 }

@@ -70,7 +70,7 @@ pub fn wide_epfl(folder: &Path) {
 }
 
 pub fn wide_mcnc(folder: &Path) {
-    println!("| circuit | MAJ-3 | MAJ-5 | MAJ-7 |\n|---|--:|--:|--:|");
+    println!("| MCNC | MAJ-3 | MAJ-5 | MAJ-7 |\n|---|--:|--:|--:|");
     let (all, mut logarithms, mut seconds) = (circuits(folder, "mcnc"), [0.0; 3], [0.0; 3]);
     for (name, path) in &all {
         let results = ["3", "5", "7"].map(|fanin| optimised(path, fanin, "size"));
@@ -79,9 +79,9 @@ pub fn wide_mcnc(folder: &Path) {
             logarithms[column] += (*size as f64).ln();
             seconds[column] += time;
         }
-        println!("| {name} | {} | {} | {} |", results[0].0, results[1].0, results[2].0);
+        eprintln!("{name} {} {} {}", results[0].0, results[1].0, results[2].0);
     }
     let [three, five, seven] = logarithms.map(|sum| (sum / all.len() as f64).exp());
-    println!("| geometric mean | {three:.1} | {five:.1} | {seven:.1} |");
-    println!("| s in all | {:.0} | {:.0} | {:.0} |", seconds[0], seconds[1], seconds[2]);
+    println!("| mean gates | {three:.1} | {five:.1} | {seven:.1} |");
+    println!("| CPU s in all | {:.0} | {:.0} | {:.0} |", seconds[0], seconds[1], seconds[2]);
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::runner::majmap;
 
-const TECHS: [&str; 7] = ["swd", "swd-pipelined", "aqfp", "qca", "rram", "cmos", "lut6"];
+const TECHS: [&str; 9] = ["swd", "swd-pipelined", "aqfp", "qca", "rram", "rram-crossbar", "magic", "cmos", "lut6"];
+const SHAPES: [&str; 4] = ["depth", "readers", "outputs", "ports"];
 const SMALL: usize = 1000;
 
 /// A BENCH file of about `size` gates or ports.
@@ -40,21 +41,28 @@ pub fn table(_: &Path) {
         std::fs::write(scratch.path().join(name), text).unwrap();
         scratch.path().join(name).display().to_string()
     };
-    println!("| ten times the | library | s | time × | memory × | area × |\n|---|---|--:|--:|--:|--:|");
-    let row = |shape: &str, label: &str, pairs: [(String, String); 2]| {
+    println!(
+        "| library | time × (result ×) for ten times the: {} | most memory × |\n|---|{}",
+        SHAPES.join(" | "),
+        "--:|".repeat(5)
+    );
+    let factors = |pairs: [(String, String); 2]| {
         let [small, large] = pairs.map(|(circuit, tech)| {
             let run = majmap(&["map", &circuit, "--tech", &tech, "--effort", "fast", "--threads", "1", "--json"]);
             let document: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
             let size = document["area"].as_f64().or(document["instructions"].as_f64());
             [run.seconds, run.megabytes, size.unwrap_or(f64::NAN)]
         });
-        let [time, memory, area] = [0, 1, 2].map(|figure| large[figure] / small[figure]);
-        println!("| {shape} | {label} | {:.2} | {time:.1} | {memory:.1} | {area:.1} |", large[0]);
+        [0, 1, 2].map(|figure| large[figure] / small[figure])
     };
-    for shape in ["depth", "readers", "outputs", "ports"] {
-        let circuits = [SMALL, 10 * SMALL].map(|size| file(&format!("{size}.bench"), circuit(shape, size)));
-        TECHS.iter().for_each(|tech| row(shape, tech, circuits.clone().map(|path| (path, tech.to_string()))));
+    let files =
+        SHAPES.map(|shape| [SMALL, 10 * SMALL].map(|size| file(&format!("{shape}{size}.bench"), circuit(shape, size))));
+    for tech in TECHS {
+        let all = files.clone().map(|paths| factors(paths.map(|path| (path, tech.to_owned()))));
+        let times = all.map(|[time, _, result]| format!("{time:.0} ({result:.0})")).join(" | ");
+        println!("| `{tech}` | {times} | {:.0} |", all.iter().map(|own| own[1]).fold(0.0, f64::max));
     }
     let libraries = [SMALL / 5, 2 * SMALL].map(|cells| file(&format!("{cells}.genlib"), library(cells)));
-    row("cells", "genlib", libraries.map(|path| ("gen:multiplier:8".to_owned(), path)));
+    let [time, memory, _] = factors(libraries.map(|path| ("gen:multiplier:8".to_owned(), path)));
+    println!("\nTen times the cells in a genlib file take {time:.1} times the time, and {memory:.1} times the memory.");
 }

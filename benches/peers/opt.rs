@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::runner::{RESYN2, abc, circuits, majmap};
+use crate::runner::{RESYN2, abc, circuits, majmap, mean_and_worst};
+use crate::search::best_known;
 
 const COMPRESS2RS: &str = "balance -l; resub -K 6 -l; rewrite -l; resub -K 6 -N 2 -l; refactor -l; resub -K 8 -l; \
     balance -l; resub -K 8 -N 2 -l; rewrite -l; resub -K 10 -l; rewrite -z -l; resub -K 10 -N 2 -l; balance -l; \
@@ -84,18 +85,20 @@ fn through_abc(suite: &Suite, script: &str, scratch: &Path) -> Suite {
     suite.iter().map(write).collect()
 }
 
-pub fn all(folder: &Path) {
-    [size, depth, other_goals, scale, sbox].iter().for_each(|table| table(folder));
-}
-
 pub fn size(folder: &Path) {
-    header();
-    for name in ["mcnc", "epfl"] {
-        let suite = circuits(folder, name);
-        Results::of_opt(&suite, &["--effort", "fast"]).print(&format!("{name}, fast"));
-        Results::of_abc(&suite, RESYN2).print(&format!("{name}, ABC resyn2"));
-        Results::of_opt(&suite, &[]).print(&format!("{name}, default"));
-        Results::of_abc(&suite, COMPRESS2RS).print(&format!("{name}, ABC compress2rs"));
+    println!("| run | mean gates | over the best known | worst | s in all |\n|---|--:|--:|--:|--:|");
+    for (name, label) in [("mcnc", "MCNC"), ("epfl", "EPFL-19")] {
+        let (suite, records) = (without(folder, name, "hyp"), best_known(folder, name));
+        let row = |flow: &str, results: Results| {
+            let ratio = |(name, size): (&str, f64)| {
+                (name.to_owned(), size / records.iter().find(|own| own.0 == name).unwrap().1)
+            };
+            let ratios = mean_and_worst(&Vec::from_iter(results.values("size").map(ratio)));
+            println!("| {label}, {flow} | {:.1} | {ratios} | {:.1} |", results.mean("size"), results.seconds());
+        };
+        row("`opt`", Results::of_opt(&suite, &[]));
+        row("`opt --effort fast`", Results::of_opt(&suite, &["--effort", "fast"]));
+        row("ABC `compress2rs`", Results::of_abc(&suite, COMPRESS2RS));
     }
 }
 
@@ -109,26 +112,21 @@ pub fn sbox(_: &Path) {
 pub fn depth(folder: &Path) {
     header();
     for name in ["mcnc", "epfl"] {
-        Results::of_opt(&without(folder, name, "hyp"), &["--goal", "depth"]).print(&format!("{name}, depth"));
+        Results::of_opt(&without(folder, name, "hyp"), &["--goal", "depth"])
+            .print(&format!("{}, `--goal depth`", name.to_uppercase()));
     }
     for adder in ["32", "64", "128", "256", "32:3", "64:4"].map(|width| format!("gen:adder:{width}")) {
         Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&adder);
     }
-    let suite = without(folder, "iwls05", "leon3mp");
-    let levels = Results::of_abc(&suite, &format!("if -g; strash; {RESYN2}; dch -f; if -m -K 6")).total("depth");
-    println!("\nIWLS, levels of LUTs in all after ABC's if -g and resyn2: {levels}");
 }
 
 pub fn other_goals(folder: &Path) {
     let (scratch, mcnc) = (tempfile::tempdir().unwrap(), circuits(folder, "mcnc"));
     let inverters = Results::of_opt(&through_abc(&mcnc, RESYN2, scratch.path()), &["--goal", "inverters"]);
-    println!("\nInverters on the resyn2 versions of MCNC: {:.1}", inverters.mean("inverters"));
     let [low, small] = ["activity", "size"].map(|goal| Results::of_opt(&mcnc, &["--goal", goal]).mean("activity"));
-    println!("Activity on MCNC: {low:.2}; under --goal size: {small:.2}");
-    header();
-    for name in ["mcnc", "epfl"] {
-        Results::of_opt(&without(folder, name, "hyp"), &["--basis", "and"]).print(&format!("{name}, --basis and"));
-    }
+    println!("| MCNC | mean |\n|---|--:|");
+    println!("| inverters under `--goal inverters`, from ABC's `resyn2` | {:.1} |", inverters.mean("inverters"));
+    println!("| activity under `--goal activity` | {low:.1} |\n| activity under `--goal size` | {small:.1} |");
 }
 
 pub fn scale(folder: &Path) {
@@ -141,6 +139,4 @@ pub fn scale(folder: &Path) {
     };
     ["2", "1"].iter().for_each(|threads| fast(&leon, "leon3mp", threads));
     ["gen:multiplier:80", "gen:multiplier:253"].iter().for_each(|circuit| fast(circuit, circuit, "2"));
-    let peer = abc(&format!("read {leon}; {RESYN2}"));
-    println!("| leon3mp, ABC resyn2 | | {:.2} | {:.0} |", peer.wall_seconds, peer.megabytes);
 }

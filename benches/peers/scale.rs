@@ -9,7 +9,7 @@ use crate::runner::{Measured, abc, majmap};
 /// `stats` on leon3mp against ABC's `read; print_stats`; the best of five runs each.
 pub fn read(folder: &Path) {
     let path = folder.join("iwls05/leon3mp.aig").display().to_string();
-    println!("| tool | s | MB |\n|---|--:|--:|");
+    println!("| reading `leon3mp`, 652,353 gates | CPU s | MB |\n|---|--:|--:|");
     let row = |tool: &str, run: &dyn Fn() -> Measured| {
         let best = (0..5).map(|_| run()).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
         assert!(best.stdout.contains("652353"), "{}", best.stdout);
@@ -23,17 +23,21 @@ pub fn read(folder: &Path) {
 pub fn chain(_: &Path) {
     let scratch = tempfile::tempdir().unwrap();
     let path = |extension: &str| scratch.path().join("chain").with_extension(extension).display().to_string();
-    println!("| gates | command | s | MB |\n|--:|---|--:|--:|");
+    let mut rows: Vec<(String, String)> = Vec::new();
     for depth in [250_000, 1_000_000] {
         let mut file = BufWriter::new(File::create(path("bench")).unwrap());
         (0..64).for_each(|input| writeln!(file, "INPUT(x{input})").unwrap());
         writeln!(file, "INPUT(g0)\nOUTPUT(g{depth})").unwrap();
         (0..depth).for_each(|i| writeln!(file, "g{} = {}(g{i}, x{})", i + 1, ["AND", "OR"][i % 2], i % 63).unwrap());
         drop(file);
-        let row = |label: String, args: &[&str]| {
+        let mut row = |label: String, args: &[&str]| {
             let run = majmap(&[args, &["--json", "--threads", "1"]].concat());
             assert!(run.stdout.contains("\"name\""), "{label}: {}", run.stdout);
-            println!("| {depth} | {label} | {:.2} | {:.0} |", run.seconds, run.megabytes);
+            let cells = format!("{:.2} | {:.0} | ", run.seconds, run.megabytes);
+            match rows.iter_mut().find(|row| row.0 == label) {
+                Some(row) => row.1 += &cells,
+                None => rows.push((label, cells)),
+            }
         };
         row("stats .bench".into(), &["stats", &path("bench")]);
         row("write .aig".into(), &["convert", &path("bench"), "-o", &path("aig")]);
@@ -45,4 +49,8 @@ pub fn chain(_: &Path) {
         }
         row("opt --effort fast".into(), &["opt", &path("aig"), "--effort", "fast"]);
     }
+    println!(
+        "| a chain of AND and OR | 250,000 gates: CPU s | MB | 1,000,000 gates: CPU s | MB |\n|---|--:|--:|--:|--:|"
+    );
+    rows.iter().for_each(|(label, cells)| println!("| {label} | {}", cells.trim_end()));
 }

@@ -5,13 +5,25 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::runner::{Measured, circuits, majmap, measure};
+use crate::runner::{Measured, RESYN2, abc, circuits, majmap, mean_and_worst, measure, reference};
+
+/// The circuits whose LUT records are within a search's reach.
+const SMALL_EPFL: [&str; 8] = ["adder", "cavlc", "ctrl", "dec", "i2c", "int2float", "priority", "router"];
 
 /// One column of a table of records, by circuit.
 fn records(folder: &Path, file: &str, column: &str) -> Vec<(String, f64)> {
-    let mut table = csv::Reader::from_path(folder.join("../reference").join(file)).unwrap();
-    let column = table.headers().unwrap().iter().position(|name| name == column).unwrap();
-    table.records().map(Result::unwrap).map(|row| (row[0].to_owned(), row[column].parse().unwrap())).collect()
+    reference(folder, file).into_iter().map(|row| (row["circuit"].clone(), row[column].parse().unwrap())).collect()
+}
+
+/// The fewest gates that are known for each circuit of a suite but `hyp`.
+pub fn best_known(folder: &Path, suite: &str) -> Vec<(String, f64)> {
+    let mut known = match suite {
+        "mcnc" => records(folder, "mcnc-best.csv", "best_known"),
+        "epfl" => records(folder, "mig-records.csv", "size"),
+        _ => records(folder, "iwls-contest.csv", "and_gates"),
+    };
+    known.retain(|record| record.0 != "hyp");
+    known
 }
 
 fn document(run: &Measured) -> Value {
@@ -27,47 +39,50 @@ fn size(path: &str, options: &[&str]) -> (f64, Measured) {
 fn row(label: &str, suite: &[(String, String)], ratio: impl Fn(&str, &str) -> Option<(f64, f64)>) {
     let rows: Vec<_> = suite.iter().filter_map(|(name, path)| Some((name, ratio(name, path)?))).collect();
     rows.iter().for_each(|(name, (ratio, seconds))| eprintln!("{name} {ratio:.3} {seconds:.1} s"));
-    let mean = (rows.iter().map(|row| row.1.0.ln()).sum::<f64>() / rows.len() as f64).exp();
-    let (name, (worst, _)) = rows.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).unwrap();
-    println!("| {label} | {mean:.3} | {worst:.2} ({name}) | {:.0} |", rows.iter().map(|row| row.1.1).sum::<f64>());
+    let ratios: Vec<(String, f64)> = rows.iter().map(|row| (row.0.clone(), row.1.0)).collect();
+    println!("| {label} | {} | {:.0} |", mean_and_worst(&ratios), rows.iter().map(|row| row.1.1).sum::<f64>());
 }
 
-fn header() {
-    println!("| run | mean ratio | worst | s |\n|---|--:|--:|--:|");
+fn header(ratio: &str) {
+    println!("| {ratio} | mean | worst | s in all |\n|---|--:|--:|--:|");
 }
 
-fn over_records(folder: &Path, suite: &str, records: &[(String, f64)], options: &[&str]) {
-    row(&format!("{suite} {}", options.join(" ")), &circuits(folder, suite), |name, path| {
-        let record = records.iter().find(|record| record.0 == name && name != "hyp")?.1;
-        let (size, run) = size(path, options);
+fn at_high_effort(folder: &Path, suite: &str, label: &str, options: &[&str]) {
+    let records = best_known(folder, suite);
+    header("gates at high effort, over the best known");
+    row(label, &circuits(folder, suite), |name, path| {
+        let record = records.iter().find(|record| record.0 == name)?.1;
+        let (size, run) = size(path, &[&["--effort", "high"], options].concat());
         Some((size / record, run.wall_seconds))
     });
 }
 
-pub fn default_effort(folder: &Path) {
-    header();
-    over_records(folder, "mcnc", &records(folder, "mcnc-best.csv", "best_known"), &[]);
-    over_records(folder, "epfl", &records(folder, "mig-records.csv", "size"), &[]);
-    row("mcnc, the largest of five seeds over the smallest", &circuits(folder, "mcnc"), |_, path| {
+pub fn high_mcnc(folder: &Path) {
+    at_high_effort(folder, "mcnc", "MCNC", &[]);
+}
+
+pub fn high_epfl(folder: &Path) {
+    at_high_effort(folder, "epfl", "EPFL-19", &[]);
+}
+
+pub fn contest(folder: &Path) {
+    at_high_effort(folder, "iwls-contest", "the IWLS contest's functions, `--basis and`", &["--basis", "and"]);
+}
+
+pub fn seeds(folder: &Path) {
+    header("the largest result of five seeds, over the smallest");
+    row("MCNC", &circuits(folder, "mcnc"), |_, path| {
         let runs = ["0", "1", "2", "3", "4"].map(|seed| size(path, &["--seed", seed]));
         let [least, most] = [f64::min, f64::max].map(|pick| runs.iter().map(|run| run.0).reduce(pick).unwrap());
         Some((most / least, runs.iter().map(|run| run.1.wall_seconds).sum()))
     });
 }
 
-pub fn high_effort(folder: &Path) {
-    header();
-    over_records(folder, "mcnc", &records(folder, "mcnc-best.csv", "best_known"), &["--effort", "high"]);
-    over_records(folder, "epfl", &records(folder, "mig-records.csv", "size"), &["--effort", "high"]);
-    let contest = records(folder, "iwls-contest.csv", "and_gates");
-    over_records(folder, "iwls-contest", &contest, &["--effort", "high", "--basis", "and"]);
-}
-
 /// Our AND gates over ABC's, which gets our CPU time, rounded up to whole seconds for each of its two searches.
 pub fn current_abc(folder: &Path) {
     let abc = std::env::var("MAJMAP_ABC").unwrap_or_else(|_| "yosys-abc".into());
-    header();
-    row("mcnc --basis and, over a current ABC", &circuits(folder, "mcnc"), |_, path| {
+    header("AND gates, over those of a current ABC in equal CPU time");
+    row("MCNC, `--basis and`", &circuits(folder, "mcnc"), |_, path| {
         let (ours, run) = size(path, &["--basis", "and"]);
         let seconds = (run.seconds / 2.0).ceil();
         let search = if document(&run)["before"]["inputs"].as_u64()? <= 16 {
@@ -82,18 +97,31 @@ pub fn current_abc(folder: &Path) {
     });
 }
 
-pub fn luts(folder: &Path) {
-    let mapped = |path: &str, options: &[&str]| majmap(&[&["map", path, "--tech", "lut6", "--json"], options].concat());
+fn in_luts(path: &str, options: &[&str]) -> Measured {
+    majmap(&[&["map", path, "--tech", "lut6", "--json"], options].concat())
+}
+
+pub fn lut_area(folder: &Path) {
     let records = records(folder, "lut-records.csv", "fewest_luts");
-    header();
-    row("LUTs of the small EPFL circuits", &circuits(folder, "epfl"), |name, path| {
-        let record = records.iter().find(|record| record.0 == name && record.1 < 500.0 && name != "arbiter")?.1;
-        let run = mapped(path, &["--goal", "area", "--effort", "high"]);
+    header("LUTs at high effort, over EPFL's records");
+    row("eight small EPFL circuits", &circuits(folder, "epfl"), |name, path| {
+        let record = records.iter().find(|record| record.0 == name && SMALL_EPFL.contains(&name))?.1;
+        let run = in_luts(path, &["--goal", "area", "--effort", "high"]);
         Some((document(&run)["area"].as_f64()? / record, run.wall_seconds))
     });
-    let suite = circuits(folder, "iwls05").into_iter().filter(|circuit| circuit.0 != "leon3mp");
-    let levels: f64 = suite.map(|(_, path)| document(&mapped(&path, &[]))["delay"].as_f64().unwrap()).sum();
-    println!("\nIWLS without leon3mp: {levels} levels of LUTs in all");
+}
+
+pub fn lut_depth(folder: &Path) {
+    let mut totals = [0.0; 2];
+    for (name, path) in circuits(folder, "iwls05").into_iter().filter(|circuit| circuit.0 != "leon3mp") {
+        let peer = abc(&format!("read {path}; strash; if -g; strash; {RESYN2}; dch -f; if -m -K 6; print_stats"));
+        let theirs: f64 = peer.stdout.rsplit_once("lev =").unwrap().1.trim().parse().unwrap();
+        let ours = document(&in_luts(&path, &[]))["delay"].as_f64().unwrap();
+        eprintln!("{name} {ours} {theirs}");
+        totals = [totals[0] + ours, totals[1] + theirs];
+    }
+    println!("| levels of LUTs, in all | `map --tech lut6` | ABC `if -g`, `resyn2`, `dch -f; if -m` |\n|---|--:|--:|");
+    println!("| IWLS 2005 without `leon3mp` | {} | {} |", totals[0], totals[1]);
 }
 
 /// A proof's time is that of a run with it, less that of one without.

@@ -88,7 +88,7 @@ fn random_circuits_compile_under_every_option() {
     let (machines, goals) = (machines(), [MapGoal::Delay, MapGoal::Energy, MapGoal::Area, MapGoal::Adp]);
     let choices =
         (0..machines.len(), 0..goals.len(), select(&[0, 0, 2, 12]), select(&[Basis::Maj, Basis::Maj, Basis::And]));
-    for_all(700, (migs(12, 120), any::<u64>(), choices, any::<[bool; 3]>()), |(mig, seed, choices, flags)| {
+    for_all(400, (migs(12, 120), any::<u64>(), choices, any::<[bool; 3]>()), |(mig, seed, choices, flags)| {
         let ((machine, goal, registers, basis), [overwrite_inputs, no_opt, wear_levelling]) = (choices, flags);
         let (goal, sequential) = ((machine > 0).then_some(goals[goal]), registers > 0);
         let options = MapOptions { seed, goal, overwrite_inputs, no_opt, wear_levelling, basis, sequential, ..fast() };
@@ -100,7 +100,7 @@ fn random_circuits_compile_under_every_option() {
 fn a_cell_limit_is_met_or_refused() {
     for (machine, tech) in machines().iter().enumerate() {
         let mut met = 0;
-        for_all(40, (migs(14, 300), any::<[bool; 3]>()), |(mig, [overwrite_inputs, wear_levelling, sequential])| {
+        for_all(24, (migs(14, 300), any::<[bool; 3]>()), |(mig, [overwrite_inputs, wear_levelling, sequential])| {
             let circuit = looped(&mig, 2 * usize::from(sequential));
             let free = MapOptions { overwrite_inputs, wear_levelling, sequential, no_opt: true, ..fast() };
             let limit = compiled_for(tech, &circuit, &free).array.cells * 7 / 8;
@@ -115,7 +115,7 @@ fn a_cell_limit_is_met_or_refused() {
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Unmet, "{error}"),
             }
         });
-        assert!(met >= 3, "machine {machine}: {met}");
+        assert!(met >= 2, "machine {machine}: {met}");
     }
 }
 

@@ -18,6 +18,10 @@ const SIZE_WEIGHTS: [f64; 2] = [1.0, 0.3];
 const SHARE: f64 = 0.4;
 /// By effort, how often a function that repeats is optimised: time against instructions.
 const TRIES: [usize; 3] = [1, 2, 6];
+/// By effort, the further searches that a small circuit gets, and the gates that they may have together. Its plans all
+/// cool to their best, so only other graphs help.
+const SMALL_TRIES: [usize; 3] = [0, 4, 12];
+const GATES_FOR_TRIES: [usize; 3] = [0, 500, 5000];
 /// With fewer layers, tiles come out alike anyway, and seams only cost inverters.
 const LEAST_SEAMED_LAYERS: u32 = 3;
 const TILE_STYLE: Style = Style { max_steps: 5, slack: Some(1.2) };
@@ -119,6 +123,15 @@ fn trade_offs(mig: &Mig, run: &mut Run) -> Vec<Mig> {
     found
 }
 
+/// By turns the same search again, and one by way of majorities, which finds other shallow graphs.
+fn other_trade_offs(smallest: &Mig, turn: usize, run: &mut Run) -> Vec<Mig> {
+    let context = Context { basis: if turn % 2 == 0 { Basis::Maj } else { Basis::And }, ..run.context.clone() };
+    let mut detour = Run { context: &context, share: SHARE * run.share, ..run.fork() };
+    let start = opt::in_basis(&recipes::flatten(smallest, &mut detour, SIZE_WEIGHTS[turn / 2 % 2]), Basis::And);
+    let mut run = Run { share: SHARE * run.share, ..run.fork() };
+    vec![recipes::flatten(&start, &mut run, SIZE_WEIGHTS[0])]
+}
+
 /// A form for each way to build the functions that repeat, if those make up much of `mig`.
 fn with_tiles(mig: &Mig, registers: usize, run: &mut Run) -> Vec<Form> {
     let Some(repeats) = Repeats::find(mig, run.context) else { return Vec::new() };
@@ -173,6 +186,10 @@ pub(super) fn forms(task: &Task) -> Vec<Form> {
     // Where repeats are much of the circuit, a quick rival shows whether they can be beaten.
     let quick = Context { effort: Effort::Fast, ..context.clone() };
     let mut run = Run { context: if forms.is_empty() { context } else { &quick }, ..run.fork() };
-    forms.extend(trade_offs(&mig, &mut run).into_iter().map(Form::flat));
+    let mut found = trade_offs(&mig, &mut run);
+    let tries = run.by_effort(SMALL_TRIES).min(run.by_effort(GATES_FOR_TRIES) / (found[0].size() + 1));
+    found.extend(run.each(&Vec::from_iter(0..tries), |&turn, run| other_trade_offs(&found[0], turn, run)).concat());
+    let plain = |mig: &Mig| with_plain_xors(Schedule::from_mig(mig, task.kept.clone())).to_mig().0.after(mig);
+    forms.extend(found.iter().map(plain).map(Form::flat));
     forms
 }

@@ -29,15 +29,21 @@ use plan::Plan;
 // Tuning, set on MCNC and PRESENT.
 
 /// Short chains fill their APPLYs, long ones save cells; and time counts only where words are not full anyway.
-const STYLES: [Style; 4] = [
+const STYLES: [Style; 8] = [
     Style { max_steps: 3, slack: None },
     Style { max_steps: 5, slack: Some(1.2) },
     Style { max_steps: 4, slack: Some(1.0) },
     Style { max_steps: MAX_STEPS, slack: None },
+    Style { max_steps: 2, slack: None },
+    Style { max_steps: 3, slack: Some(1.0) },
+    Style { max_steps: 4, slack: Some(1.3) },
+    Style { max_steps: 6, slack: Some(1.0) },
 ];
+/// A graph with more gates takes long to anneal, and gets only the first half of them.
+const MAX_GATES_FOR_ALL_STYLES: usize = 400;
 /// By effort, the moves of one round of the race for each step, and the most: time against instructions.
-const MOVES_A_STEP: [usize; 3] = [20, 1500, 15_000];
-const MAX_MOVES: [usize; 3] = [500_000, 3_000_000, 15_000_000];
+const MOVES_A_STEP: [usize; 3] = [20, 5000, 40_000];
+const MAX_MOVES: [usize; 3] = [500_000, 6_000_000, 18_000_000];
 /// In instructions.
 const HEAT: f32 = 0.3;
 /// For the single chains of the bundles that have won: too low to break those up.
@@ -192,7 +198,8 @@ pub(super) fn compile(task: &Task) -> Result<(Code, History), Error> {
     let tries = if job.context.should_stop() { 1 } else { usize::MAX };
     forms.truncate(tries);
     let chains = |form: &Form| -> Vec<Chains> {
-        STYLES.iter().take(tries).map(|&style| form.chains(job.registers(), style)).collect()
+        let count = if form.mig.size() > MAX_GATES_FOR_ALL_STYLES { STYLES.len() / 2 } else { STYLES.len() };
+        STYLES.iter().take(count.min(tries)).map(|&style| form.chains(job.registers(), style)).collect()
     };
     let styles: Vec<Vec<Chains>> = forms.par_iter().map(chains).collect();
     let pairs = forms.iter().zip(&styles).flat_map(|(form, styles)| styles.iter().map(move |chains| (form, chains)));
