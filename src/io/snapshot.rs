@@ -174,3 +174,37 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Circuit> {
         version => Err(Error::input(format!("this is version {version} of a snapshot; majmap reads {VERSION}"))),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::random::*;
+
+    #[test]
+    fn a_circuit_comes_back_gate_for_gate() {
+        for_all(200, migs(8, 60), |mig| {
+            let snapshot = write(&circuit_of(&mig));
+            let back = read(&snapshot).unwrap();
+            assert_eq!(back.network.to_mig().truth_tables(), mig.truth_tables());
+            assert_eq!(write(&back), snapshot);
+        });
+    }
+
+    #[test]
+    fn a_changed_digit_is_refused_or_gives_a_circuit_that_can_be_written() {
+        let verilog = "module m(input a, b, output y); assign y = a ^ b; endmodule
+            module t(input clk, r, a, output reg q); wire d; wire s = r & a; m x(a, q, d);
+            always @(posedge clk or posedge s) if (s) q <= 0; else q <= d; endmodule";
+        let (snapshot, mut refused) =
+            (write(&Circuit::from_bytes(verilog.as_bytes(), crate::io::Format::Verilog).unwrap()), 0);
+        for position in (0..snapshot.len()).filter(|&position| snapshot[position].is_ascii_digit()) {
+            for digit in b'0'..=b'9' {
+                match read(&[&snapshot[..position], &[digit], &snapshot[position + 1..]].concat()) {
+                    Ok(circuit) => assert!(circuit.to_bytes(crate::io::Format::Verilog).is_ok()),
+                    Err(_) => refused += 1,
+                }
+            }
+        }
+        assert!(refused > 20, "{refused}");
+    }
+}
