@@ -49,7 +49,7 @@ pub use api::{
     StepOptions, StudyOptions, TraceStep, Values, Vectors, Waveform, Wire, check, compare, exact, merge_studies,
     optimise, passes, sat,
 };
-pub use backend::qca::{Colours, Crossings, Defect, FigureOptions, QcaEngine};
+pub use backend::qca::{Colours, Crossings, Defect, FigureOptions, PinSide, QcaEngine};
 pub use backend::{BlockCost, DeviceCost, MapOptions, Mapping, extensions, map, pareto};
 pub use base::files::{Rendered, abandon_writes, write_all};
 pub use base::text::{rounded, shown};

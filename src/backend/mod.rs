@@ -61,11 +61,13 @@ pub fn pareto(circuit: &Circuit, tech: &Tech, options: &MapOptions) -> Result<Ve
 /// The front if the job wants it, and else the one best result.
 fn mappings(given: &Job) -> Result<Vec<Mapping>> {
     let (start, &Job { circuit, tech, options, .. }) = (Instant::now(), given);
-    if options.sequential {
-        check_sequential(tech)?;
-    }
     if options.crossings.is_some() && !tech.model.has_free_cells() {
         return Err(Error::input("option `crossings` needs a library of free cells, such as `qca-free`"));
+    }
+    for (option, is_given) in [("pin", !options.pins.is_empty()), ("full_rate", options.full_rate)] {
+        if is_given && !matches!(tech.model, Model::Qca(_)) {
+            return Err(Error::input(format!("option `{option}` needs a QCA library, such as `qca` or `qca-free`")));
+        }
     }
     let (form, form_note) = buildable(circuit, tech, options.sequential)?;
     let job = form.as_ref().map_or_else(|| given.clone(), |form| given.with_circuit(form));
@@ -94,13 +96,8 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
     }
     notes.extend_from_slice(remarks);
     if !circuit.latches.is_empty() && !options.sequential {
-        let hint = if check_sequential(tech).is_ok() {
-            "; option `sequential` builds them".to_owned()
-        } else {
-            format!(", as `{}` cannot take option `sequential`", tech.name())
-        };
         notes.push(format!(
-            "the figures are for the logic between the {} latch(es), and leave those out{hint}",
+            "the figures are for the logic between the {} latch(es), and leave those out; option `sequential` builds them",
             circuit.latches.len()
         ));
     }
@@ -144,14 +141,6 @@ fn finished(circuit: &Circuit, job: &Job, built: Built, remarks: &[String], star
     })
 }
 
-/// Refuses a kind of library that builds no registers.
-pub(crate) fn check_sequential(tech: &Tech) -> Result<()> {
-    match tech.model {
-        Model::Qca(_) => Err(Error::input(format!("option `sequential`: `{}` cannot lay out registers", tech.name()))),
-        _ => Ok(()),
-    }
-}
-
 /// The circuit in the form that this kind of library can hold, if it has to change, and a note on that.
 /// Netlists keep their clocks and resets. Programs and layouts have none, and get logic in their place.
 fn buildable(circuit: &Circuit, tech: &Tech, sequential: bool) -> Result<(Option<Circuit>, Option<String>)> {
@@ -176,6 +165,9 @@ fn verify(job: &Job, artefact: &dyn Artefact, histories: Vec<History>) -> Result
     let verdict = match logic {
         Recovered::Simulated { is_exhaustive } => {
             let (verdict, line) = match is_exhaustive {
+                true if job.registers() > 0 => {
+                    (Verdict::Equivalent, "logic: equal to the source on every transition after a reset, by simulation")
+                }
                 true => (Verdict::Equivalent, "logic: equal to the source on every vector, by simulation"),
                 false => (Verdict::Unknown, "logic: simulation agrees with the source; there is no proof"),
             };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::qca::{Crossings, FigureOptions};
+use super::qca::{Crossings, FigureOptions, PinSide};
 use crate::base::{Basis, Effort, Error, Result};
 use crate::search::Monitor;
 use crate::tech::{MapGoal, Tech, TechKind};
@@ -56,6 +56,10 @@ pub struct MapOptions {
     pub blocks: bool,
     /// `qca-free`: how wires may cross; `None` is in the plane.
     pub crossings: Option<Crossings>,
+    /// QCA: the side on which a port or a bus lies. A bus keeps its order, from west to east or from north to south.
+    pub pins: Vec<(String, PinSide)>,
+    /// QCA: take a new vector in every cycle, with all inputs applied at once.
+    pub full_rate: bool,
     /// QCA: how the `.svg` is drawn.
     pub figure: FigureOptions,
 }

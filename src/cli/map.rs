@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use majmap::{Basis, Crossings, Effort, Error, MapGoal, MapOptions, Mapping, Result, TechKind, rounded, shown};
+use majmap::{
+    Basis, Crossings, Effort, Error, MapGoal, MapOptions, Mapping, PinSide, Result, TechKind, rounded, shown,
+};
 
 use super::options::{Figure, Probabilities, Reading, TimeLimit, Times, load};
 use super::output::{check_folder, print_json, print_rows, warn, warn_if_replaced, with_flags};
@@ -70,10 +72,22 @@ pub struct Args {
     #[arg(long, help_heading = "RRAM options")]
     blocks: bool,
     /// How the wires of `qca-free` may cross [default: coplanar]
-    #[arg(long)]
+    #[arg(long, help_heading = "QCA options")]
     crossings: Option<Crossings>,
+    /// Put a port or a bus on the north, east, south or west side; a bus keeps its order; may be repeated
+    #[arg(long, value_name = "NAME=SIDE", value_parser = named_side, help_heading = "QCA options")]
+    pin: Vec<(String, PinSide)>,
+    /// Take a new vector in every cycle, with all inputs applied at once
+    #[arg(long, help_heading = "QCA options")]
+    full_rate: bool,
     #[command(flatten)]
     figure: Figure,
+}
+
+fn named_side(text: &str) -> std::result::Result<(String, PinSide), &'static str> {
+    let side = |side| clap::ValueEnum::from_str(side, true).ok();
+    let parsed = text.rsplit_once('=').and_then(|(name, own)| Some((name.to_owned(), side(own)?)));
+    parsed.ok_or("expected a name, `=` and north, east, south or west")
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<Status> {
@@ -100,7 +114,7 @@ pub fn run(args: &Args, global: &Global) -> Result<Status> {
     (options.no_opt, options.no_verify, options.sequential) = (args.no_opt, args.no_verify, args.sequential);
     (options.overwrite_inputs, options.max_cells) = (args.overwrite_inputs, args.max_cells);
     (options.wear_levelling, options.probabilities) = (args.wear_levelling, args.probabilities.of(&circuit)?);
-    options.crossings = args.crossings;
+    (options.crossings, options.pins, options.full_rate) = (args.crossings, args.pin.clone(), args.full_rate);
     options.figure = args.figure.options(tech.kind() == TechKind::Qca)?;
     (options.max_delay, options.arrivals) = (args.times.max_delay, args.times.arrival.clone());
     if args.pareto {

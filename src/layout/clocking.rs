@@ -12,6 +12,8 @@ pub(crate) struct Scheme {
     pub zones: u8,
     /// Rows from the top; the pattern repeats.
     rows: &'static [&'static [u8]],
+    /// Added to every zone.
+    pub shift: u8,
 }
 
 impl Default for Scheme {
@@ -24,9 +26,12 @@ impl Scheme {
     /// Diagonal stripes: signals run east and south, so there is no feedback.
     pub const TWO_DD_WAVE: Self = Self::new("2DDWAVE", 4, &[b"0123", b"1230", b"2301", b"3012"]);
 
+    /// Rows and columns that run in turn one way and the other.
+    pub const USE: Self = Self::new("USE", 4, &[b"0123", b"3210", b"2301", b"1032"]);
+
     const ALL: [Self; 13] = [
         Self::TWO_DD_WAVE,
-        Self::new("USE", 4, &[b"0123", b"3210", b"2301", b"1032"]),
+        Self::USE,
         Self::new("RES", 4, &[b"3012", b"0103", b"1230", b"0321"]),
         Self::new("ESR", 4, &[b"3012", b"0123", b"1230", b"0321"]),
         Self::new("CFE", 4, &[b"01", b"32"]),
@@ -41,7 +46,7 @@ impl Scheme {
     ];
 
     const fn new(name: &'static str, zones: u8, rows: &'static [&'static [u8]]) -> Self {
-        Self { name, zones, rows }
+        Self { name, zones, rows, shift: 0 }
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -50,7 +55,14 @@ impl Scheme {
 
     pub fn zone(self, (x, y): Spot) -> u8 {
         let row = self.rows[y % self.rows.len()];
-        row[x % row.len()] - b'0'
+        let zone = row[x % row.len()] - b'0' + self.shift;
+        if zone < self.zones { zone } else { zone - self.zones }
+    }
+
+    /// Shifted so that this zone of the pattern and the three after it read inputs of one cycle, when all inputs
+    /// change at once. Those are zones 2, 3, 0 and 1.
+    pub fn for_inputs_from(self, zone: usize) -> Self {
+        Self { shift: (ZONES + 2 - (zone % usize::from(ZONES)) as u8) % ZONES, ..self }
     }
 }
 

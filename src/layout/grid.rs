@@ -1,6 +1,6 @@
 //! A rectangle of tiles, and the sides by which they join. x grows east, and y south.
 
-use std::ops::{BitOr, BitOrAssign, Index, IndexMut};
+use std::ops::{BitAnd, BitOr, BitOrAssign, Index, IndexMut};
 
 /// A column and a row.
 pub(crate) type Spot = (usize, usize);
@@ -57,6 +57,7 @@ pub(crate) struct Sides(u8);
 
 impl Sides {
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(15);
 
     /// Whether all of `sides` are among these.
     pub fn has(self, sides: impl Into<Self>) -> bool {
@@ -88,6 +89,13 @@ impl<T: Into<Sides>> BitOr<T> for Sides {
     type Output = Self;
     fn bitor(self, other: T) -> Self {
         Self(self.0 | other.into().0)
+    }
+}
+
+impl BitAnd for Sides {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::manifest::{Entry, Library, MAX_SEEDS, Manifest, Role, Row, Settings, Source, is_in_memory};
 use super::{Input, digest, unused};
-use crate::backend::{MapOptions, check_sequential};
+use crate::backend::MapOptions;
 use crate::base::text::shown;
 use crate::base::{Basis, Error, Result, nearest};
 use crate::tech::{MapGoal, Model, Tech, TechKind};
@@ -122,9 +122,6 @@ fn emitted(tech: &Tech, asked: Option<&[String]>) -> Vec<String> {
 
 pub(super) fn describe(Named { label, tech }: &Named, request: &Request) -> Result<Library> {
     let (options, in_memory) = (&request.options, is_in_memory(tech.kind()));
-    if options.sequential {
-        check_sequential(tech)?;
-    }
     Ok(Library {
         label: label.clone(),
         name: tech.name().to_owned(),

@@ -4,6 +4,7 @@ use super::document::Document;
 use super::section::Section;
 use super::units::{Scales, scaled};
 use crate::base::Result;
+use crate::layout::Scheme;
 
 pub(super) const BUILT_IN: &str = include_str!("../../techlibs/qca.toml");
 pub(super) const TABLES: &[&str] =
@@ -80,6 +81,8 @@ pub(crate) struct QcaModel {
     pub coherence: CoherenceModel,
     /// Nanoseconds for one cycle of four phases.
     pub clock_period: f64,
+    /// The zones of tiles.
+    pub scheme: Scheme,
     pub energies: Option<TileEnergies>,
     /// Whether layouts may hold the two-tile majority gate.
     pub majority_gates: bool,
@@ -201,19 +204,23 @@ pub(super) fn read(root: &Section, scales: Scales) -> Result<QcaModel> {
         return Err(root.error("tiles", "has no unit: give `units.energy`"));
     }
     let geometry = geometry(root)?;
-    let clock = root.required_table("clock", &["frequency_ghz", "high_joules", "low_joules", "amplitude"])?;
+    let clock = root.required_table("clock", &["frequency_ghz", "high_joules", "low_joules", "amplitude", "scheme"])?;
+    let scheme = clock.choice("scheme", &["2ddwave", "use", "res", "esr"].map(|name| (name, Scheme::named(name))))?;
     let model = QcaModel {
         geometry,
         physics: physics(root, &clock, geometry.pitch)?,
         coherence: coherence(root, geometry.pitch)?,
         clock_period: 1.0 / clock.require("frequency_ghz", Section::positive)?,
+        scheme: scheme.flatten().unwrap_or_default(),
         energies: None,
         majority_gates: true,
         constant_tiles: true,
         max_tiles: 0,
         free: free(root)?,
     };
-    if model.free.is_some() {
+    if model.free.is_some() && scheme.is_some() {
+        return Err(clock.error("scheme", "is for tiles, and can't stand beside `free`"));
+    } else if model.free.is_some() {
         return Ok(model);
     }
     let layout = root.required_table("layout", &["majority_gates", "constant_tiles", "max_tiles"])?;

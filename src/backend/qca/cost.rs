@@ -1,11 +1,15 @@
 //! The figures of a layout.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::Request;
 use super::cells::{SIDE, pattern};
+use super::pace::{Pace, cycle_of};
 use super::tile::{Kind, Tile, TileLayout};
-use crate::backend::DeviceCost;
+use crate::backend::{Artefact, Built, Details, DeviceCost};
 use crate::layout::Side::{East, North, South, West};
+use crate::layout::Spot;
 use crate::tech::{QcaModel, TileEnergies};
 
 #[derive(Clone, Debug)]
@@ -58,11 +62,15 @@ impl Origin {
         Self { first: self.first.min(other.first), last: self.last.max(other.last) }
     }
 
-    /// The cycles in which these inputs must all show one vector. An input on diagonal d is read from
-    /// quarter cycle d, and must stand until the next zone has latched it, just after quarter d + 2.
-    fn standing_cycles(self) -> usize {
-        (self.last + 2) / 4 + 1 - self.first / 4
+    /// The cycles in which these inputs must all show one vector, under a clock with this shift.
+    fn standing_cycles(self, shift: u8) -> usize {
+        (cycle(self.last, shift) + 1).saturating_sub(cycle(self.first, shift))
     }
+}
+
+/// That in which a diagonal is at mid-hold, which is also the one whose vector an input on it passes on.
+fn cycle(diagonal: usize, shift: u8) -> usize {
+    cycle_of(diagonal as i32 + i32::from(shift)) as usize
 }
 
 /// The diagonal and the origin of each output that is no constant.
@@ -90,44 +98,92 @@ fn output_origins(layout: &TileLayout) -> Vec<(usize, Origin)> {
 
 /// How long each vector must stand before the next, if that does not wait for its outputs.
 pub(super) fn standing_cycles(layout: &TileLayout) -> usize {
-    output_origins(layout).iter().map(|(_, origin)| origin.standing_cycles()).max().unwrap_or(1)
+    output_origins(layout).iter().map(|(_, origin)| origin.standing_cycles(layout.scheme.shift)).max().unwrap_or(1)
 }
 
-/// With `has_state`, a vector needs the outputs of the one before.
-pub(super) fn figures(layout: &TileLayout, model: &QcaModel, has_state: bool) -> Figures {
-    let origins = output_origins(layout);
+/// Tiles of one kind, and the energy of each in a cycle.
+pub(super) struct Entry {
+    pub name: &'static str,
+    pub energy: f64,
+    pub devices: u64,
+    pub tiles: u64,
+}
+
+pub(super) fn figures(layout: &TileLayout, model: &QcaModel, request: &Request) -> Figures {
+    let (origins, shift) = (output_origins(layout), layout.scheme.shift);
     let longest_path = origins.iter().map(|(diagonal, origin)| diagonal + 1 - origin.first).max().unwrap_or(1);
-    // An output on diagonal d is at mid-hold d + 2 quarter cycles after a vector is applied.
-    let hold_cycles = layout.outputs.iter().map(|&(x, y)| (x + y + 2) / 4 + 1).max().unwrap_or(1);
-    let interval_cycles = if has_state { hold_cycles } else { standing_cycles(layout) };
-    let tile_area = (SIDE as f64 * model.geometry.pitch).powi(2);
+    let hold = match request.pace {
+        Pace::FullRate => origins.iter().map(|(own, origin)| cycle(*own, shift) + 1 - cycle(origin.first, shift)).max(),
+        _ => layout.outputs.iter().map(|&(x, y)| cycle(x + y, shift) + 1).max(),
+    };
+    let hold = hold.unwrap_or(1);
+    let interval = if request.waits_for_outputs { hold } else { standing_cycles(layout) };
     let mut census = rustc_hash::FxHashMap::<Tile, u64>::default();
     layout.tiles.iter().for_each(|&tile| *census.entry(tile).or_default() += 1);
-    let energies = model.energies.unwrap_or_default();
-    // Devices, tiles and energy.
-    let (mut totals, mut cells) = (BTreeMap::<&str, (u64, u64, f64)>::new(), 0);
-    for (tile, count) in census.into_iter().collect::<BTreeMap<_, _>>() {
-        let (name, energy) = device(tile, &energies);
-        let total = totals.entry(name).or_default();
-        let devices = if tile.kind == Kind::MajorityTail { 0 } else { count };
-        *total = (total.0 + devices, total.1 + count, total.2 + (count * interval_cycles as u64) as f64 * energy);
-        cells += count * pattern(tile).len() as u64;
-    }
-    let area = |tiles: u64| tiles as f64 * tile_area / 1e6;
-    let cost = |(name, &(count, tiles, energy)): (&&str, &(u64, u64, f64))| DeviceCost {
-        name: name.to_string(),
-        count,
-        area: Some(area(tiles)),
-        energy: Some(energy),
+    let census: BTreeMap<Tile, u64> = census.into_iter().collect();
+    let cells = census.iter().map(|(&tile, count)| count * pattern(tile).len() as u64).sum();
+    let entry = |(tile, tiles): (Tile, u64)| {
+        let (name, energy) = device(tile, &model.energies.unwrap_or_default());
+        Entry { name, energy, devices: if tile.kind == Kind::MajorityTail { 0 } else { tiles }, tiles }
     };
-    Figures {
-        area: area(layout.tiles.len() as u64),
-        energy: totals.values().map(|total| total.2).sum(),
-        cells,
-        crossings: totals.get("crossing").map_or(0, |total| total.0),
-        latency_cycles: longest_path as f64 / 4.0,
-        hold_cycles,
-        interval_cycles,
-        devices: totals.iter().map(cost).collect(),
+    Figures::new(census.into_iter().map(entry).collect(), cells, [hold, interval, longest_path], model)
+}
+
+impl Figures {
+    /// The `census` has every tile of the bounding box.
+    pub fn new(
+        census: Vec<Entry>,
+        cells: u64,
+        [hold_cycles, interval_cycles, zones]: [usize; 3],
+        model: &QcaModel,
+    ) -> Self {
+        // Devices, tiles and energy.
+        let mut totals = BTreeMap::<&str, (u64, u64, f64)>::new();
+        for Entry { name, energy, devices, tiles } in census {
+            let total = totals.entry(name).or_default();
+            *total = (total.0 + devices, total.1 + tiles, total.2 + (tiles * interval_cycles as u64) as f64 * energy);
+        }
+        let area = |tiles: u64| tiles as f64 * (SIDE as f64 * model.geometry.pitch).powi(2) / 1e6;
+        let cost = |(name, &(count, tiles, energy)): (&&str, &(u64, u64, f64))| DeviceCost {
+            name: name.to_string(),
+            count,
+            area: Some(area(tiles)),
+            energy: Some(energy),
+        };
+        Self {
+            area: area(totals.values().map(|total| total.1).sum()),
+            energy: totals.values().map(|total| total.2).sum(),
+            cells,
+            crossings: totals.get("crossing").map_or(0, |total| total.0),
+            latency_cycles: zones as f64 / 4.0,
+            hold_cycles,
+            interval_cycles,
+            devices: totals.iter().map(cost).collect(),
+        }
+    }
+
+    /// With no notes or histories yet.
+    pub fn built(self, (width, height): Spot, model: &QcaModel, artefact: Arc<dyn Artefact>) -> Built {
+        let Self { area, energy, cells, crossings, latency_cycles, hold_cycles, interval_cycles, devices } = self;
+        Built {
+            area,
+            delay: latency_cycles * model.clock_period,
+            period: interval_cycles as f64 * model.clock_period,
+            energy,
+            devices,
+            details: Details::Qca {
+                width_tiles: width,
+                height_tiles: height,
+                tiles: width * height,
+                cells,
+                crossings,
+                latency_cycles,
+                hold_cycles,
+                interval_cycles: Some(interval_cycles),
+            },
+            notes: Vec::new(),
+            artefact,
+            histories: Vec::new(),
+        }
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::tile::{Kind, TileLayout, upstream};
 use crate::draw::escaped;
+use crate::io::fgl::{GateLayout, Operation, TileGate};
 use crate::layout::Side::{East, North, South, West};
 use crate::layout::{Side, Spot};
 
@@ -19,6 +20,47 @@ fn location(((x, y), z): (Spot, u8)) -> String {
     format!("<x>{x}</x><y>{y}</y><z>{z}</z>")
 }
 
+fn begin(out: &mut String, name: &str, (width, height): Spot, clock: &str) -> fmt::Result {
+    let last = location(((width.saturating_sub(1), height.saturating_sub(1)), 1));
+    writeln!(
+        out,
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fgl>\n<layout>\n<name>{}</name>\n<topology>cartesian</topology>\n\
+         <size>{last}</size>\n<clocking><name>{clock}</name></clocking>\n</layout>\n<gates>",
+        escaped(name),
+    )
+}
+
+fn gate(out: &mut String, id: usize, [kind, name]: [&str; 2], at: (Spot, u8), drivers: &[(Spot, u8)]) -> fmt::Result {
+    write!(out, "<gate><id>{id}</id><type>{kind}</type><name>{}</name><loc>{}</loc>", escaped(name), location(at))?;
+    if !drivers.is_empty() {
+        let signals: String = drivers.iter().map(|&driver| format!("<signal>{}</signal>", location(driver))).collect();
+        write!(out, "<incoming>{signals}</incoming>")?;
+    }
+    writeln!(out, "</gate>")
+}
+
+const END: &str = "</gates>\n</fgl>\n";
+
+pub(super) fn write_gates(out: &mut String, layout: &GateLayout) -> fmt::Result {
+    begin(out, &layout.name, layout.size, &layout.clock)?;
+    let place = |own: &TileGate| (own.spot, own.level as u8);
+    for (id, own) in layout.gates.iter().enumerate() {
+        let kind = match &own.operation {
+            Operation::Input => "PI",
+            Operation::Output => "PO",
+            Operation::Wire => "BUF",
+            Operation::Not => "INV",
+            Operation::And => "AND",
+            Operation::Or => "OR",
+            Operation::Majority => "MAJ",
+            Operation::Table(name, _) => name,
+        };
+        let drivers: Vec<_> = own.drivers.iter().map(|&driver| place(&layout.gates[driver])).collect();
+        gate(out, id, [kind, &own.name], place(own), &drivers)?;
+    }
+    out.write_str(END)
+}
+
 /// The layout must have no constant outputs. The head of a majority gate becomes two wires into its tail.
 pub(super) fn write(
     out: &mut String,
@@ -26,26 +68,12 @@ pub(super) fn write(
     name: &str,
     [inputs, outputs]: [&[String]; 2],
 ) -> fmt::Result {
-    let last = location(((layout.width.saturating_sub(1), layout.height.saturating_sub(1)), 1));
-    writeln!(
-        out,
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fgl>\n<layout>\n<name>{}</name>\n<topology>cartesian</topology>\n\
-         <size>{last}</size>\n<clocking><name>{}</name></clocking>\n</layout>\n<gates>",
-        escaped(name),
-        layout.scheme.name
-    )?;
+    begin(out, name, (layout.width, layout.height), layout.scheme.name)?;
     let labels: FxHashMap<&Spot, &String> =
         layout.inputs.iter().zip(inputs).chain(layout.outputs.iter().zip(outputs)).collect();
     let mut ids = 0..;
     let mut node = |kind: &str, at: (Spot, u8), drivers: &[(Spot, u8)]| {
-        let (id, name) = (ids.next().unwrap_or(0), labels.get(&at.0).map_or_else(String::new, |label| escaped(label)));
-        write!(out, "<gate><id>{id}</id><type>{kind}</type><name>{name}</name><loc>{}</loc>", location(at))?;
-        if !drivers.is_empty() {
-            let signals: String =
-                drivers.iter().map(|&driver| format!("<signal>{}</signal>", location(driver))).collect();
-            write!(out, "<incoming>{signals}</incoming>")?;
-        }
-        writeln!(out, "</gate>")
+        gate(out, ids.next().unwrap_or(0), [kind, labels.get(&at.0).map_or("", |label| label)], at, drivers)
     };
     // fiction numbers ports in the order in which it meets them.
     let inner = layout.used().filter(|(_, tile)| !tile.kind.is_pin()).map(|(spot, _)| spot);
@@ -71,5 +99,5 @@ pub(super) fn write(
         };
         node(kind, (spot, 0), &drivers)?;
     }
-    out.write_str("</gates>\n</fgl>\n")
+    out.write_str(END)
 }

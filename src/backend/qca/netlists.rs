@@ -11,6 +11,8 @@ use crate::opt::{Recipe, improve, in_basis};
 use crate::search::Context;
 use crate::tech::{MapGoal, QcaModel};
 
+/// Optimisation is not expected to shrink a circuit by more than this.
+pub(super) const HOPELESS_EXCESS: usize = 4;
 /// Up to this many gates, optimisation is cheap enough to repeat with other seeds.
 const SMALL: usize = 64;
 /// By effort, the seeds of such a circuit, and the variants of each result. More netlists leave each less of the

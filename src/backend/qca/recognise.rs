@@ -6,6 +6,7 @@ use super::cells::{Cell, PATTERNS, Role, SIDE};
 use super::check::{recover, snap};
 use super::design::{Design, Site, origin};
 use super::tile::{Tile, TileLayout};
+use crate::layout::ZONES;
 use crate::network::Mig;
 use crate::tech::QcaModel;
 
@@ -46,6 +47,7 @@ pub(super) fn tiles(design: &Design, model: &QcaModel, labels: [&[String]; 2]) -
     }
     let known: FxHashMap<Vec<Cell>, Tile> = PATTERNS.iter().map(|(&tile, cells)| (normal(cells), tile)).collect();
     let mut layout = TileLayout::new(width, height);
+    layout.scheme.shift = (ZONES + cells[0].zone - layout.scheme.zone(spot(&cells[0]))) % ZONES;
     (layout.inputs, layout.outputs) = (vec![(0, 0); labels[0].len()], vec![(0, 0); labels[1].len()]);
     for own in cells.chunk_by(|a, b| spot(a) == spot(b)) {
         let spot = spot(&own[0]);

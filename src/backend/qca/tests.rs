@@ -1,4 +1,5 @@
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::cells::{Cell, PATTERNS, Role, cells};
 use super::check::recover;
@@ -12,7 +13,7 @@ use crate::base::{Basis, Effort};
 use crate::layout::Side::{East, North, South, West};
 use crate::layout::Spot;
 use crate::network::random::*;
-use crate::network::{Gates, Mig, Signal};
+use crate::network::{Circuit, Gates, Mig, Signal, numbered};
 use crate::prove::Verdict;
 use crate::tech::{MapGoal, Model, Tech};
 
@@ -22,12 +23,16 @@ pub(super) fn model() -> QcaModel {
 }
 
 fn placed(mig: &Mig, layout: TileLayout) -> Placed {
-    Placed::new(&circuit_of(mig), layout, &model(), &mut Vec::new())
+    let (inputs, outputs) = (numbered("x", mig.input_count()), numbered("y", mig.outputs().len()));
+    Placed::new("test", layout, &model(), &Request { inputs, outputs, ..Request::default() })
 }
 
 fn quickly_placed(mig: &Mig) -> Placed {
     let context = crate::search::Context { effort: Effort::Fast, ..Default::default() };
-    placed(mig, place::place(std::slice::from_ref(mig), MapGoal::Area, true, &context, 1 << 20).unwrap())
+    placed(
+        mig,
+        place::place(std::slice::from_ref(mig), MapGoal::Area, true, &Border::default(), &context, 1 << 20).unwrap(),
+    )
 }
 
 fn design_of(placed: &Placed) -> Design {

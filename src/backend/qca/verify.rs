@@ -1,7 +1,9 @@
 //! The checks that `map` runs on a layout.
 
-use super::check::{Recovered, recover, snap};
+use super::check::{Recovered, pins_of, recover, snap};
+use super::cost::Figures;
 use super::design::{Design, origin};
+use super::pace::Pace;
 use super::sim::{Kinks, LANES, QcaEngine, Simulator, System, test_vectors};
 use super::{Placed, cells};
 use crate::backend::Checked;
@@ -10,6 +12,7 @@ use crate::base::{Effort, Error, Result};
 use crate::logic::word::mask;
 use crate::network::Mig;
 use crate::search::Context;
+use crate::tech::QcaModel;
 
 /// Larger layouts are checked on the cells that the writer is given, as their text would take gigabytes.
 const MAX_CELLS_AS_TEXT: u64 = 20_000;
@@ -23,6 +26,12 @@ fn simulation_work(effort: Effort) -> u64 {
     }
 }
 
+/// The vectors that a layout of tiles can be simulated on at this effort.
+pub(super) fn affordable_vectors(figures: &Figures, model: &QcaModel, context: &Context) -> usize {
+    let samples = figures.hold_cycles as u64 * u64::from(model.physics.samples_per_cycle);
+    LANES * (simulation_work(context.effort) / (figures.cells * samples).max(1)) as usize
+}
+
 pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
     let design =
         (placed.figures.cells <= MAX_CELLS_AS_TEXT).then(|| Design::parse(&placed.text("qca")?)).transpose()?;
@@ -33,9 +42,8 @@ pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
         placed.figures.cells
     );
 
-    let mut vectors = test_vectors(placed.inputs.len(), context.seed);
-    let samples = placed.figures.hold_cycles as u64 * u64::from(placed.model.physics.samples_per_cycle);
-    let affordable = LANES * (simulation_work(context.effort) / (placed.figures.cells * samples).max(1)) as usize;
+    let mut vectors = test_vectors(placed.request.inputs.len(), context.seed);
+    let affordable = affordable_vectors(&placed.figures, &placed.model, context);
     if affordable < vectors.len() {
         fastrand::Rng::with_seed(context.seed).shuffle(&mut vectors);
         vectors.truncate(affordable);
@@ -46,31 +54,40 @@ pub(super) fn verify(placed: &Placed, context: &Context) -> Result<Checked> {
     let weakest = design.map(|design| simulate(placed, &design, &logic, &vectors, &context));
     let simulation = match weakest.transpose()?.flatten() {
         Some(weakest) => {
-            let is_all = placed.inputs.len() < 32 && vectors.len() == 1 << placed.inputs.len();
+            let is_all = placed.request.inputs.len() < 32 && vectors.len() == 1 << placed.request.inputs.len();
             let which = if is_all { format!("all {}", vectors.len()) } else { format!("{} seeded", vectors.len()) };
-            format!("bistable simulation: right on {which} vectors, with polarisation at least {weakest:.3}")
+            let rate = if placed.request.pace == Pace::FullRate { ", at one a cycle" } else { "" };
+            format!("bistable simulation: right on {which} vectors{rate}, with polarisation at least {weakest:.3}")
         }
         None => "bistable simulation: not run, as it would take too long; `majmap sim` runs it on a .qca file".into(),
     };
-    Ok(Checked { logic: logic.into(), checks: vec![rules, simulation] })
+    Ok(Checked {
+        logic: logic.into(),
+        checks: [rules, simulation].into_iter().chain(placed.request.pins.check_line()).collect(),
+    })
 }
 
 /// The logic of cells that keep the rules and match the reported figures.
 pub(super) fn design_rules(placed: &Placed, design: Option<&Design>) -> Result<Mig> {
-    let (inputs, outputs, geometry) = (placed.inputs.len(), placed.outputs.len(), &placed.model.geometry);
-    let Recovered { logic, size, cells } = match design {
+    let (inputs, outputs, geometry) =
+        (placed.request.inputs.len(), placed.request.outputs.len(), &placed.model.geometry);
+    let Recovered { logic, size, cells, inner_pin } = match design {
         Some(design) => {
-            recover(snap(design, geometry, origin(geometry), placed.labels())?.into_iter(), inputs, outputs)
+            recover(snap(design, geometry, origin(geometry), placed.request.labels())?.into_iter(), inputs, outputs)
         }
         None => recover(cells::cells(&placed.layout), inputs, outputs),
     }?;
     if (size, cells) != ((placed.layout.width, placed.layout.height), placed.figures.cells) {
         return Err(Error::rejected("the cells do not have the reported count or bounding box"));
     }
-    Ok(logic)
+    let (plan, has_staircase) = (&placed.request.pins, placed.request.pace == Pace::FullRate);
+    if !plan.is_empty() || has_staircase {
+        pins_of(cells::cells(&placed.layout), cells::SIDE, inputs, outputs).check(plan, has_staircase)?;
+    }
+    inner_pin.filter(|_| !has_staircase).map_or(Ok(logic), Err)
 }
 
-/// Holds each vector for the reported time, and returns the weakest polarisation if all outputs agree with `logic`;
+/// Holds each vector for the reported time, or at full rate for a cycle. Returns the weakest polarisation if all outputs agree with `logic`;
 /// `None` if the deadline came first.
 pub(super) fn simulate(
     placed: &Placed,
@@ -80,18 +97,24 @@ pub(super) fn simulate(
     context: &Context,
 ) -> Result<Option<f32>> {
     let system = System::new(design, &mut Kinks::new(&placed.model, placed.model.physics.radius))?;
-    let simulator = Simulator::new(&system, &placed.model, QcaEngine::Bistable, placed.figures.hold_cycles, context);
+    let hold = placed.figures.hold_cycles;
+    let interval = if placed.request.pace == Pace::FullRate { 1 } else { hold };
+    let simulator =
+        Simulator { depth: hold, ..Simulator::new(&system, &placed.model, QcaEngine::Bistable, interval, context) };
     let pins = system.inputs.iter().chain(&system.outputs).map(|pin| &pin.name);
-    if system.inputs.len() != placed.inputs.len() || !pins.eq(placed.inputs.iter().chain(&placed.outputs)) {
+    if system.inputs.len() != placed.request.inputs.len()
+        || !pins.eq(placed.request.inputs.iter().chain(&placed.request.outputs))
+    {
         return Err(Error::rejected("the .qca text does not list the pins in the order of the ports"));
     }
     let (least, mut weakest) = (placed.model.physics.min_polarization, 1.0f32);
-    let Some(trace) = simulator.run(vectors) else { return Ok(None) };
+    let flushed: Vec<Vec<bool>> = vectors.iter().cycle().take(vectors.len() + hold / interval - 1).cloned().collect();
+    let Some(trace) = simulator.run(&flushed) else { return Ok(None) };
     for (number, vector) in vectors.iter().enumerate() {
-        let readings =
-            (0..placed.outputs.len()).map(|output| trace.mid_hold(output, trace.last_cycle(number)).polarization);
+        let readings = (0..placed.request.outputs.len())
+            .map(|output| trace.mid_hold(output, number * interval + hold - 1).polarization);
         let expected = logic.simulate(&vector.iter().map(|&value| mask(value)).collect::<Vec<_>>());
-        for ((name, word), reading) in placed.outputs.iter().zip(expected).zip(readings) {
+        for ((name, word), reading) in placed.request.outputs.iter().zip(expected).zip(readings) {
             let strength = if word == 0 { -reading } else { reading };
             if strength.is_nan() || f64::from(strength) < least {
                 let bits: String = vector.iter().map(|&value| if value { '1' } else { '0' }).collect();

@@ -2,7 +2,9 @@
 //!
 //! Signals run east and south, so it traces the tiles in reading order, and holds two rows of them at a time.
 
+mod any_clock;
 mod flow;
+mod pins;
 mod positions;
 mod snap;
 
@@ -14,7 +16,9 @@ use super::cells::{Cell, Role, SIDE};
 use crate::base::Error;
 use crate::layout::{Spot, ZONES};
 use crate::network::{Gates, Mig, Signal};
+pub(super) use any_clock::follow;
 use flow::{Breach, Flow, Pattern, Value};
+pub(super) use pins::pins_of;
 use positions::{LAYERS, Move, Position, Positions};
 pub(super) use snap::snap;
 
@@ -43,6 +47,8 @@ pub(super) struct Recovered {
     /// The bounding box in tiles.
     pub size: (usize, usize),
     pub cells: u64,
+    /// The complaint about the first pin that is not on the border.
+    pub inner_pin: Option<Error>,
 }
 
 /// A tile whose signals are known.
@@ -111,14 +117,13 @@ pub(super) fn recover(cells: impl Iterator<Item = Cell>, inputs: usize, outputs:
 
     let Checker { unseen_inputs, outputs, pins, size: size @ (width, height), .. } = checker;
     let is_inside = |(x, y): Spot| x > 0 && y > 0 && x + 1 < width && y + 1 < height;
-    if let Some(&(spot, at)) = pins.iter().find(|pin| is_inside(pin.0)) {
-        return Err(rejection(spot, (at, "pins: this one is not on the border")));
-    }
+    let inner_pin = pins.iter().find(|pin| is_inside(pin.0));
+    let inner_pin = inner_pin.map(|&(spot, at)| rejection(spot, (at, "pins: this one is not on the border")));
     if unseen_inputs.iter().any(Option::is_some) || outputs.contains(&None) {
         return Err(Error::rejected("design rule broken: an input or output has no cell"));
     }
     logic.set_outputs(outputs.into_iter().flatten().collect());
-    Ok(Recovered { logic: logic.cleaned(), size, cells: count })
+    Ok(Recovered { logic: logic.cleaned(), size, cells: count, inner_pin })
 }
 
 /// The cells of a tile, with the inputs and fixed ones as driven.

@@ -82,7 +82,8 @@ pub(in crate::backend::qca) fn draw(placed: &Placed, figure: &Figure) -> String 
         let [x, y] = [x, y].map(|line| (TILE * line + TILE / 2) as f64);
         Pin { x, y, layer: 0, name: name.clone(), side }
     };
-    let pins = layout.inputs.iter().zip(&placed.inputs).chain(layout.outputs.iter().zip(&placed.outputs));
+    let pins =
+        layout.inputs.iter().zip(&placed.request.inputs).chain(layout.outputs.iter().zip(&placed.request.outputs));
     let (pins, views, keys) = (pins.map(pin).collect(), vec![(None, canvas)], keys(layout, colours));
     Scene { size, nanometres_a_unit: placed.model.geometry.pitch / 20.0, definitions, views, pins, keys }.page(figure)
 }

@@ -1,8 +1,9 @@
 //! What is measured on a sound layout. A figure that would take too long for the effort is left out.
 
-use super::soundness::Judge;
 use crate::backend::qca::design::Design;
+use crate::backend::qca::pace::Pace;
 use crate::backend::qca::sim::{Defect, Kinks, LANES, QcaEngine, Simulator, Surroundings, System, test_vectors};
+use crate::backend::qca::soundness::{Judge, Rhythm};
 use crate::search::Context;
 
 /// By effort, what one figure may take, in cells times cycles of eight bistable runs. A million take about 15 s.
@@ -35,25 +36,31 @@ impl Bench<'_> {
     /// The fewest cycles between two vectors at which the layout is as sound.
     pub fn interval(&self) -> Option<usize> {
         let Self { judge, design, hold, context } = *self;
-        self.affords("timing", judge.vectors.len() * COHERENCE_WORK)?;
-        (1..hold).find(|&interval| judge.passes(design, [interval, hold], context).is_some()).or(Some(hold))
+        self.affords("timing", judge.trial.len() * COHERENCE_WORK)?;
+        (1..hold)
+            .find(|&interval| judge.passes(design, Rhythm { interval, hold, is_aligned: false }, context).is_some())
+            .or(Some(hold))
     }
 
     /// In kelvin, by doubling from a temperature at which it `works`, and then by bisection.
     pub fn highest_temperature(&self, mut works: f64) -> Option<f64> {
-        self.affords("warming", self.judge.vectors.len() * COHERENCE_WORK * TEMPERATURE_RUNS)?;
+        self.affords("warming", self.judge.trial.len() * COHERENCE_WORK * TEMPERATURE_RUNS)?;
         let mut fails = f64::INFINITY;
         while fails - works > TEMPERATURE_PRECISION * works {
             let between = Some((2.0 * works).min((works + fails) / 2.0)).filter(|&between| between < HOTTEST)?;
-            let weakest =
-                self.judge.weakest(self.design, (QcaEngine::Coherence, between), [self.hold; 2], self.context)?;
+            let weakest = self.judge.weakest(
+                self.design,
+                (QcaEngine::Coherence, between),
+                Rhythm::held(self.hold),
+                self.context,
+            )?;
             *(if self.judge.is_enough(weakest) { &mut works } else { &mut fails }) = between;
         }
         Some(works)
     }
 
     fn vectors(&self) -> Vec<Vec<bool>> {
-        test_vectors(self.judge.vectors[0].len(), self.context.seed)
+        test_vectors(self.judge.trial.sequences[0].vectors[0].len(), self.context.seed)
     }
 
     /// In meV a cycle, with the first input changing fastest, as in QCADesigner-E.
@@ -68,7 +75,9 @@ impl Bench<'_> {
 
     /// The share of single defects that change no output, in the bistable engine.
     pub fn tolerated(&self, defect: Defect) -> Option<f64> {
-        let (Self { judge, design, hold, context }, vectors) = (*self, self.vectors());
+        let (Self { judge, design, hold, context }, sequence) = (*self, &self.judge.trial.sequences[0]);
+        let (vectors, first) =
+            (if judge.pace == Pace::Steps { sequence.vectors.clone() } else { self.vectors() }, sequence.known?);
         self.affords(
             "trying defects",
             vectors.len() * design.cells.len() * if defect == Defect::Missing { 1 } else { 4 },
@@ -78,7 +87,7 @@ impl Bench<'_> {
         let neighbours = System::new(design, &mut Kinks::new(model, radius + displacement)).ok()?;
         let around = Surroundings { design, neighbours: &neighbours, kinks: &Kinks::new(model, radius), displacement };
         let simulator = Simulator::new(&system, model, QcaEngine::Bistable, hold, context);
-        let shares = simulator.criticality(defect, &around, &simulator.expectation(&vectors, 0)?)?;
+        let shares = simulator.criticality(defect, &around, &simulator.expectation(&vectors, first)?)?;
         Some(1.0 - shares.iter().sum::<f64>() / shares.len() as f64)
     }
 }

@@ -1,16 +1,18 @@
 //! Shares the work between the router and the search on cells.
 
+use std::sync::Arc;
 use std::time::Instant;
 
-use rayon::prelude::*;
-
-use super::route::Router;
+use super::lattice::Lattice;
 use super::search::{self, Physics, REACH, Search, Task};
 use super::{Crossings, Layout, Objective};
 use crate::backend::Job;
+use crate::backend::qca::Request;
 use crate::backend::qca::cells::{Cell, Role};
 use crate::backend::qca::design::Site;
+use crate::backend::qca::pace::Pace;
 use crate::backend::qca::place::tournament;
+use crate::backend::qca::route::{self, Netlist, RETRIES};
 use crate::backend::qca::sim::{BOLTZMANN, Kinks};
 use crate::network::Mig;
 use crate::search::Context;
@@ -19,8 +21,6 @@ use crate::tech::{MapGoal, QcaModel};
 /// By effort: the routers that start, and their work for each gate and in all. A million take about 0.1 s.
 const ROUTING: [(usize, u64, u64); 3] =
     [(2, 3_000_000, 300_000_000), (4, 20_000_000, 500_000_000), (16, 300_000_000, 6_000_000_000)];
-/// Without a layout by then, the best router gets that work again, beside a new one with more room.
-const RETRIES: usize = 4;
 /// By effort: the searches, and their work in all. A million take about 0.4 s.
 const SEARCHING: [(usize, u64); 3] = [(2, 500_000), (2, 24_000_000), (8, 1_000_000_000)];
 /// In tenths of a cell: what a crossing costs, and what it does where crossings are the goal.
@@ -35,35 +35,26 @@ fn hurried(context: &Context, share: f64) -> Context {
     Context { deadline, ..context.clone() }
 }
 
-/// Layouts of any of the `netlists`, none of them simulated yet.
-pub fn routed(netlists: &[Mig], job: &Job) -> Vec<Layout> {
-    let (context, objective) = (&hurried(&job.context, 0.4), Objective(job.goal));
-    context.monitor.stage("placing and routing");
+/// Layouts of any of the `netlists`, the best first, none of them simulated yet.
+pub fn routed(netlists: &[Mig], job: &Job, request: &Request) -> Vec<Layout> {
+    let context = &hurried(&job.context, 0.4);
     let least = netlists.iter().map(Mig::size).min().unwrap_or(0);
     let (starts, a_gate, most) = context.by_effort(ROUTING);
-    let work = (a_gate * least.max(1) as u64).min(most);
-    let starts = starts.min((work / a_gate * starts as u64 / least.max(1) as u64) as usize).max(FINALISTS);
+    let wanted = a_gate * least.max(1) as u64;
+    let starts = (starts as u64 * wanted.min(most) / wanted) as usize;
     let mut small: Vec<&Mig> = netlists.iter().filter(|mig| mig.size() <= least + least / 4).collect();
     small.sort_by_key(|mig| mig.size());
-    let crossing_cost = CROSSING_COSTS[usize::from(job.goal == MapGoal::Crossings)];
-    let crossing_cost = (job.options.crossings != Some(Crossings::None)).then_some(crossing_cost);
-    let start = |index: usize, room: usize| {
-        let seed = context.seed.wrapping_mul(starts as u64).wrapping_add(index as u64);
-        let router = || Router::new(small[index % small.len()], objective, crossing_cost, room as i16, seed);
-        (index == 0 || !context.should_stop()).then(router)
+    let fabric = Lattice {
+        crossings: job.options.crossings.unwrap_or(Crossings::Coplanar),
+        crossing_cost: CROSSING_COSTS[usize::from(job.goal == MapGoal::Crossings)],
+        objective: Objective(job.goal),
+        is_timed: request.pace != Pace::Held,
     };
-    let mut routers: Vec<Router> = (0..starts).into_par_iter().filter_map(|index| start(index, index % 2)).collect();
-    for retry in 0..=RETRIES {
-        if retry > 0 {
-            routers.truncate(1);
-            routers.extend(start(starts + retry, 1 + retry));
-        }
-        tournament(&mut routers, FINALISTS, work, context, Router::score, |router, work| router.improve(work, context));
-        if !routers[0].found.is_empty() {
-            break;
-        }
-    }
-    routers.into_iter().flat_map(|router| router.found).collect()
+    let task = |mig: &Mig| {
+        let (netlist, pins) = (Netlist::of(mig, job.registers(), false), request.pins.clone());
+        Arc::new(route::Task { netlist, fabric: fabric.clone(), pins, pace: request.pace })
+    };
+    route::route(&small.into_iter().map(task).collect::<Vec<_>>(), starts, wanted.min(most), RETRIES, context)
 }
 
 /// What the search's model needs of the library; it has to work up to the temperature `warm`.
@@ -88,6 +79,7 @@ pub fn searched(
     job: &Job,
     model: &QcaModel,
     warm: f64,
+    request: &Request,
     is_sound: &(dyn Fn(&Layout) -> bool + Sync),
 ) -> Vec<Layout> {
     if source.input_count() > search::MAX_INPUTS || source.outputs().len() > search::MAX_OUTPUTS {
@@ -101,6 +93,7 @@ pub fn searched(
         tables,
         physics: physics(model, warm),
         objective: Objective(job.goal),
+        pins: &request.pins,
         is_sound,
     };
     let (starts, work) = context.by_effort(SEARCHING);

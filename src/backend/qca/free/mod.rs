@@ -2,26 +2,32 @@
 
 mod figures;
 mod find;
-mod route;
+mod lattice;
+mod layout;
 mod search;
-mod soundness;
 
 use std::sync::Arc;
 
-use super::cells::{Cell, Role};
+use super::Request;
+use super::check::pins_of;
 use super::design::{CHARGE, Design};
 use super::drawing::{self, Figure, FigureOptions};
-use super::sim::{Defect, QcaEngine};
-use super::{netlists, pin_labels};
+use super::netlists::{self, HOPELESS_EXCESS};
+use super::pace::Pace;
+use super::sim::{Defect, LANES};
+use super::soundness::{Judge, Trial};
 use crate::backend::{Artefact, Built, Checked, Details, DeviceCost, Job, Recovered};
 use crate::base::text::rounded;
 use crate::base::{Error, Result};
-use crate::tech::{FreeLayout, MapGoal, QcaModel};
+use crate::network::Mig;
+use crate::tech::{FreeLayout, QcaModel};
 use figures::Bench;
-use soundness::Judge;
+use layout::{Layout, Objective};
 
-/// Optimisation is not expected to shrink a circuit by more than this.
-const HOPELESS_EXCESS: usize = 4;
+/// The most vectors for the coherence-vector engine, which are all changes of four inputs.
+const VECTORS: usize = 256;
+/// By effort, what the bistable engine may take to try more changes, in cells times cycles of eight runs.
+const LONGER_TRIAL: [usize; 3] = [0, 300_000, 2_000_000];
 /// Layouts that the engines are asked about, before the call gives up.
 const MAX_TRIED: usize = 8;
 
@@ -38,58 +44,8 @@ pub enum Crossings {
     Coplanar,
     /// Not at all.
     None,
-}
-
-#[derive(Clone)]
-struct Layout {
-    /// From column and row 0 on.
-    cells: Vec<Cell>,
-    crossings: usize,
-    hold_cycles: usize,
-    latency_cycles: f64,
-}
-
-impl Layout {
-    /// The last output has its value in the zone that is relaxed `phase` quarter cycles after the inputs change, and
-    /// the longest path passes `zones` zones.
-    fn new(mut cells: Vec<Cell>, crossings: usize, phase: usize, zones: usize) -> Self {
-        let (left, top) = cells.iter().fold((usize::MAX, usize::MAX), |(x, y), cell| (x.min(cell.x), y.min(cell.y)));
-        cells.iter_mut().for_each(|cell| (cell.x, cell.y) = (cell.x - left, cell.y - top));
-        Self { cells, crossings, hold_cycles: (phase + 2) / 4 + 1, latency_cycles: zones as f64 / 4.0 }
-    }
-
-    /// The last column and row.
-    fn corner(&self) -> (usize, usize) {
-        self.cells.iter().fold((0, 0), |(x, y), cell| (x.max(cell.x), y.max(cell.y)))
-    }
-
-    fn has_pins_on_border(&self) -> bool {
-        let (right, bottom) = self.corner();
-        let mut pins = self.cells.iter().filter(|cell| matches!(cell.role, Role::Input(_) | Role::Output(_)));
-        pins.all(|pin| pin.x == 0 || pin.y == 0 || pin.x == right || pin.y == bottom)
-    }
-}
-
-/// A goal in terms of what is known of a layout before it is simulated. Smaller is better.
-#[derive(Clone, Copy)]
-struct Objective(MapGoal);
-
-impl Objective {
-    fn score(self, layout: &Layout) -> f64 {
-        let (right, bottom) = layout.corner();
-        let (area, cells, delay) =
-            (((right + 1) * (bottom + 1)) as f64, layout.cells.len() as f64, layout.latency_cycles);
-        let tie = |figure: f64| figure / (figure + 1.0) / 4.0;
-        match self.0 {
-            MapGoal::Cells => cells + tie(area),
-            MapGoal::Area => area + tie(cells),
-            MapGoal::Crossings => layout.crossings as f64 + tie(cells),
-            MapGoal::Delay => delay + tie(cells),
-            MapGoal::AreaDelay => area * delay,
-            MapGoal::Energy => cells * layout.hold_cycles as f64,
-            MapGoal::Adp => area * delay * cells,
-        }
-    }
+    /// By bridges on a third layer, as tiles do.
+    Multilayer,
 }
 
 /// A layout that the engines have passed.
@@ -112,41 +68,66 @@ fn within_limit(count: usize, what: &str, free: FreeLayout, excess: usize) -> Re
     )))
 }
 
-pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout) -> Result<Built> {
+fn judge<'a>(source: &Mig, job: &Job, model: &'a QcaModel, free: FreeLayout, pace: Pace) -> Result<Judge<'a>> {
+    let trial = match pace {
+        Pace::Steps => Trial::of_steps(source, job.registers(), job.context.seed)?,
+        _ => Trial::of_vectors(source, VECTORS, job.context.seed),
+    };
+    Ok(Judge::in_both_engines(model, pace, trial, free.temperature))
+}
+
+/// Every change of vector, where that is more than the judge has and takes little time.
+fn longer_trial(source: &Mig, job: &Job, layout: &Layout, pace: Pace) -> Option<Trial> {
+    let most = job.context.by_effort(LONGER_TRIAL) * LANES / (layout.cells.len() * layout.hold_cycles);
+    let changes = 1usize.checked_shl(2 * source.input_count() as u32)?;
+    (pace != Pace::Steps && (VECTORS + 1..=most).contains(&changes))
+        .then(|| Trial::of_vectors(source, most, job.context.seed))
+}
+
+pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout, request: &Request) -> Result<Built> {
     let (source, mut notes) = (job.circuit.network.to_mig().cleaned(), Vec::new());
-    if source.outputs().is_empty() {
+    let (inputs, outputs) = (&request.inputs, &request.outputs);
+    if outputs.is_empty() {
         return Err(Error::input("the circuit has no output, so there is nothing to lay out"));
     }
-    within_limit(source.input_count() + source.outputs().len(), "pins", free, 1)?;
+    within_limit(inputs.len() + outputs.len() + job.registers(), "pins and registers", free, 1)?;
     within_limit(source.size(), "gates", free, HOPELESS_EXCESS)?;
     let netlists = netlists::candidates(&source, job, model);
     within_limit(netlists.iter().map(|mig| mig.size()).min().unwrap_or(0), "gates", free, 1)?;
 
-    let [inputs, outputs] = pin_labels(job.circuit, &mut notes);
-    let (judge, context) = (Judge::new(&source, model, free.temperature, job.context.seed), job.context.for_checks());
+    let (mut judge, context) = (judge(&source, job, model, free, request.pace)?, job.context.for_checks());
     // What is judged is what a reader of the file gets.
-    let judged = |layout: &Layout| {
-        let design = Design::on_grid(layout.cells.iter().copied(), [&inputs, &outputs], &model.geometry);
-        let design = Design::parse(&design.to_qca()).ok().filter(|_| layout.has_pins_on_border())?;
-        let strengths = judge.passes(&design, [layout.hold_cycles; 2], &context);
-        Some((design, strengths?))
+    let judged = |judge: &Judge, layout: &Layout| {
+        pins_of(layout.cells(), 1, inputs.len(), outputs.len()).check(&request.pins, false).ok()?;
+        let design =
+            Design::parse(&Design::on_grid(layout.cells(), request.labels(), &model.geometry).to_qca()).ok()?;
+        let strengths = judge.strengths(&design, layout.hold_cycles, &context)?;
+        Some((design, strengths))
     };
-    let mut layouts = find::routed(&netlists, job);
+    let mut layouts = find::routed(&netlists, job, request);
+    layouts.truncate(MAX_TRIED);
+    if !job.options.no_opt && request.pace != Pace::Steps {
+        layouts.extend(find::searched(&source, job, model, free.temperature, request, &|layout| {
+            judged(&judge, layout).is_some()
+        }));
+    }
     let score = |layout: &Layout| Objective(job.goal).score(layout);
     layouts.sort_by(|a, b| score(a).total_cmp(&score(b)));
-    layouts.truncate(MAX_TRIED);
-    if !job.options.no_opt {
-        layouts.extend(find::searched(&source, job, model, free.temperature, &|layout| judged(layout).is_some()));
-        layouts.sort_by(|a, b| score(a).total_cmp(&score(b)));
-    }
     context.monitor.stage("simulating");
-    let Some((layout, (design, strengths))) = layouts.iter().find_map(|layout| Some((layout, judged(layout)?))) else {
+    judge.longer = layouts.first().and_then(|layout| longer_trial(&source, job, layout, request.pace));
+    let Some((layout, (design, strengths))) = layouts.iter().find_map(|layout| Some((layout, judged(&judge, layout)?)))
+    else {
         return Err(nothing_sound(job, layouts.len(), free));
     };
 
     let bench = Bench { judge: &judge, design: &design, hold: layout.hold_cycles, context: &context };
     let energy_mev = bench.energy().ok_or_else(|| nothing_sound(job, 0, free))?;
-    let (interval, warm) = (bench.interval(), free.temperature.max(model.coherence.temperature));
+    let interval = match request.pace {
+        Pace::FullRate => Some(1),
+        _ if request.waits_for_outputs => Some(layout.hold_cycles),
+        _ => bench.interval(),
+    };
+    let warm = free.temperature.max(model.coherence.temperature);
     let max_temperature_k = bench.highest_temperature(warm);
     let [tolerated_missing, tolerated_displaced] =
         [Defect::Missing, Defect::Displaced].map(|defect| bench.tolerated(defect));
@@ -158,19 +139,12 @@ pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout) -> Result<Built
     }
     let ((cells, area, layers), interval_cycles) = (design.size(), interval.unwrap_or(layout.hold_cycles));
     let energy = energy_mev * interval_cycles as f64 * CHARGE * 1e12;
-    let line = |(&(engine, temperature), weakest): (&(QcaEngine, f64), f32)| {
-        let engine = match engine {
-            QcaEngine::Bistable => "bistable simulation".to_owned(),
-            QcaEngine::Coherence => format!("coherence-vector simulation at {} K", rounded(temperature, 4)),
-        };
-        format!("{engine}: right on {}, with polarisation at least {weakest:.3}", judge.coverage())
-    };
     let sound = Sound {
         name: job.circuit.name.clone(),
         caption: drawing::caption(cells as u64, area, Some(layout.latency_cycles)),
         style: job.options.figure,
-        checks: judge.conditions.iter().zip(strengths).map(line).collect(),
-        is_exhaustive: judge.is_exhaustive(),
+        checks: judge.lines(&strengths).into_iter().chain(request.pins.check_line()).collect(),
+        is_exhaustive: judge.trial.is_exhaustive,
         design,
     };
     Ok(Built {
@@ -214,11 +188,8 @@ fn nothing_sound(job: &Job, tried: usize, free: FreeLayout) -> Error {
 impl Artefact for Sound {
     fn render(&self, extension: &str, _: &mut Vec<String>) -> Result<Vec<u8>> {
         let figure = Figure { name: &self.name, caption: self.caption.clone(), options: self.style };
-        match extension {
-            "qca" => Ok(self.design.to_qca().into_bytes()),
-            "svg" => Ok(drawing::cells(&self.design, &figure, None).into_bytes()),
-            _ => Err(Error::input("an .fgl file holds tiles, and free cells have none; write .qca or .svg")),
-        }
+        let text = if extension == "qca" { self.design.to_qca() } else { drawing::cells(&self.design, &figure, None) };
+        Ok(text.into_bytes())
     }
 
     fn check(&self, _: &Job) -> Result<Checked> {

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::floorplan::{CLASH_PRICE, Floorplan, Link, Path, Place};
 use super::route::Router;
+use crate::layout::Side::{East, North, South, West};
 
 /// In the units of the floorplan's prices: one more step of wire is often taken, a new clash hardly ever.
 const TEMPERATURE: f32 = 2.0;
@@ -128,7 +129,7 @@ impl Annealer {
         self.shift(floorplan, node);
     }
 
-    /// The nearest place at which `node` fits the box, and lies on the border if it is a pin.
+    /// The nearest place at which `node` fits the box, and lies on its side of the border if it is a pin.
     pub fn settle(&mut self, floorplan: &Floorplan, node: usize, mut place: Place) -> Place {
         place.vertical = (place.vertical || floorplan.width == 1) && floorplan.height > 1;
         let wide = floorplan.is_wide(node);
@@ -137,7 +138,8 @@ impl Annealer {
         let (x, y) = (place.spot.0.min(right), place.spot.1.min(bottom));
         place.spot = (x, y);
         if floorplan.is_pin(node) {
-            let sides = [(0, y), (x, 0), (right, y), (x, bottom)].into_iter();
+            let sides = [(West, (0, y)), (North, (x, 0)), (East, (right, y)), (South, (x, bottom))].into_iter();
+            let sides = sides.filter(|side| floorplan.netlist.pins.sides(node).has(side.0)).map(|side| side.1);
             let distance = |spot: &(usize, usize)| (spot.0.abs_diff(x) + spot.1.abs_diff(y), self.rng.u8(..));
             place.spot = sides.min_by_key(distance).unwrap_or_default();
         }
@@ -257,9 +259,9 @@ impl Annealer {
             floorplan.claim_node(self.moved[nodes].0, true);
             nodes += 1;
         }
-        let is_viable = |floorplan: &Floorplan| {
-            nodes == self.moved.len() && floorplan.cost <= ceiling && floorplan.faults <= max_faults
-        };
+        let is_placed = nodes == self.moved.len() && floorplan.keeps_buses_in_order();
+        let is_viable =
+            |floorplan: &Floorplan| is_placed && floorplan.cost <= ceiling && floorplan.faults <= max_faults;
         while links < self.links.len() && is_viable(floorplan) {
             self.router.route(floorplan, self.links[links], self.rng.u64(..));
             floorplan.claim_link(self.links[links], true);

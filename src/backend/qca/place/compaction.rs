@@ -5,6 +5,7 @@ use super::anneal::Annealer;
 use super::convert::{draw, lift};
 use super::floorplan::{Floorplan, MAX_CLAIMS, MAX_NODES, Path, Place};
 use super::seam::Seam;
+use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::tile::TileLayout;
 use crate::search::Context;
 
@@ -19,6 +20,9 @@ const PATIENCE_A_TILE: f64 = 30.0;
 const PATIENCE_GROWTH: f64 = 1.1;
 /// The last of this many parts of the work goes to shortening wires, which saves cells and energy but no area.
 const PARTS: u64 = 16;
+/// Wires of one length can differ in cells, so that part is looked at many times: once in this much work for each edge.
+const WORK_A_LOOK: u64 = 8;
+const MAX_LOOKS: u64 = 256;
 /// What a try counts as even if it finds no better box, so that the work runs out.
 const WORK_A_TRY: u64 = 100;
 
@@ -37,11 +41,11 @@ impl Compactor {
     }
 
     /// Goes on for about `work` swept tiles.
-    pub fn compact(&mut self, work: u64, objective: Objective, context: &Context) {
+    pub fn compact(&mut self, work: u64, objective: Objective, pins: &PinPlan, context: &Context) {
         if self.layout.tiles.len() > MAX_TILES || context.should_stop() {
             return;
         }
-        let Some((netlist, places, paths)) = lift(&self.layout) else { return };
+        let Some((netlist, places, paths)) = lift(&self.layout, pins) else { return };
         if netlist.links.is_empty() || places.len() > MAX_NODES {
             return;
         }
@@ -62,8 +66,9 @@ impl Compactor {
                 self.patience *= PATIENCE_GROWTH;
             }
         }
-        if !context.should_stop() {
-            self.annealer.relax(&mut floorplan, end);
+        let looks = (last_part / (WORK_A_LOOK * floorplan.edges.len() as u64)).clamp(1, MAX_LOOKS);
+        for left in (0..looks).rev().take_while(|_| !context.should_stop()) {
+            self.annealer.relax(&mut floorplan, end - last_part * left / looks);
             self.keep(&floorplan, objective);
         }
     }
@@ -110,6 +115,7 @@ impl Compactor {
                 self.annealer.settle(&floorplan, node, Place { spot: seam.apply(place.spot), ..*place });
             floorplan.has_room(node).then(|| floorplan.claim_node(node, true))?;
         }
+        floorplan.keeps_buses_in_order().then_some(())?;
         let mut broken = Vec::new();
         for (link, old_path) in old.paths.iter().enumerate() {
             let path = seam.carry(old_path, old, &floorplan).unwrap_or_default();

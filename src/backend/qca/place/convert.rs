@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::floorplan::{Connections, Floorplan, Link, Path, Place};
+use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::tile::{Kind, TileLayout, upstream};
 use crate::layout::Side::{East, North, South, West};
 use crate::layout::{Side, Spot};
@@ -11,7 +12,7 @@ use crate::layout::{Side, Spot};
 const MAX_PATH_STEPS: usize = 1_000_000;
 
 /// The nodes of a layout, where they stand, and the path of each link; `None` if the paths are too long to hold.
-pub(super) fn lift(layout: &TileLayout) -> Option<(Connections, Vec<Place>, Vec<Path>)> {
+pub(super) fn lift(layout: &TileLayout, pins: &PinPlan) -> Option<(Connections, Vec<Place>, Vec<Path>)> {
     let gates = layout.used().filter(|(_, tile)| matches!(tile.kind, Kind::And | Kind::Or | Kind::MajorityHead));
     let spots: Vec<Spot> =
         layout.inputs.iter().chain(&layout.outputs).copied().chain(gates.map(|gate| gate.0)).collect();
@@ -25,6 +26,7 @@ pub(super) fn lift(layout: &TileLayout) -> Option<(Connections, Vec<Place>, Vec<
     let mut netlist = Connections {
         input_count: layout.inputs.len(),
         output_count: layout.outputs.len(),
+        pins: pins.clone(),
         kinds: spots
             .iter()
             .map(|&spot| layout[spot].kind)

@@ -4,6 +4,7 @@
 //! runs on; a gate, pin or inverter also claims those that it leaves unused. A layout is legal
 //! exactly when no edge has two different claims.
 
+use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::tile::Kind;
 use crate::layout::Spot;
 
@@ -86,6 +87,7 @@ pub(super) struct Link {
 pub(super) struct Connections {
     pub input_count: usize,
     pub output_count: usize,
+    pub pins: PinPlan,
     /// A gate is `And` or `MajorityHead`.
     pub kinds: Vec<Kind>,
     pub links: Vec<Link>,
@@ -135,6 +137,10 @@ impl<'a> Floorplan<'a> {
 
     pub fn is_pin(&self, node: usize) -> bool {
         node < self.netlist.input_count + self.netlist.output_count
+    }
+
+    pub fn keeps_buses_in_order(&self) -> bool {
+        self.netlist.pins.is_in_order(|pin| self.places[pin].spot)
     }
 
     /// The tile from which a node's value leaves.

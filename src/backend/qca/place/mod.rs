@@ -5,6 +5,7 @@
 //! benchmark in `docs/benchmarks.md`. No sweep of any single one is on record.
 
 mod anneal;
+mod border;
 mod compaction;
 mod convert;
 mod floorplan;
@@ -27,6 +28,7 @@ use crate::base::{Effort, Error, Result};
 use crate::network::Mig;
 use crate::search::Context;
 use crate::tech::MapGoal;
+pub(super) use border::Border;
 use compaction::Compactor;
 use rows::Unplaced;
 use sketch::Sketch;
@@ -72,11 +74,11 @@ impl Budget {
 
 /// A goal in terms of what is known of a layout while it is searched. Smaller is better.
 #[derive(Clone, Copy)]
-struct Objective(MapGoal);
+pub(super) struct Objective(pub MapGoal);
 
 impl Objective {
     /// No path is longer than half the perimeter, and energy goes with the length of the wires.
-    fn score(self, width: usize, height: usize, wires: usize) -> f64 {
+    pub fn score(self, width: usize, height: usize, wires: usize) -> f64 {
         let (area, delay, energy) = ((width * height) as f64, (width + height) as f64, wires as f64 + 1.0);
         match self.0 {
             MapGoal::Area => area + energy / (4.0 * area + 4.0),
@@ -91,10 +93,12 @@ impl Objective {
         self.score(width, height, width * height)
     }
 
-    fn of_sketch(self, sketch: &Sketch) -> f64 {
+    fn of_sketch(self, sketch: &Sketch, border: &Border) -> f64 {
         // Long wires count too: the fewer there are, the more compaction gains.
-        let wires = sketch.wire_length();
-        self.score(sketch.width, sketch.height, wires) * (wires as f64 + 1.0).sqrt().sqrt()
+        let strays = border.strays(sketch);
+        let wires = sketch.wire_length() + strays * (sketch.width + sketch.height) / 2;
+        self.score(sketch.width + strays / 2, sketch.height + strays.div_ceil(2), wires)
+            * (wires as f64 + 1.0).sqrt().sqrt()
     }
 
     fn of_layout(self, layout: &TileLayout) -> f64 {
@@ -142,13 +146,13 @@ pub(super) fn too_large(estimate: u64, max_tiles: u64) -> Error {
     ))
 }
 
-fn out_of_time() -> Error {
+pub(super) fn out_of_time() -> Error {
     Error::unmet("the time ran out before there was a first layout")
 }
 
 /// Roughly the tiles that `mig` needs, if that is found to be more than `max_tiles`.
 pub(super) fn excess(mig: &Mig, max_tiles: u64, context: &Context) -> Option<u64> {
-    match StrategySearch::new(mig, Objective(MapGoal::Area), 0, max_tiles, context) {
+    match StrategySearch::new(mig, &Border::default(), Objective(MapGoal::Area), 0, max_tiles, context) {
         Err(Unplaced::TooLarge(estimate)) => Some(estimate),
         _ => None,
     }
@@ -160,6 +164,7 @@ pub(super) fn place(
     netlists: &[Mig],
     goal: MapGoal,
     regroup: bool,
+    border: &Border,
     context: &Context,
     max_tiles: u64,
 ) -> Result<TileLayout> {
@@ -175,7 +180,7 @@ pub(super) fn place(
         let is_needless =
             has_entrant.load(Ordering::Relaxed) && context.should_stop() || index > 0 && overtime.should_stop();
         let netlist = (!is_needless).then(|| &netlists[index % netlists.len()])?;
-        let search = StrategySearch::new(netlist, objective, seed(index), max_tiles, &overtime);
+        let search = StrategySearch::new(netlist, border, objective, seed(index), max_tiles, &overtime);
         has_entrant.fetch_or(search.is_ok(), Ordering::Relaxed);
         Some(search)
     };
@@ -198,10 +203,10 @@ pub(super) fn place(
 
     context.monitor.stage("compacting");
     let start = |(index, search): (usize, &StrategySearch)| {
-        Compactor::new(search.sketch.draw(&search.graph.outputs), objective, seed(index))
+        Compactor::new(border.applied(search.sketch.draw(&search.graph.outputs)), objective, seed(index))
     };
     let mut compactors: Vec<Compactor> = searches.iter().enumerate().map(start).collect();
-    let compact = |compactor: &mut Compactor, work| compactor.compact(work, objective, context);
+    let compact = |compactor: &mut Compactor, work| compactor.compact(work, objective, &border.plan, context);
     tournament(&mut compactors, finalists.min(LAST_ROUND), compacting, context, |compactor| compactor.score, compact);
     let layout = compactors.swap_remove(0).layout;
     match layout.tiles.len() as u64 {

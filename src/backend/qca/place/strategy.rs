@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::Objective;
 use super::graph::IndexedMig;
 use super::rows::{Unplaced, place_rows};
 use super::sketch::Sketch;
+use super::{Border, Objective};
 use crate::network::{Mig, Node};
 use crate::search::Context;
 
@@ -154,7 +154,8 @@ impl Strategy {
 }
 
 /// A hill climb over strategies, which can be taken up again.
-pub(super) struct StrategySearch {
+pub(super) struct StrategySearch<'a> {
+    border: &'a Border,
     pub graph: IndexedMig,
     pub sketch: Sketch,
     pub score: f64,
@@ -163,10 +164,11 @@ pub(super) struct StrategySearch {
     trials: usize,
 }
 
-impl StrategySearch {
+impl<'a> StrategySearch<'a> {
     /// Fails with the estimated size if the first few strategies all pass `max_tiles`.
     pub fn new(
         mig: &Mig,
+        border: &'a Border,
         objective: Objective,
         seed: u64,
         max_tiles: u64,
@@ -178,7 +180,15 @@ impl StrategySearch {
             let strategy = Strategy { window, ..Strategy::random(&graph, &mut rng) };
             match place_rows(&graph, &strategy, max_tiles, &mut 0, context) {
                 Ok(sketch) => {
-                    return Ok(Self { score: objective.of_sketch(&sketch), graph, sketch, strategy, rng, trials: 0 });
+                    return Ok(Self {
+                        border,
+                        score: objective.of_sketch(&sketch, border),
+                        graph,
+                        sketch,
+                        strategy,
+                        rng,
+                        trials: 0,
+                    });
                 }
                 Err(Unplaced::CutShort) => return Err(Unplaced::CutShort),
                 Err(estimate) => least = least.min(estimate),
@@ -215,7 +225,7 @@ impl StrategySearch {
             };
             let limit = objective.slack() * (self.sketch.width * self.sketch.height) as u64;
             let placed = place_rows(&self.graph, &strategy, limit, &mut steps, context)
-                .map(|sketch| (objective.of_sketch(&sketch), sketch));
+                .map(|sketch| (objective.of_sketch(&sketch, self.border), sketch));
             match placed.ok().filter(|(score, _)| *score <= self.score) {
                 Some((score, sketch)) => (self.strategy, self.sketch, self.score) = (strategy, sketch, score),
                 None => exchanges.into_iter().rev().for_each(|exchange| self.graph.exchange(exchange)),

@@ -26,7 +26,7 @@ pub use robustness::Defect;
 pub(super) use robustness::{Expectation, Surroundings};
 pub(super) use system::{Kinks, System, pins};
 pub(crate) use timing::{Timing, test_vectors};
-pub(super) use timing::{changes, vector};
+pub(super) use timing::{all_changes, changes, vector};
 pub(super) use trace::Trace;
 
 use crate::search::Context;

@@ -62,6 +62,15 @@ impl Sequence<'_> {
 }
 
 impl Simulator<'_> {
+    /// Runs up to eight sequences of one length side by side, each from unpolarised cells.
+    pub fn run_each(&self, sequences: &[&[Vec<bool>]]) -> Option<Vec<Trace>> {
+        let (mut batch, mut traces) = (Batch::new(self, Purpose::Readings), vec![Trace::new(self); sequences.len()]);
+        for step in self.context.rounds(sequences.first()?.len()) {
+            batch.hold(|lane| &sequences[lane % sequences.len()][step], &mut traces, || {});
+        }
+        (!self.context.should_stop()).then_some(traces)
+    }
+
     /// Holds each vector in turn, from unpolarised cells. `None` if the run was cut short.
     pub fn run(&self, vectors: &[Vec<bool>]) -> Option<Trace> {
         let (count, lead) = (vectors.len(), self.depth.div_ceil(self.hold));

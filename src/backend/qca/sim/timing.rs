@@ -46,11 +46,16 @@ fn seeded(inputs: usize, count: usize, seed: u64) -> Vec<Vec<bool>> {
     (0..count).map(|_| (0..inputs).map(|_| rng.bool()).collect()).collect()
 }
 
-/// For few inputs a de Bruijn sequence, in which every vector follows every other; else a seeded one.
+/// For few inputs every change of vector, and else seeded ones.
 pub fn changes(inputs: usize, seed: u64) -> Vec<Vec<bool>> {
     if inputs > ALL_CHANGES {
         return seeded(inputs, SEEDED_CHANGES, seed);
     }
+    all_changes(inputs)
+}
+
+/// A de Bruijn sequence, in which every vector follows every other.
+pub fn all_changes(inputs: usize) -> Vec<Vec<bool>> {
     let count = 1 << inputs;
     let numbers = (0..count).flat_map(|a| [a].into_iter().chain((a + 1..count).flat_map(move |b| [a, b])));
     numbers.chain([0]).map(|number| vector(inputs, number)).collect()

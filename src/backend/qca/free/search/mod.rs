@@ -7,8 +7,10 @@ mod model;
 
 use fastrand::Rng;
 
-use super::{Layout, Objective};
+use super::layout::{Layout, Objective, Timed};
 use crate::backend::qca::cells::{Cell, Role};
+use crate::backend::qca::pace::cycle_of;
+use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::sim::LANES;
 use crate::search::Context;
 use model::{MAX_CELLS, Model, Rows, Schedule};
@@ -29,6 +31,8 @@ const WRONG_COST: f32 = 0.1;
 const STRAY: f32 = 0.0004;
 /// What an error counts that only the stray field brings about. More leaves the search no path to a first layout.
 const STRAY_WEIGHT: f32 = 0.25;
+/// What a pin counts that is not where it was asked to be.
+const STRAY_PIN: f32 = 0.3;
 const MOVES_A_SWAP: usize = 200;
 /// Positions along a side of the box.
 const MAX_SIDE: i8 = 9;
@@ -57,6 +61,7 @@ pub struct Task<'a> {
     pub tables: Vec<u64>,
     pub physics: Physics,
     pub objective: Objective,
+    pub pins: &'a PinPlan,
     pub is_sound: &'a (dyn Fn(&Layout) -> bool + Sync),
 }
 
@@ -82,11 +87,11 @@ fn bounds(pieces: &[Piece]) -> [i8; 4] {
 fn layout(pieces: &[Piece]) -> Layout {
     let cell = |&Piece { x, y, zone, role }: &Piece| {
         let zone = if matches!(role, Role::Input(_) | Role::Fixed(_)) { 0 } else { zone };
-        Cell { x: x as usize, y: y as usize, layer: 0, zone, role }
+        Timed { cell: Cell { x: x as usize, y: y as usize, layer: 0, zone, role }, phase: zone.into() }
     };
     let outputs = pieces.iter().filter(|piece| matches!(piece.role, Role::Output(_)));
     let last = outputs.map(|piece| usize::from(piece.zone)).max().unwrap_or(0);
-    Layout::new(pieces.iter().map(cell).collect(), 0, last, last + 1)
+    Layout::new(pieces.iter().map(cell).collect(), 0, cycle_of(last as i32) as usize + 1, last + 1)
 }
 
 impl<'a> Search<'a> {
@@ -190,6 +195,15 @@ impl<'a> Search<'a> {
         error / repeats
     }
 
+    fn stray_pins(&self, pieces: &[Piece]) -> usize {
+        let (inputs, [_, _, right, bottom]) = (self.task.inputs, bounds(pieces));
+        let spot = |pin: usize| {
+            let role = if pin < inputs { Role::Input(pin) } else { Role::Output(pin - inputs) };
+            pieces.iter().find(|piece| piece.role == role).map_or((0, 0), |piece| (piece.x as usize, piece.y as usize))
+        };
+        self.task.pins.breaches(spot, (right as usize + 1, bottom as usize + 1))
+    }
+
     /// `None` if it is above `limit`.
     fn cost(&mut self, pieces: &[Piece], limit: f32) -> Option<f32> {
         let size = CELL_COST * pieces.len() as f32;
@@ -201,7 +215,7 @@ impl<'a> Search<'a> {
         self.model.load(pieces, &self.task.physics);
         let allowed = (limit - size - WRONG_COST).max(0.0);
         self.work += work;
-        let mut error = self.error(&QUICK, 0.0, allowed);
+        let mut error = self.error(&QUICK, 0.0, allowed) + STRAY_PIN * self.stray_pins(pieces) as f32;
         for (schedule, effort) in [(&QUICK, 1), (&FINE, FINE_WORK)] {
             for stray in [STRAY, -STRAY] {
                 // The fine model is only for what the quick one finds right.
