@@ -10,6 +10,7 @@ mod manual;
 mod opt;
 mod qca;
 mod qca_engine;
+mod qca_free;
 mod rram;
 mod runner;
 mod scale;
@@ -49,6 +50,11 @@ const TABLES: &[(&str, Table)] = &[
     ("qca-small", qca::small),
     ("qca-small-high", qca::small_high),
     ("qca-large", qca::large),
+    ("qca-full-rate", qca::full_rate),
+    ("qca-clocks", qca::clocks),
+    ("qca-free-small", qca_free::small),
+    ("qca-free-four", qca_free::four_inputs),
+    ("qca-gallery", qca_free::gallery),
     ("qca-engine", qca_engine::table),
     ("rram", rram::epfl),
     ("rram-sboxes", rram::sboxes),

@@ -1,42 +1,108 @@
-//! QCA layout area against the best known, which FOLDER/../reference/qca.csv gives from MNT Bench.
+//! Tiled QCA layouts against the best known, which FOLDER/../reference/ gives from MNT Bench and fiction.
 
 use std::path::Path;
 
+use serde_json::Value;
+
 use crate::runner::majmap;
 
+/// MNT Bench's larger entries under other clocks than 2DDWave are from a heuristic, and easy to beat.
+const EXACT_TILES: f64 = 60.0;
+
+pub fn map(circuit: &str, tech: &str, options: &[&str]) -> Value {
+    let run = majmap(&[&["map", circuit, "--tech", tech, "--json"], options].concat());
+    let result: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(result["error"].is_null(), "{circuit} {options:?}: {result}");
+    eprintln!("{circuit} {options:?}: {} cells, {}, {:.1} s", result["cells"], result["verdict"], run.seconds);
+    result
+}
+
+pub fn figure(result: &Value, key: &str) -> f64 {
+    result[key].as_f64().unwrap()
+}
+
+pub fn netlist(folder: &Path, set: &str, name: &str) -> String {
+    folder.join(format!("qca/{set}/{name}.v")).display().to_string()
+}
+
+/// The arithmetic and the geometric mean.
+pub fn means(ratios: &[f64]) -> String {
+    let mean = |of: fn(f64) -> f64| ratios.iter().copied().map(of).sum::<f64>() / ratios.len() as f64;
+    format!("{:.3}; {:.3}", mean(|ratio| ratio), mean(f64::ln).exp())
+}
+
+fn reference(folder: &Path, name: &str) -> Vec<csv::StringRecord> {
+    csv::Reader::from_path(folder.join("../reference").join(name)).unwrap().records().map(Result::unwrap).collect()
+}
+
+fn proved(path: &str, options: &[&str]) -> Value {
+    let result = map(path, "qca", options);
+    assert_eq!(result["verdict"], "equivalent", "{path} {options:?}");
+    result
+}
+
 pub fn small(folder: &Path) {
-    table(folder, "small", "default");
+    area(folder, "small", "default", &["maj", "and"]);
 }
 
 pub fn small_high(folder: &Path) {
-    table(folder, "small", "high");
+    area(folder, "small", "high", &["maj", "and"]);
 }
 
 pub fn large(folder: &Path) {
-    table(folder, "large", "default");
+    area(folder, "large", "default", &["maj"]);
 }
 
-fn table(folder: &Path, set: &str, effort: &str) {
-    println!(
-        "| circuit | layout | best known | ratio | s | MB | verdict | simulation |\n|---|--:|--:|--:|--:|--:|---|---|"
-    );
-    let mut reference = csv::Reader::from_path(folder.join("../reference/qca.csv")).unwrap();
-    let mut ratios = Vec::new();
-    for row in reference.records().map(Result::unwrap).filter(|row| &row[0] == set) {
-        let (name, best): (_, f64) = (&row[1], row[2].parse().unwrap());
-        let path = folder.join(format!("qca/{set}/{name}.v")).display().to_string();
-        let run = majmap(&["map", &path, "--tech", "qca", "--effort", effort, "--threads", "1", "--json"]);
-        let result: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
-        let ratio = result["tiles"].as_f64().unwrap_or_else(|| panic!("{name}: {result}")) / best;
-        let (width, height, verdict) =
-            (&result["width_tiles"], &result["height_tiles"], result["verdict"].as_str().unwrap());
-        let simulation = result["checks"][1].as_str().unwrap().trim_start_matches("bistable simulation: ");
-        println!(
-            "| {name} | {width} × {height} | {best} | {ratio:.3} | {:.1} | {:.0} | {verdict} | {simulation} |",
-            run.seconds, run.megabytes
-        );
-        ratios.push(ratio);
+fn area(folder: &Path, set: &str, effort: &str, bases: &[&str]) {
+    let columns = |basis: &&str| format!(" tiles, `--basis {basis}` | ratio | cycles a vector | MOPS |");
+    println!("| circuit | best known |{}", bases.iter().map(columns).collect::<String>());
+    println!("|---|--:|{}", "--:|".repeat(4 * bases.len()));
+    let mut ratios = vec![Vec::new(); bases.len()];
+    for row in reference(folder, "qca.csv").iter().filter(|row| &row[0] == set) {
+        let (path, best): (_, f64) = (netlist(folder, set, &row[1]), row[2].parse().unwrap());
+        print!("| {} | {best} |", &row[1]);
+        for (basis, ratios) in bases.iter().zip(&mut ratios) {
+            let result = proved(&path, &["--effort", effort, "--basis", basis]);
+            let [tiles, interval, rate] =
+                ["tiles", "interval_cycles", "throughput_mops"].map(|key| figure(&result, key));
+            print!(" {tiles} | {:.3} | {interval} | {rate:.0} |", tiles / best);
+            ratios.push(tiles / best);
+        }
+        println!();
     }
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    println!("| geometric mean | | | {mean:.3} | | | | |");
+    let means: String = ratios.iter().map(|ratios| format!(" | {} | | |", means(ratios))).collect();
+    println!("| mean; geometric mean | |{means}");
+}
+
+/// Tiles beside those in each of these columns of the reference, which `options` ask for.
+fn by_clock(folder: &Path, columns: &[(usize, &str, &[&str])]) {
+    let heads: String =
+        columns.iter().map(|column| format!(" {} | best known | cycles a vector |", column.1)).collect();
+    println!("| circuit |{heads}\n|---|{}", "--:|".repeat(3 * columns.len()));
+    let mut ratios = vec![Vec::new(); columns.len()];
+    for row in reference(folder, "qca-by-clock.csv") {
+        let cells = columns.iter().zip(&mut ratios).map(|(&(column, _, options), ratios)| {
+            let Some(best) = row[column].parse::<f64>().ok().filter(|&best| best <= EXACT_TILES) else {
+                return " | | |".to_owned();
+            };
+            let result = proved(&netlist(folder, "small", &row[0]), options);
+            ratios.push(figure(&result, "tiles") / best);
+            format!(" {} | {best} | {} |", result["tiles"], result["interval_cycles"])
+        });
+        if let Some(cells) = Some(cells.collect::<String>()).filter(|cells| cells.contains(char::is_numeric)) {
+            println!("| {} |{cells}", &row[0]);
+        }
+    }
+    let means: String = ratios.iter().map(|ratios| format!(" {} | | |", means(ratios))).collect();
+    println!("| ratio: mean; geometric mean |{means}");
+}
+
+pub fn full_rate(folder: &Path) {
+    by_clock(folder, &[(5, "tiles", &["--full-rate"])]);
+}
+
+pub fn clocks(folder: &Path) {
+    let under = |scheme| ["--effort", "high", "--set", scheme];
+    let [a, b, c] = ["clock.scheme=use", "clock.scheme=res", "clock.scheme=esr"].map(under);
+    by_clock(folder, &[(2, "USE", &a), (3, "RES", &b), (4, "ESR", &c)]);
 }

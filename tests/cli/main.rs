@@ -16,6 +16,7 @@ mod optimiser;
 mod placed;
 mod qca;
 mod qca_free;
+mod qca_options;
 mod qca_workbench;
 mod random;
 mod readers;

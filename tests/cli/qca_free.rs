@@ -28,6 +28,13 @@ fn a_full_adder_lies_on_one_layer_and_adds_in_both_engines() {
 }
 
 #[test]
+fn polishing_saves_cells() {
+    let scratch = Scratch::new();
+    let cells = |more| scratch.json(&map("expr:y = a & b | c & d | e", more))["cells"].as_u64().unwrap();
+    assert!(cells(&[]) < cells(&["--no-opt"]));
+}
+
+#[test]
 fn constants_copies_and_unread_inputs_get_their_pins() {
     let (scratch, circuit) = (Scratch::new(), "expr:w = a; x = !a; y = b & !b; z = c | !c");
     scratch.json(&map(circuit, &["-o", "pins.qca", "--crossings", "none"]));

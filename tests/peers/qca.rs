@@ -85,3 +85,17 @@ fn fiction_finds_fgl_files_equivalent() {
         }
     }
 }
+
+#[test]
+fn fiction_passes_layouts_under_each_clock() {
+    let scratch = Scratch::new();
+    let python = std::env::var("MAJMAP_PYTHON").expect("MAJMAP_PYTHON names a Python that has mnt.pyfiction");
+    for circuit in ["c17", "1bitAdderAOIG"] {
+        let file = data(&format!("benchmarks/qca/small/{circuit}.v"));
+        for option in ["--set=clock.scheme=use", "--set=clock.scheme=res", "--set=clock.scheme=esr", "--full-rate"] {
+            scratch.run(&["map", &file, "--tech", "qca", "--effort", "fast", option, "-o", "a.fgl"]).exits(0);
+            let verdict = scratch.tool(&python, &["-c", FICTION, "a.fgl", &file]).exits(0).says("violations 0").stdout;
+            assert!(verdict.contains("WEAK") || verdict.contains("STRONG"), "{circuit}, {option}: {verdict}");
+        }
+    }
+}

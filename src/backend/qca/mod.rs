@@ -107,8 +107,9 @@ fn routed(job: &Job, model: &QcaModel, request: &Request, scheme: Scheme) -> Res
     clocked::map(job, model, request, scheme, route::RETRIES)?.ok_or_else(|| match job.context.was_stopped() {
         true => place::out_of_time(),
         false => Error::rejected(format!(
-            "the wires could not be routed on the {} clock; another `seed` or more `effort` may do it",
-            scheme.name
+            "the wires could not be routed on the {} clock; another `seed` or more `effort` may do it{}",
+            scheme.name,
+            if request.pace == Pace::Steps { ", and the library `qca-free` has more room for loops" } else { "" }
         )),
     })
 }

@@ -86,6 +86,11 @@ impl PinPlan {
         Ok(plan)
     }
 
+    /// Each pin on any of its `sides`, in no order.
+    pub fn on(sides: Vec<Sides>) -> Self {
+        Self { sides, buses: Vec::new() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.sides.is_empty()
     }

@@ -27,7 +27,7 @@ fn placed(mig: &Mig, layout: TileLayout) -> Placed {
     Placed::new("test", layout, &model(), &Request { inputs, outputs, ..Request::default() })
 }
 
-fn quickly_placed(mig: &Mig) -> Placed {
+pub(super) fn quickly_placed(mig: &Mig) -> Placed {
     let context = crate::search::Context { effort: Effort::Fast, ..Default::default() };
     placed(
         mig,

@@ -24,6 +24,9 @@ fn work(mig: &Mig) -> usize {
 
 /// The sifted diagram, built of multiplexers, unless it is too large.
 pub(crate) fn diagram(mig: &Mig, run: &mut Run) -> Option<Mig> {
+    if run.should_stop() {
+        return None;
+    }
     let mut order = mig.depth_first_inputs();
     if order.len() <= MAX_SHUFFLED {
         run.rng.shuffle(&mut order);

@@ -28,7 +28,9 @@ use tiles::{Routed, Tiles};
 const MAX_GATES: usize = 150;
 /// By effort: the routers that start on a small circuit, and their work for each gate and in all.
 const ROUTING: [(usize, u64, u64); 3] =
-    [(4, 600_000, 60_000_000), (16, 6_000_000, 300_000_000), (64, 60_000_000, 2_000_000_000)];
+    [(4, 600_000, 60_000_000), (16, 6_000_000, 300_000_000), (32, 24_000_000, 2_000_000_000)];
+/// A wire that has to be long enough for a step takes so many times the work.
+const STEPS_WORK: u64 = 4;
 /// Above this many gates, fewer routers start.
 const SMALL_GATES: usize = 12;
 /// A majority gate has few tiles to choose from, and counts as this many others when netlists are ranked.
@@ -72,9 +74,13 @@ pub(super) fn map(
     let fabric = Tiles::new(scheme, Objective(job.goal));
     let majority_gates = model.majority_gates && fabric.holds_majorities();
     let mut netlists = netlists::candidates(&source, job, &QcaModel { majority_gates, ..model.clone() });
-    let weight =
-        |mig: &Mig| mig.gates().map(|gate| if mig.fanins(gate)[0].is_constant() { 1 } else { MAJORITY_WEIGHT }).sum();
-    netlists.sort_by_cached_key::<usize, _>(weight);
+    let weight = |mig: &Mig| {
+        mig.gates().map(|gate| if mig.fanins(gate)[0].is_constant() { 1 } else { MAJORITY_WEIGHT }).sum::<usize>()
+    };
+    if netlists.iter().all(|mig| weight(mig) > mig.size()) {
+        netlists.extend(netlists::candidates(&source, job, &QcaModel { majority_gates: false, ..model.clone() }));
+    }
+    netlists.sort_by_cached_key(weight);
     let (gates, least) = (netlists[0].size(), weight(&netlists[0]));
     within_limit(gates, "gates", scheme, 1)?;
 
@@ -82,11 +88,18 @@ pub(super) fn map(
     let starts = (starts * SMALL_GATES / gates.max(SMALL_GATES)).max(2);
     let task = |mig: &Mig| {
         let (netlist, pins) = (Netlist::of(mig, job.registers(), true), request.pins.clone());
-        Arc::new(Task { netlist, fabric: fabric.clone(), pins, pace: request.pace })
+        Arc::new(Task { netlist, fabric: fabric.clone(), pins, wired: None, pace: request.pace })
     };
-    let tasks: Vec<_> =
-        netlists.iter().filter(|mig| weight(mig) <= least + least / 4 + 1).take(starts).map(task).collect();
-    let work = (a_gate * gates.max(2) as u64).min(most);
+    // Majority gates may find no tiles that suit them, so netlists without any always take part.
+    let close = |has_majorities: bool| {
+        let kind = netlists.iter().filter(move |mig| (weight(mig) > mig.size()) == has_majorities);
+        let least = if has_majorities { least } else { kind.clone().next().map_or(0, weight) };
+        kind.filter(move |mig| weight(mig) <= least + least / 4 + 1)
+    };
+    let mixed = close(true).take(starts / 3 + 1).collect::<Vec<_>>();
+    let plain = close(false).cycle().take(starts - mixed.len());
+    let tasks: Vec<_> = mixed.into_iter().chain(plain).map(task).collect();
+    let work = (a_gate * gates.max(2) as u64).min(most) * if request.pace == Pace::Steps { STEPS_WORK } else { 1 };
     let Some(Routed { mut gates, timing: [hold, interval, zones] }) =
         route(&tasks, starts, work, retries, &job.context).into_iter().next()
     else {

@@ -9,6 +9,7 @@ use crate::layout::{Scheme, ZONES};
 
 const CROSSING_COST: i32 = 2;
 const WEST: u8 = 2;
+const NORTH: u8 = 3;
 
 #[derive(Clone)]
 pub struct Tiles {
@@ -16,7 +17,8 @@ pub struct Tiles {
     objective: Objective,
     /// By column and row within the pattern.
     zones: [[u8; 4]; 4],
-    is_one_way: bool,
+    /// The most tiles that a signal can go west, and north, where that is bounded.
+    most_backwards: [Option<i16>; 2],
 }
 
 #[derive(Clone)]
@@ -31,7 +33,27 @@ impl Tiles {
     /// The scheme must repeat after four tiles.
     pub fn new(scheme: Scheme, objective: Objective) -> Self {
         let zones = std::array::from_fn(|x| std::array::from_fn(|y| scheme.zone((x, y))));
-        Self { scheme, objective, zones, is_one_way: scheme.name == Scheme::TWO_DD_WAVE.name }
+        let mut tiles = Self { scheme, objective, zones, most_backwards: [None; 2] };
+        tiles.most_backwards = [WEST, NORTH].map(|heading| tiles.most_steps(heading));
+        tiles
+    }
+
+    /// How far a signal can get in one direction, by any way. `None` if that is two periods of the clock or more.
+    fn most_steps(&self, heading: u8) -> Option<i16> {
+        const FAR: i16 = 8;
+        let furthest = |start: Node| {
+            let (mut reached, mut done) = (vec![start], 0);
+            while let Some(&from) = reached.get(done) {
+                for to in (0..4).map(|heading| ahead(from, heading)) {
+                    let is_near = (to.0 - start.0).abs().max((to.1 - start.1).abs()) <= FAR;
+                    reached.extend((is_near && self.feeds(from, to) && !reached.contains(&to)).then_some(to));
+                }
+                done += 1;
+            }
+            let (east, south) = ahead((0, 0), heading);
+            reached.iter().map(|to| (to.0 - start.0) * east + (to.1 - start.1) * south).max()
+        };
+        (0..16).filter_map(|at| furthest((FAR + at % 4, FAR + at / 4))).max().filter(|&steps| steps < FAR)
     }
 
     fn zone(&self, (x, y): Node) -> u8 {
@@ -98,7 +120,11 @@ impl Fabric for Tiles {
 
     #[inline]
     fn least_cost(&self, node: Node, state: State, gate: Node, entry: State) -> i32 {
-        if self.disorder(node, gate) > 0 || node == gate && state.is_inverted != entry.is_inverted {
+        let is_past = |most: Option<i16>, steps: i16| most.is_some_and(|most| steps > most);
+        if is_past(self.most_backwards[0], node.0 - gate.0)
+            || is_past(self.most_backwards[1], node.1 - gate.1)
+            || node == gate && state.is_inverted != entry.is_inverted
+        {
             return UNREACHABLE;
         }
         let steps = i32::from(distance(node, gate));
@@ -106,7 +132,8 @@ impl Fabric for Tiles {
     }
 
     fn disorder(&self, from: Node, to: Node) -> i16 {
-        if self.is_one_way { (from.0 - to.0).max(0) + (from.1 - to.1).max(0) } else { 0 }
+        // Where one way back is closed, the other is a long way round.
+        if self.most_backwards == [None; 2] { 0 } else { (from.0 - to.0).max(0) + (from.1 - to.1).max(0) }
     }
 
     /// A layout whose first row or column is empty is of no use, since the clock is tied to that corner.

@@ -33,13 +33,17 @@ impl Bench<'_> {
         (self.design.cells.len() * self.hold * vectors / LANES <= self.context.by_effort(WORK)).then_some(())
     }
 
-    /// The fewest cycles between two vectors at which the layout is as sound.
+    /// The fewest cycles between two vectors at which the layout is as sound, by bisection.
     pub fn interval(&self) -> Option<usize> {
         let Self { judge, design, hold, context } = *self;
         self.affords("timing", judge.trial.len() * COHERENCE_WORK)?;
-        (1..hold)
-            .find(|&interval| judge.passes(design, Rhythm { interval, hold, is_aligned: false }, context).is_some())
-            .or(Some(hold))
+        let (mut too_short, mut enough) = (0, hold);
+        while too_short + 1 < enough {
+            let interval = (too_short + enough) / 2;
+            let passes = judge.passes(design, Rhythm { interval, hold, is_aligned: false }, context).is_some();
+            *(if passes { &mut enough } else { &mut too_short }) = interval;
+        }
+        Some(enough)
     }
 
     /// In kelvin, by doubling from a temperature at which it `works`, and then by bisection.

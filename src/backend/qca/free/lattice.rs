@@ -30,7 +30,7 @@ pub struct Lattice {
 
 /// Every next step on the lowest layer, but those across a gap.
 #[inline(always)]
-fn plain_steps(state: State, mut take: impl FnMut(State, Link)) {
+pub fn plain_steps(state: State, mut take: impl FnMut(State, Link)) {
     let next_zone = (state.zone + 1) % 4;
     for heading in 0..4 {
         let on = State { heading, ..state };

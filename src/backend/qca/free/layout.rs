@@ -32,10 +32,9 @@ impl Layout {
         self.cells.iter().map(|own| own.cell)
     }
 
-    /// The positions in its bounding box.
-    fn area(&self) -> usize {
-        let (right, bottom) = self.cells().fold((0, 0), |(x, y), cell| (x.max(cell.x), y.max(cell.y)));
-        (right + 1) * (bottom + 1)
+    /// Its columns and rows.
+    pub fn size(&self) -> (usize, usize) {
+        self.cells().fold((0, 0), |(x, y), cell| (x.max(cell.x + 1), y.max(cell.y + 1)))
     }
 }
 
@@ -45,7 +44,8 @@ pub struct Objective(pub MapGoal);
 
 impl Objective {
     pub fn score(self, layout: &Layout) -> f64 {
-        let (area, cells, delay) = (layout.area() as f64, layout.cells.len() as f64, layout.latency_cycles);
+        let (area, cells, delay) =
+            ((layout.size().0 * layout.size().1) as f64, layout.cells.len() as f64, layout.latency_cycles);
         let tie = |figure: f64| figure / (figure + 1.0) / 4.0;
         match self.0 {
             MapGoal::Cells => cells + tie(area),

@@ -1,9 +1,13 @@
-//! Layouts of single cells on one layer, each cell in a clock zone of its own. Only a sound one is handed back.
+//! Layouts of single cells, each cell in a clock zone of its own. Only a sound one is handed back.
 
+mod chain;
 mod figures;
 mod find;
+mod from_tiles;
 mod lattice;
 mod layout;
+mod physics;
+mod polish;
 mod search;
 
 use std::sync::Arc;
@@ -22,14 +26,19 @@ use crate::base::{Error, Result};
 use crate::network::Mig;
 use crate::tech::{FreeLayout, QcaModel};
 use figures::Bench;
+use find::Finder;
 use layout::{Layout, Objective};
+use physics::Physics;
 
 /// The most vectors for the coherence-vector engine, which are all changes of four inputs.
 const VECTORS: usize = 256;
 /// By effort, what the bistable engine may take to try more changes, in cells times cycles of eight runs.
 const LONGER_TRIAL: [usize; 3] = [0, 300_000, 2_000_000];
 /// Layouts that the engines are asked about, before the call gives up.
-const MAX_TRIED: usize = 8;
+const MAX_TRIED: usize = 10;
+/// By this factor a layout's margins are raised each time that the engines refuse it, up to the second.
+const MENDING: f32 = 2.0;
+const MAX_MARGIN: f32 = 4.0;
 
 /// How the wires of a `qca-free` layout may cross.
 ///
@@ -104,20 +113,26 @@ pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout, request: &Reque
         let strengths = judge.strengths(&design, layout.hold_cycles, &context)?;
         Some((design, strengths))
     };
-    let mut layouts = find::routed(&netlists, job, request);
-    layouts.truncate(MAX_TRIED);
-    if !job.options.no_opt && request.pace != Pace::Steps {
-        layouts.extend(find::searched(&source, job, model, free.temperature, request, &|layout| {
-            judged(&judge, layout).is_some()
-        }));
-    }
-    let score = |layout: &Layout| Objective(job.goal).score(layout);
-    layouts.sort_by(|a, b| score(a).total_cmp(&score(b)));
-    context.monitor.stage("simulating");
-    judge.longer = layouts.first().and_then(|layout| longer_trial(&source, job, layout, request.pace));
-    let Some((layout, (design, strengths))) = layouts.iter().find_map(|layout| Some((layout, judged(&judge, layout)?)))
-    else {
-        return Err(nothing_sound(job, layouts.len(), free));
+    let finder = Finder { job, model, request, source: &source, physics: Physics::new(model, free.temperature) };
+    let mut layouts = finder.layouts(&netlists);
+    layouts.extend(finder.searched(&|layout| judged(&judge, layout).is_some()));
+    // Each comes with the margin at which it is polished again, should the engines refuse it.
+    let (mut layouts, mut tried): (Vec<_>, _) = (layouts.into_iter().map(|layout| (layout, MENDING)).collect(), 0);
+    let (layout, (design, strengths)) = loop {
+        let score = |at: &usize| Objective(job.goal).score(&layouts[*at].0);
+        let best = (0..layouts.len()).min_by(|a, b| score(a).total_cmp(&score(b)));
+        let Some((layout, margin)) = best.filter(|_| tried < MAX_TRIED).map(|best| layouts.remove(best)) else {
+            return Err(nothing_sound(job, tried, free));
+        };
+        context.monitor.stage("simulating");
+        judge.longer = longer_trial(&source, job, &layout, request.pace);
+        if let Some(passed) = judged(&judge, &layout) {
+            break (layout, passed);
+        }
+        tried += 1;
+        if margin <= MAX_MARGIN {
+            layouts.extend(finder.mended(&layout, margin).map(|mended| (mended, MENDING * margin)));
+        }
     };
 
     let bench = Bench { judge: &judge, design: &design, hold: layout.hold_cycles, context: &context };

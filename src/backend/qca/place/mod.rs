@@ -120,6 +120,10 @@ impl Objective {
     }
 }
 
+pub(super) fn tournament_rounds(entrants: usize, finalists: usize) -> u64 {
+    u64::from(entrants.div_ceil(finalists).next_power_of_two().ilog2()) + 1
+}
+
 /// Shares `work` out over rounds, in each of which the worse half of the entrants drops out.
 pub(super) fn tournament<T: Send>(
     entrants: &mut Vec<T>,
@@ -129,7 +133,7 @@ pub(super) fn tournament<T: Send>(
     score: impl Fn(&T) -> f64,
     train: impl Fn(&mut T, u64) + Sync,
 ) {
-    let rounds = u64::from(entrants.len().div_ceil(finalists).next_power_of_two().ilog2()) + 1;
+    let rounds = tournament_rounds(entrants.len(), finalists);
     for _ in context.rounds(rounds as usize) {
         let share = work / rounds / entrants.len() as u64;
         entrants.par_iter_mut().with_max_len(1).for_each(|entrant| train(entrant, share));

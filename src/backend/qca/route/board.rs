@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Task;
 use super::fabric::{Claim, Fabric, Link, Node, Run, State, distance};
 use super::netlist::{Connection, Sink, Source};
+use crate::backend::qca::pace::Pace;
 use crate::backend::qca::pins::along;
 use crate::layout::{Side, ZONES};
 
@@ -70,6 +71,8 @@ pub struct Board<F> {
     pub places: Vec<Place>,
     /// The inputs, and then the outputs.
     pub pins: Vec<Option<Node>>,
+    /// Whether wires have to be in time.
+    pub is_timed: bool,
     /// Of a timed board: the cycle in which the outputs are read, from 1 on.
     pub cycles: i16,
     pub clash_cost: i32,
@@ -89,6 +92,7 @@ impl<F: Fabric> Board<F> {
             trees: vec![Vec::new(); nets],
             places: vec![Place::default(); size.0 as usize * size.1 as usize],
             pins: vec![None; task.netlist.inputs + task.netlist.outputs.len()],
+            is_timed: task.pace == Pace::FullRate,
             cycles: 1,
             clash_cost: FIRST_CLASH_COST,
             urgencies: vec![FIRST_CLASH_COST; nets],
@@ -98,6 +102,12 @@ impl<F: Fabric> Board<F> {
         };
         (0..board.gates.len()).for_each(|gate| board.claim(board.gates[gate].node, Claim::Solid, true));
         board
+    }
+
+    /// Forgets the clashes that it has had.
+    pub fn cool_down(&mut self) {
+        self.clash_cost = FIRST_CLASH_COST;
+        self.places.iter_mut().for_each(|place| place.history = 0);
     }
 
     pub fn place(&self, node: Node) -> &Place {

@@ -31,6 +31,10 @@ use path::{Finder, estimate, place_lone_pin};
 // These were set on adders, on the small QCA benchmarks, and on random graphs of 8 to 100 gates. A cell costs 10.
 /// Moves in a round for each gate at a fault; without faults, every gate gets eight times as many.
 const MOVES_A_ROUND: usize = 5;
+/// The nodes that a move tries, until one holds its gate.
+const SITES_A_MOVE: usize = 8;
+/// Rounds without faults, after which a board with registers is timed. Short wires make a short step.
+const UNTIMED_ROUNDS: usize = 6;
 /// Passes over the nets with faults, in a round.
 const UNTANGLINGS: usize = 2;
 const HEAT: f32 = 12.0;
@@ -50,6 +54,9 @@ const KEPT: usize = 4;
 /// Two finalists keep two threads busy.
 const FINALISTS: usize = 2;
 
+/// On tiles, the least work of a first retry; each further one adds as much.
+const LEAST_RETRY: u64 = 10_000_000;
+
 /// For a caller that has no other way to a layout.
 pub(super) const RETRIES: usize = 4;
 
@@ -57,11 +64,13 @@ pub(super) struct Task<F> {
     pub netlist: Netlist,
     pub fabric: F,
     pub pins: PinPlan,
+    /// An input that stands for the end of a wire from the west, and so can drive only one, to the east.
+    pub wired: Option<usize>,
     pub pace: Pace,
 }
 
-/// Layouts of any of the `tasks`, the best first, from so many `starts` that share the `work`. A million take about 0.1 s.
-/// While there is none, and `retries` are left, the best router gets that work again, beside a new one with more room.
+/// Layouts of any of the `tasks`, the best of each router first, from so many `starts` that share the `work`. A million take about 0.1 s.
+/// While there is none, and `retries` are left, the best router gets more work, beside a new one with more room.
 pub(super) fn route<F: Fabric>(
     tasks: &[Arc<Task<F>>],
     starts: usize,
@@ -82,13 +91,14 @@ pub(super) fn route<F: Fabric>(
             break;
         } else if retry > 0 {
             routers.truncate(1);
-            routers.extend(start(retry * starts, 1 + retry));
+            routers.extend(start((retry + 1) * starts - 1, 1 + retry));
         }
+        let work = if F::IS_TILED { work.max(LEAST_RETRY * retry as u64) } else { work };
         tournament(&mut routers, FINALISTS, work, context, Router::score, |router, work| router.improve(work, context));
     }
-    let mut found: Vec<_> = routers.into_iter().flat_map(|router| router.found).collect();
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
-    found.into_iter().map(|(_, layout)| layout).collect()
+    let mut found: Vec<_> = routers.into_iter().flat_map(|router| router.found.into_iter().enumerate()).collect();
+    found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.0.total_cmp(&b.1.0)));
+    found.into_iter().map(|(_, (_, layout))| layout).collect()
 }
 
 struct Router<F: Fabric> {
@@ -99,6 +109,7 @@ struct Router<F: Fabric> {
     best: Option<Board<F>>,
     /// The fewest faults at this size, and the rounds since.
     fewest: (i32, usize),
+    untimed_rounds: usize,
     /// With their scores, the best first.
     found: Vec<(f64, F::Layout)>,
 }
@@ -107,8 +118,15 @@ impl<F: Fabric> Router<F> {
     fn new(task: &Arc<Task<F>>, room: i16, variety: usize, seed: u64, context: &Context) -> Self {
         let mut rng = Rng::with_seed(seed);
         let board = Board::first(task, room, variety, &mut rng);
-        let mut router =
-            Self { board, finder: Finder::default(), rng, best: None, fewest: (i32::MAX, 0), found: Vec::new() };
+        let mut router = Self {
+            board,
+            finder: Finder::default(),
+            rng,
+            best: None,
+            fewest: (i32::MAX, 0),
+            untimed_rounds: 0,
+            found: Vec::new(),
+        };
         router.retime(0, context);
         router
     }
@@ -142,9 +160,21 @@ impl<F: Fabric> Router<F> {
             self.board.set_tree(net, Vec::new());
             place_lone_pin(&mut self.board, net);
         }
-        missing
-            .into_iter()
-            .for_each(|connection| _ = self.finder.connect(&mut self.board, connection, UNREACHABLE / 2));
+        if !self.connect_all(&missing) && F::IS_TILED {
+            // Under a clock with one direction, the wires so far may all lie past a reader.
+            let mut all: Vec<Connection> = self.board.task.netlist.connections(net).collect();
+            self.rng.shuffle(&mut all);
+            self.board.set_tree(net, Vec::new());
+            self.finder.is_wary = true;
+            self.connect_all(&all);
+            self.finder.is_wary = false;
+        }
+    }
+
+    /// Returns whether each has got its wire.
+    fn connect_all(&mut self, connections: &[Connection]) -> bool {
+        let fails = |&&connection: &&Connection| !self.finder.connect(&mut self.board, connection, UNREACHABLE / 2);
+        connections.iter().filter(fails).count() == 0
     }
 
     /// Moves gates and routes these connections anew, and takes all that back unless the Metropolis rule keeps it.
@@ -216,9 +246,14 @@ impl<F: Fabric> Router<F> {
     /// Another gate that stands in the way changes places with it.
     fn move_gate(&mut self, gate: usize) {
         let (old, task) = (self.board.gates[gate], self.board.task.clone());
-        let reach = [0, 1, 1, 1, 2, 3][self.rng.usize(..6)];
-        let node = (old.node.0 + self.rng.i16(-reach..=reach), old.node.1 + self.rng.i16(-reach..=reach));
-        let Some(first) = self.placed(gate, node) else { return };
+        let is_majority = F::IS_TILED && task.netlist.operands[gate].len() == 3;
+        let site = |_| {
+            // A tile that holds a majority gate may be a whole period of the clock away.
+            let reach = if is_majority && self.rng.bool() { 4 } else { [0, 1, 1, 1, 2, 3][self.rng.usize(..6)] };
+            let node = (old.node.0 + self.rng.i16(-reach..=reach), old.node.1 + self.rng.i16(-reach..=reach));
+            self.placed(gate, node)
+        };
+        let Some(first @ (_, Gate { node, .. })) = (0..SITES_A_MOVE).find_map(site) else { return };
         let other = (0..self.board.gates.len()).find(|&other| other != gate && self.board.gates[other].node == node);
         let moves: Vec<_> = [first].into_iter().chain(other.and_then(|other| self.placed(other, old.node))).collect();
         let mut connections = Vec::new();
@@ -298,10 +333,18 @@ impl<F: Fabric> Router<F> {
             self.round(context);
             let faults = self.board.faults();
             self.fewest = if faults < self.fewest.0 { (faults, 0) } else { (self.fewest.0, self.fewest.1 + 1) };
-            if faults == 0 && self.record() {
+            if self.board.task.pace == Pace::Steps && !self.board.is_timed && faults == 0 {
+                self.untimed_rounds += 1;
+                self.board.is_timed = self.untimed_rounds >= UNTIMED_ROUNDS;
+                self.board.cool_down();
+                self.fewest = (i32::MAX, 0);
+                self.retime(0, context);
+                continue;
+            } else if faults == 0 && self.record() {
                 continue;
             }
             if faults == 0 {
+                self.best.get_or_insert_with(|| self.board.clone());
                 let smaller = self.board.shrunk(&mut self.rng);
                 self.adopt(smaller);
                 if self.board.task.pace != Pace::Held && self.rng.bool() {

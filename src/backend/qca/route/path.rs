@@ -5,12 +5,14 @@ use std::collections::BinaryHeap;
 
 use super::board::{Board, Step};
 use super::fabric::{Branches, Claim, Fabric, Link, Node, Run, State, UNREACHABLE, ahead, distance};
-use super::netlist::{Connection, Sink, Source};
+use super::netlist::{Connection, Reader, Sink, Source};
 use super::timing::cycles_off;
 use crate::backend::qca::pace::Pace;
 
 /// A new pin is tried up to this many nodes further from its reader than the border is.
 const PIN_DETOUR: i16 = 4;
+/// Up to this many tiles it is tried everywhere.
+const SMALL_BOARD: usize = 100;
 /// Estimates count this many eighths, among cells and among tiles. Above 8, paths are found sooner, and may not be
 /// the cheapest.
 const GREED: [i32; 2] = [12, 9];
@@ -98,15 +100,33 @@ fn root<F: Fabric>(board: &Board<F>, node: Node, is_inverted: bool) -> Step {
     Step { node, state, link: Link::Plain, delay, parent: 0, reader: None }
 }
 
-/// The first steps that a net without a tree may have.
-fn roots<F: Fabric>(board: &Board<F>, net: usize, target: &Target) -> Vec<Step> {
+/// The landings of an input that lie furthest upstream of all its gates, where the clock has a direction.
+fn upstream_landings<F: Fabric>(board: &Board<F>, net: usize) -> Vec<Node> {
+    let disorder = |&node: &Node| {
+        let to = |reader: &Reader| match reader.sink {
+            Sink::Gate(gate) => i32::from(board.task.fabric.disorder(node, board.gates[gate].node)),
+            Sink::Output(_) => 0,
+        };
+        board.task.netlist.nets[net].readers.iter().map(to).sum::<i32>()
+    };
+    let mut nodes = landings(board, Some(net));
+    let least = nodes.iter().map(disorder).min();
+    nodes.retain(|node| Some(disorder(node)) == least);
+    nodes
+}
+
+/// The first steps that a net without a tree may have. A wary input lies where it can reach its other readers too.
+fn roots<F: Fabric>(board: &Board<F>, net: usize, target: &Target, is_wary: bool) -> Vec<Step> {
     let (nodes, is_inverted) = match (board.task.netlist.nets[net].source, target.goal) {
         (Source::Gate(gate), _) => {
             let gate = board.gates[gate];
             let state = State { heading: 0, zone: gate.zone(), run: Run::Gate, is_inverted: gate.is_inverted };
             return vec![Step { state, delay: 0, ..root(board, gate.node, false) }];
         }
-        (Source::Input(pin), Goal::Gate(gate)) if !F::IS_TILED || board.task.pace != Pace::FullRate => {
+        (Source::Input(pin), _) if is_wary => (upstream_landings(board, pin), false),
+        (Source::Input(pin), Goal::Gate(gate))
+            if !F::IS_TILED || board.places.len() > SMALL_BOARD && board.task.pace != Pace::FullRate =>
+        {
             let mut nodes = landings(board, Some(pin));
             let nearest = nodes.iter().map(|&node| distance(node, gate)).min().unwrap_or(0);
             nodes.retain(|&node| distance(node, gate) <= nearest + PIN_DETOUR);
@@ -150,7 +170,8 @@ fn branches<F: Fabric>(
     }
     for (parent, (start, marks)) in starts.iter().zip(marks).enumerate() {
         let is_gate = start.state.run == Run::Gate;
-        if marks.has_weak_link || is_gate && marks.headings != 0 || !is_gate && board.is_in_gate(net, start) {
+        let has_one_way = is_gate || start.state.run == Run::Pin && board.task.wired == Some(net);
+        if marks.has_weak_link || has_one_way && marks.headings != 0 || !is_gate && board.is_in_gate(net, start) {
             continue;
         }
         let is_taken = is_new && start.state.run == Run::Pin || board.place(start.node).is_crossing();
@@ -159,6 +180,7 @@ fn branches<F: Fabric>(
             let step = next::<F>(start, parent, state, link);
             let enters_gate = matches!(target.goal, Goal::Gate(gate) if gate == step.node);
             let is_open = marks.headings >> state.heading & 1 == 0 && board.depth(step.node) >= 0;
+            let is_open = is_open && (is_gate || !has_one_way || state.heading == 0);
             if is_open && F::may_branch(start.state, marks, state, link, enters_gate) {
                 take(step, price + F::cost(state));
             }
@@ -169,7 +191,7 @@ fn branches<F: Fabric>(
 /// About the least that a wire for this connection will cost.
 pub fn estimate<F: Fabric>(board: &Board<F>, connection @ (net, _): Connection) -> i32 {
     let (target, tree, mut least) = (Target::of(board, connection), &board.trees[net], board.missing_price(connection));
-    let roots = if tree.is_empty() { roots(board, net, &target) } else { Vec::new() };
+    let roots = if tree.is_empty() { roots(board, net, &target, false) } else { Vec::new() };
     branches(board, net, if tree.is_empty() { &roots } else { tree }, &target, |step, cost| {
         least = least.min(cost + target.way(board, step.node, step.state));
     });
@@ -192,6 +214,8 @@ pub struct Finder {
     visits: Vec<Visit>,
     /// The estimate of the whole, the cost so far and the visit.
     queue: BinaryHeap<(Reverse<i32>, i32, u32)>,
+    /// Whether a new input pin has to lie upstream of all its readers.
+    pub is_wary: bool,
     /// Steps that were tried.
     pub work: u64,
 }
@@ -239,7 +263,7 @@ impl Finder {
     /// Adds a branch to the reader, unless none costs at most `bound`.
     pub fn connect<F: Fabric>(&mut self, board: &mut Board<F>, connection: Connection, bound: i32) -> bool {
         let ((net, reader), target) = (connection, Target::of(board, connection));
-        let roots = if board.trees[net].is_empty() { roots(board, net, &target) } else { Vec::new() };
+        let roots = if board.trees[net].is_empty() { roots(board, net, &target, self.is_wary) } else { Vec::new() };
         let starts = if roots.is_empty() { &board.trees[net] } else { &roots };
         let states = board.places.len() * if F::IS_TILED { 8 } else { State::COUNT };
         let states = states * target.window.map_or(1, |_| CYCLES_TOLD_APART);

@@ -18,6 +18,8 @@ const CROWDS: [usize; 3] = [5, 16, 50];
 const ASPECTS: [f64; 6] = [1.0, 4.0, 0.5, 10.0, 2.0, 0.2];
 /// Up to this many tiles, a board may take any smaller shape, and is routed anew.
 const SMALL_BOARD: i32 = 160;
+/// Faults that last on a board this long are not for want of room.
+const MAX_SIDE: i16 = 400;
 /// Taking out this many lines leaves every tile in its zone.
 const CLOCK_PERIOD: i16 = 4;
 
@@ -84,7 +86,8 @@ impl<F: Fabric> Board<F> {
     /// In another size, with the branches that the move does not tear.
     fn moved(&self, size: Node, moved: impl Fn(Node) -> Node) -> Self {
         let gates = self.gates.iter().map(|gate| Gate { node: moved(gate.node), ..*gate });
-        let mut board = Self { cycles: self.cycles, ..Self::with_gates(&self.task, size, gates) };
+        let mut board =
+            Self { is_timed: self.is_timed, cycles: self.cycles, ..Self::with_gates(&self.task, size, gates) };
         for (net, tree) in self.trees.iter().enumerate() {
             let tree: Vec<Step> = tree.iter().map(|step| Step { node: moved(step.node), ..*step }).collect();
             let mut is_whole = vec![true; tree.len()];
@@ -128,7 +131,9 @@ impl<F: Fabric> Board<F> {
     /// With more room where there is a clash.
     pub fn grown(&self, rng: &mut Rng) -> Self {
         let side = self.any_side(rng);
-        if F::IS_TILED {
+        if along(side, self.size) >= MAX_SIDE {
+            return self.scaled(self.size, rng);
+        } else if F::IS_TILED {
             let more = 1 + along(side, self.size) / 8;
             return self.scaled(
                 if side == Side::North { (self.size.0 + more, self.size.1) } else { (self.size.0, self.size.1 + more) },

@@ -22,7 +22,7 @@ impl<F: Fabric> Board<F> {
 
     /// The least and the greatest delay that a connection may have, if it is timed.
     pub fn window(&self, connection @ (net, _): Connection) -> Option<[i16; 2]> {
-        if self.task.pace == Pace::Held {
+        if !self.is_timed {
             return None;
         }
         let reader = self.task.netlist.reader(connection);
@@ -83,7 +83,7 @@ impl<F: Fabric> Board<F> {
 
     /// Times the gates afresh for their wires, in as few cycles as those allow, less the ones that are `saved`.
     pub fn schedule(&mut self, saved: i16, rng: &mut Rng) {
-        if self.task.pace == Pace::Held {
+        if !self.is_timed {
             return;
         }
         self.cycles = 1;

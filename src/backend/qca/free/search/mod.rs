@@ -8,22 +8,24 @@ mod model;
 use fastrand::Rng;
 
 use super::layout::{Layout, Objective, Timed};
+use super::physics::Physics;
 use crate::backend::qca::cells::{Cell, Role};
 use crate::backend::qca::pace::cycle_of;
 use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::sim::LANES;
 use crate::search::Context;
 use model::{MAX_CELLS, Model, Rows, Schedule};
-pub use model::{Physics, REACH};
 
 pub const MAX_INPUTS: usize = 4;
 pub const MAX_OUTPUTS: usize = 2;
 
-// These were set on XOR and the multiplexer. Costs are in wrong values.
+// These were set on XOR, the multiplexer and the full adder. Costs are in wrong values.
 const CHAINS: usize = 3;
-const COLDEST: f32 = 0.04;
-const HOTTEST: f32 = 0.09;
-const CELL_COST: f32 = 0.023;
+/// By the number of outputs.
+const TEMPERS: [Temper; MAX_OUTPUTS] = [
+    Temper { heats: [0.04, 0.09], cell_cost: 0.023, near_miss: 1.0, nearly_right: 0.0 },
+    Temper { heats: [0.025, 0.05], cell_cost: 0.011, near_miss: 0.4, nearly_right: 0.3 },
+];
 /// What any error costs on top, so that a right layout is not given up for a cell or two.
 const WRONG_COST: f32 = 0.1;
 /// A layout must work in a stray field of either sign, of this share of a side's coupling. Without it the search
@@ -46,6 +48,18 @@ const FINE: Schedule = Schedule {
 const FINE_WORK: u64 = 8;
 const FULL_WORK: u64 = 3000;
 
+#[derive(Clone, Copy)]
+struct Temper {
+    /// Of the coldest and the hottest chain.
+    heats: [f32; 2],
+    cell_cost: f32,
+    /// What a wrong value counts if its cell hardly leant that way before it latched. A latch hides how close a vote
+    /// was, and without this slope a second output would have to hit on its weights by chance. A single one is misled by it.
+    near_miss: f32,
+    /// Up to this error in the quick model the fine one is asked too, or else a slight error would be a way round it.
+    nearly_right: f32,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Piece {
     x: i8,
@@ -59,7 +73,7 @@ pub struct Task<'a> {
     pub inputs: usize,
     /// Of each output, with the first input as the lowest bit of a row.
     pub tables: Vec<u64>,
-    pub physics: Physics,
+    pub physics: &'a Physics,
     pub objective: Objective,
     pub pins: &'a PinPlan,
     pub is_sound: &'a (dyn Fn(&Layout) -> bool + Sync),
@@ -67,6 +81,7 @@ pub struct Task<'a> {
 
 pub struct Search<'a> {
     task: &'a Task<'a>,
+    temper: Temper,
     rows: Vec<Rows>,
     model: Box<Model>,
     rng: Rng,
@@ -115,7 +130,17 @@ impl<'a> Search<'a> {
             (roles.into_iter().enumerate().map(piece).collect(), f32::MAX)
         };
         let (chains, rows) = ((0..CHAINS).map(chain).collect(), (0..count).step_by(LANES).map(rows).collect());
-        Self { task, rows, model: Box::new(Model::new()), rng, chains, work: 0, found: Vec::new() }
+        let temper = TEMPERS[task.tables.len() - 1];
+        Self {
+            task,
+            temper,
+            rows,
+            model: Box::new(Model::new(temper.near_miss)),
+            rng,
+            chains,
+            work: 0,
+            found: Vec::new(),
+        }
     }
 
     /// Smaller is better.
@@ -190,7 +215,7 @@ impl<'a> Search<'a> {
         let limit = limit * repeats;
         let error = self.rows.iter().fold(0.0, |error, rows| match error > limit {
             true => error,
-            false => error + self.model.error(rows, &self.task.physics, schedule, stray, limit - error),
+            false => error + self.model.error(rows, self.task.physics, schedule, stray, limit - error),
         });
         error / repeats
     }
@@ -206,20 +231,20 @@ impl<'a> Search<'a> {
 
     /// `None` if it is above `limit`.
     fn cost(&mut self, pieces: &[Piece], limit: f32) -> Option<f32> {
-        let size = CELL_COST * pieces.len() as f32;
+        let size = self.temper.cell_cost * pieces.len() as f32;
         let work = (self.rows.len() * pieces.len()) as u64;
         self.work += 1;
         if size > limit {
             return None;
         }
-        self.model.load(pieces, &self.task.physics);
+        self.model.load(pieces, self.task.physics);
         let allowed = (limit - size - WRONG_COST).max(0.0);
         self.work += work;
         let mut error = self.error(&QUICK, 0.0, allowed) + STRAY_PIN * self.stray_pins(pieces) as f32;
         for (schedule, effort) in [(&QUICK, 1), (&FINE, FINE_WORK)] {
+            let quick = error;
             for stray in [STRAY, -STRAY] {
-                // The fine model is only for what the quick one finds right.
-                if error <= if effort == 1 { allowed } else { 0.0 } {
+                if error <= allowed && (effort == 1 || quick <= self.temper.nearly_right) {
                     self.work += effort * work;
                     error += STRAY_WEIGHT * self.error(schedule, stray, (allowed - error) / STRAY_WEIGHT);
                 }
@@ -242,7 +267,8 @@ impl<'a> Search<'a> {
     /// Work is counted in cells that the quick model takes through eight rows.
     pub fn improve(&mut self, work: u64, context: &Context) {
         let (end, mut tried, chains) = (self.work + work, Vec::new(), self.chains.len());
-        let heat = |chain: usize| COLDEST * (HOTTEST / COLDEST).powf(chain as f32 / (chains - 1) as f32);
+        let [coldest, hottest] = self.temper.heats;
+        let heat = |chain: usize| coldest * (hottest / coldest).powf(chain as f32 / (chains - 1) as f32);
         while self.work < end && !context.should_stop() {
             for chain in 0..chains {
                 let heat = heat(chain);

@@ -2,26 +2,16 @@
 //!
 //! With zone 3 empty nothing is remembered from cycle to cycle, so one pass through the three zones gives the outputs.
 
-use super::Piece;
+use super::super::physics::{Physics, REACH, add, response};
+use super::{MAX_OUTPUTS, Piece};
 use crate::backend::qca::cells::Role;
 use crate::backend::qca::sim::{LANES, Lanes, vectorised};
 
 pub const MAX_CELLS: usize = 48;
-/// Couplings are known up to this many positions away, along each axis.
-pub const REACH: usize = 4;
 /// Couplings above this share of a side's are followed in every sweep, the others once a step.
 const STRONG: f32 = 0.1;
 /// An output has to reach this much more than the least polarisation.
 const MARGIN: f32 = 0.1;
-
-/// Energies are over the coupling of two cells side by side.
-pub struct Physics {
-    pub couplings: [[f32; REACH + 1]; REACH + 1],
-    pub relaxed: f32,
-    /// Raised so that a held cell follows a weak field as it does when warm.
-    pub held: f32,
-    pub min_polarization: f32,
-}
 
 /// How finely a zone is taken through its switch.
 pub struct Schedule {
@@ -40,27 +30,12 @@ pub struct Rows {
 
 /// The cells of one candidate: zone by zone, and then the inputs and fixed cells.
 pub struct Model {
+    near_miss: f32,
     pieces: Vec<Piece>,
     starts: [usize; 4],
     couplings: [[f32; MAX_CELLS]; MAX_CELLS],
     /// The strong ones within a zone, which `couplings` lacks.
     strong: [([(u8, f32); 8], usize); MAX_CELLS],
-}
-
-#[inline(always)]
-fn response(field: Lanes, level: f32) -> Lanes {
-    let mut new = [0.0; LANES];
-    for lane in 0..LANES {
-        new[lane] = field[lane] / (field[lane] * field[lane] + 4.0 * level * level).sqrt();
-    }
-    new
-}
-
-#[inline(always)]
-fn add(sum: &mut Lanes, value: &Lanes, weight: f32) {
-    for lane in 0..LANES {
-        sum[lane] += value[lane] * weight;
-    }
 }
 
 vectorised! {
@@ -98,9 +73,9 @@ vectorised! {
 }
 
 impl Model {
-    pub fn new() -> Self {
+    pub fn new(near_miss: f32) -> Self {
         let (couplings, strong) = ([[0.0; MAX_CELLS]; MAX_CELLS], [([(0, 0.0); 8], 0); MAX_CELLS]);
-        Self { pieces: Vec::new(), starts: [0; 4], couplings, strong }
+        Self { near_miss, pieces: Vec::new(), starts: [0; 4], couplings, strong }
     }
 
     pub fn load(&mut self, pieces: &[Piece], physics: &Physics) {
@@ -142,7 +117,14 @@ impl Model {
         let last = self.pieces.iter().filter(is_output).map(|piece| usize::from(piece.zone)).max().unwrap_or(0);
         let (wanted, halfway) = (physics.min_polarization + MARGIN, (physics.relaxed + physics.held) / 2.0);
         for zone in 0..=last {
-            for levels in schedule.levels.chunks(schedule.stride) {
+            let outputs = || {
+                (self.starts[zone]..self.starts[zone + 1]).filter_map(|cell| match self.pieces[cell].role {
+                    Role::Output(port) => Some((cell, port)),
+                    _ => None,
+                })
+            };
+            let mut leanings = [[0.0; LANES]; MAX_OUTPUTS];
+            for (step, levels) in schedule.levels.chunks(schedule.stride).enumerate() {
                 for other in (0..3).filter(|&other| other != zone) {
                     settle(
                         self,
@@ -153,7 +135,13 @@ impl Model {
                         &mut values,
                     );
                 }
-                settle(self, zone, levels, schedule.sweeps, stray, &mut values);
+                let (first, rest) =
+                    levels.split_at(usize::from(step == 0 && self.near_miss < 1.0 && outputs().next().is_some()));
+                if !first.is_empty() {
+                    settle(self, zone, first, schedule.sweeps, stray, &mut values);
+                    outputs().for_each(|(cell, port)| leanings[port] = values[cell]);
+                }
+                settle(self, zone, rest, schedule.sweeps, stray, &mut values);
             }
             settle(self, zone, &[physics.held], 1, stray, &mut values);
             // At mid-hold the zones before and after are halfway.
@@ -161,11 +149,13 @@ impl Model {
                 settle(self, other, &[halfway], 2, stray, &mut values);
             }
             settle(self, zone, &[physics.held], schedule.sweeps, stray, &mut values);
-            let cells = self.starts[zone]..self.starts[zone + 1];
-            for (piece, value) in self.pieces[cells.clone()].iter().zip(&values[cells]) {
-                if let Role::Output(port) = piece.role {
-                    let shortfall = |(value, sign): (&f32, &f32)| (wanted - value * sign).max(0.0) / (1.0 + wanted);
-                    error += value.iter().zip(&rows.outputs[port]).map(shortfall).sum::<f32>();
+            for (cell, port) in outputs() {
+                let most = leanings[port].iter().fold(f32::MIN_POSITIVE, |most, leaning| leaning.abs().max(most));
+                for (lane, sign) in rows.outputs[port].iter().enumerate() {
+                    let shortfall = (wanted - values[cell][lane] * sign).max(0.0) / (1.0 + wanted);
+                    let lean =
+                        if values[cell][lane] * sign < -wanted { leanings[port][lane].abs() / most } else { 1.0 };
+                    error += shortfall * (self.near_miss + (1.0 - self.near_miss) * lean);
                 }
             }
             if error > limit {
