@@ -40,6 +40,9 @@ fn stime_agrees_within_a_tenth() {
             &source,
             "--tech",
             &paths.join("+"),
+            // ABC takes an adder for two cells, and so counts its pins twice.
+            "--set",
+            "adders=none",
             "--goal",
             goal,
             "--effort",
