@@ -18,13 +18,14 @@ ln -s "$iscas89" iscas89
 study() {
     local name="$1"
     shift
-    "$MAJMAP" compare "$@" --tech swd-routed,cmos-placed --basis maj --ladder --emit none \
+    "$MAJMAP" compare "$@" --tech swd-routed,cmos-placed --basis maj --emit none \
         --vary swd-routed.output.energy=0.01..10 --vary swd-routed.cell.energy=0.0006..0.06 --out study
     rm -rf study/store study/.written study/study.json study/results.json "${reports:?}/$name"
     mv study "$reports/$name"
 }
-study mcnc mcnc
-study iscas89 iscas89/s{27,298,344,386,526,820,1196,1488}.blif --sequential
+study mcnc mcnc --no-ladder
+study iscas85 mcnc/C*.blif --ladder
+study iscas89 iscas89/s{27,298,344,386,526,820,1196,1488}.blif --sequential --ladder
 
 mkdir -p "$reports/layouts"
 "$MAJMAP" map gen:adder:4 --tech swd-routed -o "$reports/layouts/swd-routed.svg"
