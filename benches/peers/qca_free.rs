@@ -38,7 +38,7 @@ const ADDER_BY_HAND: &str = "49 cells, 0.04 µm², one layer (Sasamal et al., in
 
 /// A file's name, the circuit, the options, and the best hand design.
 const GALLERY: &[(&str, &str, &[&str], &str)] = &[
-    ("xor", "expr:y = a ^ b", &[], "12 cells, 0.012 µm², its output enclosed (hackguy25/QCA_mem)"),
+    ("xor-seed-2", "expr:y = a ^ b", &["--seed", "2"], "12 cells, 0.012 µm², its output enclosed (hackguy25/QCA_mem)"),
     ("multiplexer", "expr:y = s & b | !s & a", &[], "none on record here"),
     ("full-adder", "gen:full-adder", &[], ADDER_BY_HAND),
     ("full-adder-4K", "gen:full-adder", &["--set", "free.temperature_k=4"], ADDER_BY_HAND),
