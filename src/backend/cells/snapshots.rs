@@ -35,6 +35,10 @@ fn is_ample(job: &Job, limit: usize) -> bool {
     effort == Effort::High || (effort == Effort::Default && job.circuit.network.size() < limit)
 }
 
+fn is_lut(job: &Job) -> bool {
+    matches!(&job.tech.model, Model::Cells(model) if model.is_lut)
+}
+
 /// One step of effort less than the job's.
 fn quick(job: &Job, basis: Basis) -> Context {
     let effort = if job.context.effort == Effort::High { Effort::Default } else { Effort::Fast };
@@ -112,7 +116,7 @@ impl Shrunk {
             let fewest = dual_if(is_nand, &recipes::fewest_nors(&start, &mut opt::Run::new(&context))[0]);
             found.push(if is_nand { fewest.after(settled) } else { fewest });
         }
-        if is_timed && matches!(&job.tech.model, Model::Cells(model) if model.is_lut) {
+        if is_timed && is_lut(job) {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
             let starts =
                 [opt::with_history(job.circuit.network.to_mig(), &job.context), found[found.len() - 1].clone()];
@@ -125,6 +129,7 @@ impl Shrunk {
 /// Other structures of `mig` that keep most of its inner functions, and so give many choices.
 pub fn variations(mig: &Mig, job: &Job, is_timed: bool, round: usize) -> Vec<Mig> {
     let scripts = match (is_timed, round % 2) {
+        (true, 0) if is_lut(job) => ["balance; lut-balance", "remap-depth", "sop-balance; sop-balance; lut-balance"],
         (true, 0) => ["balance", "remap-depth", "rewrite; refactor"],
         (true, _) => ["sop-balance", "rewrite; balance", "rewire"],
         (false, 0) => ["balance", "remap", "rewrite; refactor"],
