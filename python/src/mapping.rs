@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::call::Call;
 use crate::circuit::{Circuit, File, file};
-use crate::keywords::Keywords;
+use crate::keywords::{Keywords, variant};
 use crate::tech::Tech;
 
 #[pyclass(frozen)]
@@ -33,6 +33,9 @@ fn options(circuit: &Circuit, keywords: &Keywords, call: &Call) -> PyResult<MapO
     (options.max_cells, options.crossings) = (keywords.get("max_cells")?, keywords.choice("crossings")?);
     (options.probabilities, options.figure) =
         (keywords.per_input("probabilities", &circuit.0, 0.5)?, keywords.figure()?);
+    for (port, side) in keywords.or_default::<Vec<(String, String)>>("pins")? {
+        options.pins.push((port, variant("pins", &side)?));
+    }
     for (name, flag) in [
         ("no_opt", &mut options.no_opt),
         ("no_verify", &mut options.no_verify),
@@ -41,6 +44,7 @@ fn options(circuit: &Circuit, keywords: &Keywords, call: &Call) -> PyResult<MapO
         ("overwrite_inputs", &mut options.overwrite_inputs),
         ("wear_levelling", &mut options.wear_levelling),
         ("blocks", &mut options.blocks),
+        ("full_rate", &mut options.full_rate),
     ] {
         *flag = keywords.or_default(name)?;
     }

@@ -223,7 +223,7 @@ fn search(circuit: &Circuit, options: &OptOptions, run: &mut Run) -> Result<Netw
         }
         (
             Some(
-                (Model::Plim(_), _)
+                (Model::Memory(_), _)
                 | (_, MapGoal::Area | MapGoal::Cells | MapGoal::Crossings | MapGoal::Energy | MapGoal::Adp),
             ),
             _,

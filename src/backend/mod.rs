@@ -76,7 +76,7 @@ fn mappings(given: &Job) -> Result<Vec<Mapping>> {
         Model::Majority(model) => majority::map(&job, model)?,
         Model::Cells(model) => cells::map(&job, model)?,
         Model::Qca(model) => vec![qca::map(&job, model)?],
-        Model::Plim(model) => vec![memory::map(&job, model)?],
+        Model::Memory(model) => vec![memory::map(&job, model)?],
     };
     let results = timing::in_time(&job, results)?;
     let chosen = if job.wants_front { timing::front(results) } else { vec![timing::best(job.goal, results)] };

@@ -140,7 +140,7 @@ impl fmt::Display for MapGoal {
 pub(crate) enum Model {
     Majority(MajorityModel),
     Qca(QcaModel),
-    Plim(MemoryModel),
+    Memory(MemoryModel),
     Cells(CellModel),
 }
 
@@ -315,7 +315,7 @@ impl Tech {
                 if model.cell_area.is_none() {
                     (units.area, units.adp) = (None, None);
                 }
-                Model::Plim(model)
+                Model::Memory(model)
             }
         };
         let usual_goal = match (kind, &units.area, &units.delay) {

@@ -198,7 +198,7 @@ fn a_first_content_may_be_read_where_it_cannot_matter() {
 #[test]
 fn the_model_gives_the_published_figures_for_the_published_count() {
     let tech = Tech::load("rram").unwrap();
-    let Model::Plim(model) = &tech.model else { panic!("rram is of kind plim") };
+    let Model::Memory(model) = &tech.model else { panic!("rram is of kind plim") };
     let costs = ProgramCosts { model, counts: Counts { instructions: 58_872, ..Counts::default() }, cells: 0 };
     assert_eq!(costs.cycles(), 529_848);
     assert_eq!((costs.energy() / 10.0).floor(), 588.0);

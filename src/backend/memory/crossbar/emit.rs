@@ -28,7 +28,8 @@ impl Pool {
 fn bits_of(plan: &Plan, levels_wear: bool) -> Vec<u32> {
     let (epochs, mut bits) = (plan.epochs, vec![0; plan.words.len()]);
     let mut pools = vec![Pool::default(); plan.word_count as usize];
-    let mut tenants: BinaryHeap<Reverse<(u32, u32, (u32, u32))>> = BinaryHeap::new();
+    // The last epoch of each, its word, and its place there.
+    let mut tenants = BinaryHeap::<Reverse<(u32, u32, _)>>::new();
     for cell in (0..plan.chains.sources as u32).chain(epochs.order.iter().copied()) {
         let (index, word) = (cell as usize, plan.words[cell as usize]);
         if let Some(home) = plan.chains.all[index].home {

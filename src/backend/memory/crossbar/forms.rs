@@ -125,7 +125,8 @@ fn trade_offs(mig: &Mig, run: &mut Run) -> Vec<Mig> {
 
 /// By turns the same search again, and one by way of majorities, which finds other shallow graphs.
 fn other_trade_offs(smallest: &Mig, turn: usize, run: &mut Run) -> Vec<Mig> {
-    let context = Context { basis: if turn % 2 == 0 { Basis::Maj } else { Basis::And }, ..run.context.clone() };
+    let context =
+        Context { basis: if turn.is_multiple_of(2) { Basis::Maj } else { Basis::And }, ..run.context.clone() };
     let mut detour = Run { context: &context, share: SHARE * run.share, ..run.fork() };
     let start = opt::in_basis(&recipes::flatten(smallest, &mut detour, SIZE_WEIGHTS[turn / 2 % 2]), Basis::And);
     let mut run = Run { share: SHARE * run.share, ..run.fork() };
