@@ -34,7 +34,8 @@ mkdir -p "$reports/layouts"
 mkdir -p "$reports/present" "$reports/qca"
 cd "$reports/present"
 "$MAJMAP" map gen:present-sbox --tech rram -o sbox.plim -o sbox.svg --json >sbox.json
-"$MAJMAP" map gen:present80 --tech rram --overwrite-inputs -o present80.svg --json >present80.json
+"$MAJMAP" map gen:present80 --tech rram --blocks -o present80.svg --json >present80.json
+"$MAJMAP" map gen:present80-round --tech rram-crossbar --sequential --blocks -o round.svg --json >round.json
 
 cd "$reports/qca"
 for circuit in full-adder adder:4 multiplier:2 parity:4 present-sbox; do

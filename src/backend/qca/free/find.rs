@@ -41,7 +41,9 @@ const FEW_PINS: usize = 4;
 /// In tenths of a cell: what a crossing costs, and what it does where crossings are the goal.
 const CROSSING_COSTS: [i32; 2] = [10, 60];
 /// The new cells between two slices, in the order in which they are tried.
-const JOINTS: [usize; 2] = [1, 2];
+const JOINTS: [usize; 4] = [1, 2, 3, 4];
+/// A slice that works alone may be too frail to work beside another. It is then made again with more margin.
+const SLICE_MARGINS: [f32; 3] = [1.0, 2.0, 4.0];
 /// A circuit of fewer gates is routed whole, even if it could be sliced.
 const SLICED_GATES: usize = 9;
 /// Far more than the gates of any allowed circuit need, and few enough for the lattice's coordinates.
@@ -206,13 +208,13 @@ impl Finder<'_> {
         inputs.chain(outputs).collect()
     }
 
-    fn slice_layout(&self, slice: &Slice, sides: &[Sides]) -> Option<Layout> {
+    fn slice_layout(&self, slice: &Slice, sides: &[Sides], margin: f32) -> Option<Layout> {
         let (mut rng, wired) = (Rng::with_seed(self.job.context.seed), slice.inputs.contains(&None).then_some(0));
         let mut one_side = |sides: &Sides| rng.choice(sides.iter().collect::<Vec<_>>()).map_or(*sides, Sides::from);
         let pins = || PinPlan::on(sides.iter().map(&mut one_side).collect());
         let routed = self.routed(&netlists::candidates(&slice.logic, self.job, self.model), pins, wired, 1);
         let (pins, exit) = (PinPlan::on(sides.to_vec()), slice.outputs.contains(&None).then_some(sides.len() - 1));
-        let task = polish::Task { links: Links { entry: wired, exit }, ..self.task(&slice.logic, &pins) };
+        let task = polish::Task { links: Links { entry: wired, exit }, margin, ..self.task(&slice.logic, &pins) };
         self.polished(&routed, &task, 1.0).into_iter().next()
     }
 
@@ -228,10 +230,15 @@ impl Finder<'_> {
         let chains = netlists.iter().filter_map(chain::slices).filter_map(with_keys);
         let (slices, keys, _) = chains.min_by_key(|(slices, _, distinct)| (gates(slices), *distinct))?;
         (gates(&slices) <= least_gates(netlists) * 5 / 4).then_some(())?;
+        SLICE_MARGINS.into_iter().find_map(|margin| self.joined(&slices, &keys, margin))
+    }
+
+    /// Slices with one key share a layout.
+    fn joined(&self, slices: &[Slice], keys: &[(Vec<Vec<u64>>, Vec<Sides>)], margin: f32) -> Option<Layout> {
         let mut known = FxHashMap::default();
-        for (slice, key) in slices.iter().zip(&keys) {
+        for (slice, key) in slices.iter().zip(keys) {
             if !known.contains_key(key) {
-                known.insert(key, self.slice_layout(slice, &key.1)?);
+                known.insert(key, self.slice_layout(slice, &key.1, margin)?);
             }
         }
         let parts: Vec<(&Slice, &Layout)> = slices.iter().zip(keys.iter().map(|key| &known[key])).collect();
