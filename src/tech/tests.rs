@@ -81,7 +81,7 @@ fn a_goal_needs_its_figures() {
 }
 
 #[test]
-fn cmos_placed_has_the_cells_of_cmos() {
-    let unplaced = Tech::load("cmos-placed").unwrap().with_overrides(&["placement=none"]).unwrap();
+fn cmos_placed_has_the_cells_of_cmos_beside_its_adders() {
+    let unplaced = Tech::load("cmos-placed").unwrap().with_overrides(&["placement=none", "adders=none"]).unwrap();
     assert!(unplaced.model == Tech::load("cmos").unwrap().model);
 }

@@ -100,3 +100,16 @@ fn wires_cross_on_bridges_if_asked_to() {
     let result = map(&Scratch::new(), "gen:full-adder", "qca-free", &["--crossings", "multilayer", "--no-opt"]);
     assert!(result["layers"] == 3 && result["crossings"].as_u64().unwrap() > 0);
 }
+
+/// At this seed the first slices are too frail to be joined.
+#[test]
+fn a_ripple_adder_is_one_row_of_slices() {
+    let scratch = Scratch::new();
+    let result = map(&scratch, "gen:adder:3", "qca-free", &[]);
+    let text = scratch.read("a.qca");
+    let [width, height] = [0, 1].map(|axis| {
+        let places = || cells(&text).into_iter().map(|cell| cell.1[axis]);
+        places().max().unwrap() - places().min().unwrap()
+    });
+    assert!(width > 2 * height && result["cells"].as_u64().unwrap() <= 200, "{width} by {height} nm: {result}");
+}
