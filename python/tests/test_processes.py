@@ -21,11 +21,19 @@ def copied(value):
     return pickle.loads(pickle.dumps(value))
 
 
+@pytest.fixture
+def ctrl_c():
+    """A background job inherits an ignored SIGINT, and Python then sets no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def long_call(progress):
     return majmap.optimise("gen:multiplier:24", effort="high", progress=progress)
 
 
-def test_ctrl_c_stops_a_long_call_while_other_threads_run():
+def test_ctrl_c_stops_a_long_call_while_other_threads_run(ctrl_c):
     is_running, stages = threading.Event(), []
 
     def interrupt():
@@ -43,12 +51,12 @@ def test_ctrl_c_stops_a_long_call_while_other_threads_run():
     assert any(stages)
 
 
-def test_progress_is_shown_and_cleared(capsys):
-    threading.Timer(majmap._calls.PATIENCE + 1, os.kill, [os.getpid(), signal.SIGINT]).start()
+def test_progress_is_shown_and_cleared(ctrl_c, capsys):
+    threading.Timer(majmap._calls.PATIENCE + 1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         long_call(True)
     shown = capsys.readouterr().err
-    assert "majmap 1 s: " in shown and shown.endswith(" \r")
+    assert shown.startswith("\rmajmap ") and "optimising" in shown and shown.endswith(" \r")
 
 
 def test_a_pickled_circuit_is_the_same_circuit():
