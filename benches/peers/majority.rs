@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::runner::{circuits, majmap};
+use crate::runner::{circuits, geometric_mean, majmap, reference};
 
 /// Of `swd-routed`, in ns: a cell, and the two pitches of a cross.
 const CELL: f64 = 0.5;
@@ -24,7 +24,7 @@ fn summarise<const N: usize>(headings: [&str; N], rows: &[(String, [f64; N])]) {
     for (column, heading) in headings.iter().enumerate() {
         let mut all: Vec<(f64, &str)> = rows.iter().map(|row| (row.1[column], &*row.0)).collect();
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mean = (all.iter().map(|own| own.0.ln()).sum::<f64>() / all.len() as f64).exp();
+        let mean = geometric_mean(all.iter().map(|own| own.0));
         let [best, worst] = [all[0], all[all.len() - 1]].map(|(value, name)| format!("{value:.2} (`{name}`)"));
         println!("| {heading} | {mean:.3} | {best} | {worst} |");
     }
@@ -79,9 +79,7 @@ pub fn routed(folder: &Path) {
 }
 
 fn against_records(folder: &Path, suite: &str, records: &str, options: &[&str]) {
-    let mut records = csv::Reader::from_path(folder.with_file_name("reference").join(records)).unwrap();
-    let row = |record: csv::Result<std::collections::HashMap<String, String>>| {
-        let record = record.unwrap();
+    let row = |record: std::collections::HashMap<String, String>| {
         let path = folder.join(format!("aqfp/{suite}/{}.v", record["circuit"]));
         let ours = json(&[&["map", path.to_str().unwrap(), "--tech", "aqfp-sce", "--goal", "area"], options].concat());
         assert_eq!(ours["verdict"], "equivalent");
@@ -92,7 +90,7 @@ fn against_records(folder: &Path, suite: &str, records: &str, options: &[&str]) 
     };
     summarise(
         ["junctions, over the record's", "levels, over the record's"],
-        &Vec::from_iter(records.deserialize().map(row)),
+        &Vec::from_iter(reference(folder, records).into_iter().map(row)),
     );
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::runner::majmap;
+use crate::runner::{geometric_mean, majmap};
 
 /// MNT Bench's larger entries under other clocks than 2DDWave are from a heuristic, and easy to beat.
 const EXACT_TILES: f64 = 60.0;
@@ -27,8 +27,8 @@ pub fn netlist(folder: &Path, set: &str, name: &str) -> String {
 
 /// The arithmetic and the geometric mean.
 pub fn means(ratios: &[f64]) -> String {
-    let mean = |of: fn(f64) -> f64| ratios.iter().copied().map(of).sum::<f64>() / ratios.len() as f64;
-    format!("{:.3}; {:.3}", mean(|ratio| ratio), mean(f64::ln).exp())
+    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
+    format!("{mean:.3}; {:.3}", geometric_mean(ratios.iter().copied()))
 }
 
 fn reference(folder: &Path, name: &str) -> Vec<csv::StringRecord> {

@@ -63,9 +63,14 @@ pub fn reference(folder: &Path, file: &str) -> Vec<std::collections::HashMap<Str
     table.deserialize().map(Result::unwrap).collect()
 }
 
+pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(f64::ln).sum::<f64>() / count).exp()
+}
+
 /// The geometric mean of a ratio for each circuit, and the largest with its name, as two cells of a table.
 pub fn mean_and_worst(ratios: &[(String, f64)]) -> String {
-    let mean = (ratios.iter().map(|ratio| ratio.1.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let mean = geometric_mean(ratios.iter().map(|ratio| ratio.1));
     let (name, worst) = ratios.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
     format!("{mean:.3} | {worst:.2} ({name})")
 }

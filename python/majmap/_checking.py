@@ -9,7 +9,7 @@ from . import _native
 from ._calls import Stop, Verdict, Watcher, answer, keywords
 from ._circuit import Circuit, CircuitLike, announced, native_circuit, read
 from ._layout import Engine, Layout
-from ._program import Program
+from ._program import PROGRAM_EXTENSIONS, Program
 from ._tech import native_tech
 from ._values import Values, from_settings
 
@@ -38,7 +38,7 @@ def opened(side: Checkable) -> Circuit | Program | Layout:
     if not isinstance(side, str | os.PathLike):
         return side
     suffix = Path(os.fspath(side).lower().removesuffix(".gz")).suffix
-    if suffix in (".plim", ".xbar", ".magic"):
+    if suffix[1:] in PROGRAM_EXTENSIONS:
         return Program.read(side)
     return Layout.read(side) if suffix in (".qca", ".fgl") else read(side)
 

@@ -10,7 +10,7 @@ from ._circuit import CircuitLike, native_circuit
 from ._errors import InputError
 from ._files import Files
 from ._layout import Layout
-from ._program import Program
+from ._program import PROGRAM_EXTENSIONS, Program
 from ._tables import html_table
 from ._tech import Tech, TechLike, as_tech
 
@@ -72,7 +72,7 @@ class Mapping(Files):
 
     def program(self) -> Program:
         """The program of an in-memory machine, read back from its text."""
-        if self.extensions[0] not in ("plim", "xbar", "magic"):
+        if self.extensions[0] not in PROGRAM_EXTENSIONS:
             raise InputError(f"`{self.tech}` gives no program")
         return Program(self.render(self.extensions[0]))
 
@@ -126,7 +126,7 @@ def map(
     """
     with keywords(locals()) as options:
         library = as_tech(tech).with_overrides(set or {})
-        if library.extensions[0] not in ("plim", "xbar", "magic"):
+        if library.extensions[0] not in PROGRAM_EXTENSIONS:
             for name in ("overwrite_inputs", "max_cells", "wear_levelling", "blocks"):
                 if options[name]:
                     raise InputError(f"option `{name}` needs an RRAM library")

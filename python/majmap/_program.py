@@ -10,6 +10,8 @@ from ._circuit import Circuit
 from ._values import Values, Vectors, from_settings, merged, to_settings, vector_keywords
 from ._waveform import Waveform
 
+PROGRAM_EXTENSIONS = ("plim", "xbar", "magic")
+
 
 @dataclass(frozen=True)
 class TraceStep:
