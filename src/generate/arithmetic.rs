@@ -1,11 +1,9 @@
 //! Textbook adders, multipliers, voters and parity trees.
 
-use std::collections::VecDeque;
-
 use super::bus;
 use crate::base::{Error, Result};
 use crate::io::limits::{self, within};
-use crate::network::{Circuit, Gates, Network, Signal};
+use crate::network::{Circuit, Gates, Network, Signal, add_column};
 
 /// Builds `logic` on the named inputs.
 fn circuit(
@@ -84,17 +82,11 @@ pub fn voter(width: usize) -> Result<Circuit> {
         return Err(Error::input("a voter has an odd number of inputs"));
     }
     Ok(circuit(bus("x", width), vec!["y".into()], |network, inputs| {
-        let mut column: VecDeque<Signal> = inputs.iter().copied().collect();
+        let mut column = inputs.to_vec();
         let (mut threshold, mut reached) = (width / 2 + 1, Signal::TRUE);
         while !column.is_empty() {
-            let mut carries = VecDeque::new();
-            while column.len() > 1 {
-                let [a, b, c] = [(); 3].map(|()| column.pop_front().unwrap_or(Signal::FALSE));
-                let (sum, carry) = network.full_adder(a, b, c);
-                column.push_back(sum);
-                carries.push_back(carry);
-            }
-            reached = network.maj(column[0], reached, Signal::TRUE ^ (threshold & 1 == 1));
+            let (digit, carries) = add_column(column, |a, b, c| network.full_adder(a, b, c));
+            reached = network.maj(digit, reached, Signal::TRUE ^ (threshold & 1 == 1));
             (column, threshold) = (carries, threshold >> 1);
         }
         vec![reached]

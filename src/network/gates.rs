@@ -1,5 +1,7 @@
 //! Ordinary logic in terms of the one majority constructor.
 
+use std::collections::VecDeque;
+
 use super::{PostOrder, Signal, unmoved};
 
 /// Anything in which majority gates can be built.
@@ -74,6 +76,21 @@ pub trait Gates {
         }
         at_least[needed]
     }
+}
+
+/// Adds up bits of one weight with `adder`, which gives a sum and a carry. Returns their digit and their carries.
+pub fn add_column(
+    bits: impl IntoIterator<Item = Signal>,
+    mut adder: impl FnMut(Signal, Signal, Signal) -> (Signal, Signal),
+) -> (Signal, Vec<Signal>) {
+    let (mut column, mut carries) = (VecDeque::from_iter(bits), Vec::new());
+    while column.len() > 1 {
+        let [a, b, c] = [(); 3].map(|()| column.pop_front().unwrap_or(Signal::FALSE));
+        let (sum, carry) = adder(a, b, c);
+        column.push_back(sum);
+        carries.push(carry);
+    }
+    (column.pop_front().unwrap_or(Signal::FALSE), carries)
 }
 
 fn balanced_tree(operands: &[Signal], empty: Signal, mut join: impl FnMut(Signal, Signal) -> Signal) -> Signal {

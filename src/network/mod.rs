@@ -15,7 +15,7 @@ pub(crate) mod window;
 
 pub use circuit::{Circuit, Stats};
 pub(crate) use circuit::{bus_bit, numbered};
-pub(crate) use gates::Gates;
+pub(crate) use gates::{Gates, add_column};
 pub(crate) use hierarchy::{Hierarchy, Instance};
 pub(crate) use history::History;
 pub(crate) use latch::{Control, Latch, Pins, Trigger};

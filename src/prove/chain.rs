@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::align::aligned;
 use super::fraig::replayed;
+use super::miter::are_equal_chains;
 use super::{Budget, Outcome, equivalence};
 use crate::network::history::{Change, History, Piece, Snapshot, Step};
 use crate::network::{Gates, Mig, Node, PostOrder, Signal};
@@ -41,7 +42,8 @@ pub fn equivalence_by_steps(
         if let Some(outcome) = direct.filter(|outcome| *outcome != Outcome::Unknown) {
             return outcome;
         }
-        if every_step_holds(source, history, result, dont_cares, budget) {
+        let is_chain = budget.context.proof != Proof::Audit && are_equal_chains(source, result, dont_cares, budget);
+        if is_chain || every_step_holds(source, history, result, dont_cares, budget) {
             return Outcome::Equivalent;
         }
     }

@@ -39,6 +39,15 @@ impl Miter {
         Self { graph: graph.cleaned(), positions }
     }
 
+    fn new(a: &Mig, b: &Mig, dont_cares: Option<&Mig>) -> Self {
+        let mut graph = Mig::with_capacity(a.input_count(), a.size() + b.size());
+        let inputs = graph.inputs();
+        let (left, right) = (a.copy_into(&mut graph, &inputs), b.copy_into(&mut graph, &inputs));
+        let free =
+            dont_cares.map_or_else(|| vec![Signal::FALSE; left.len()], |free| free.copy_into(&mut graph, &inputs));
+        Self::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)))
+    }
+
     fn claims(&self) -> &[Claim] {
         self.graph.outputs().as_chunks().0
     }
@@ -61,6 +70,15 @@ impl Miter {
     }
 }
 
+/// Whether `a` is deep, and small diagrams prove it equal to `b`. A no proves nothing.
+pub(super) fn are_equal_chains(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) -> bool {
+    if a.depth_from(&[]) < LEAST_DIAGRAM_DEPTH || budget.context.should_stop() {
+        return false;
+    }
+    let miter = Miter::new(a, b, dont_cares);
+    miter.is_proved_by_diagrams(&a.depth_first_inputs(), DIAGRAM_WORK[0] * miter.graph.size())
+}
+
 /// Whether two graphs with ports in the same order agree wherever `dont_cares` is 0.
 pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) -> Outcome {
     assert_eq!(
@@ -71,16 +89,10 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
     if budget.context.proof == Proof::Audit {
         return audit(a, b, dont_cares, budget);
     }
-    let mut graph = Mig::with_capacity(a.input_count(), a.size() + b.size());
-    let inputs = graph.inputs();
-    let (left, right) = (a.copy_into(&mut graph, &inputs), b.copy_into(&mut graph, &inputs));
-    let free = dont_cares.map_or_else(|| vec![Signal::FALSE; left.len()], |free| free.copy_into(&mut graph, &inputs));
-    let mut miter =
-        Miter::of(graph, (0..left.len()).map(|output| ([left[output], right[output], free[output]], output)));
-    let is_deep = a.depth_from(&[]) >= LEAST_DIAGRAM_DEPTH && !budget.context.should_stop();
-    if is_deep && miter.is_proved_by_diagrams(&a.depth_first_inputs(), DIAGRAM_WORK[0] * miter.graph.size()) {
+    if are_equal_chains(a, b, dont_cares, budget) {
         return Outcome::Equivalent;
     }
+    let mut miter = Miter::new(a, b, dont_cares);
     let (mut spent, mut conflicts) = (0, FIRST_CONFLICTS);
     loop {
         if let Some(outcome) = miter.exhaust(256 * miter.graph.size() as u64, budget) {

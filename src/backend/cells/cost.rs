@@ -1,7 +1,6 @@
 //! What a netlist costs under a library.
 
-use super::netlist::{Net, Netlist};
-use super::registers::Feed;
+use super::netlist::{Feed, Net, Netlist};
 use super::timing::{Timing, period};
 use crate::backend::DeviceCost;
 use crate::network::activity::{self, Block};

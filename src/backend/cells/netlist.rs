@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::registers::{Register, Registers};
-use super::rows::Floor;
 use crate::logic::word::{cofactor, mask};
 use crate::network::{Gates, MAX_LEAVES, Mig, PostOrder, Signal};
+use crate::step::Runs;
 use crate::tech::{CellModel, RegisterPin};
 
 /// Numbered as the nodes of a graph: 0 is unused, then come the inputs, then one net for each gate.
@@ -27,6 +26,58 @@ pub enum Sink {
     /// The gate that drives this net, and one of its pins.
     Pin(Net, usize),
     Output(usize),
+}
+
+/// What drives a register's pin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feed {
+    /// The ideal network of this input, or without one, of the global clock.
+    Clock(Option<usize>),
+    /// The output of the logic at this position.
+    Logic(usize),
+    /// A supply.
+    Tied(bool),
+}
+
+#[derive(Debug)]
+pub struct Register {
+    /// A position among the library's flip-flops.
+    pub cell: usize,
+    /// The clock first.
+    pub pins: Vec<(RegisterPin, Feed)>,
+}
+
+#[derive(Debug)]
+pub struct Registers {
+    /// One for each latch.
+    pub all: Vec<Register>,
+    /// The net of the first.
+    pub first_net: Net,
+    /// For each output of the logic, the pin that it drives; `None` for a port.
+    pub sinks: Vec<Option<RegisterPin>>,
+    /// There if the library gives energies.
+    pub runs: Option<Runs>,
+}
+
+/// A cell or a port.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// The net that it drives or, for an output, reads.
+    pub net: Net,
+    /// `None` for a port.
+    pub width: Option<f64>,
+    /// Its centre.
+    pub at: [f64; 2],
+    /// The sum of an adder only marks a pin: it stands where its carry does.
+    pub is_sum: bool,
+}
+
+/// In um.
+#[derive(Clone, Debug)]
+pub struct Floor {
+    pub size: [f64; 2],
+    /// What drives each net from 1 on, then the output ports.
+    pub parts: Vec<Part>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -3,44 +3,13 @@
 //! Each register's output net is the register itself, so a cell that inverts gets the complement of the next state.
 //! A clock that is an input comes by an ideal network. Every other pin is one more output of the logic.
 
-use super::netlist::Net;
+use super::netlist::{Feed, Register, Registers};
 use crate::backend::Job;
 use crate::base::text::shown;
 use crate::base::{Error, Result};
 use crate::network::{Circuit, Control, Latch, Network, Signal, Trigger};
 use crate::step::{self, Runs};
 use crate::tech::{CellModel, FlipFlop, RegisterPin};
-
-/// What drives a register's pin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feed {
-    /// The ideal network of this input, or without one, of the global clock.
-    Clock(Option<usize>),
-    /// The output of the logic at this position.
-    Logic(usize),
-    /// A supply.
-    Tied(bool),
-}
-
-#[derive(Debug)]
-pub struct Register {
-    /// A position among the library's flip-flops.
-    pub cell: usize,
-    /// The clock first.
-    pub pins: Vec<(RegisterPin, Feed)>,
-}
-
-#[derive(Debug)]
-pub struct Registers {
-    /// One for each latch.
-    pub all: Vec<Register>,
-    /// The net of the first.
-    pub first_net: Net,
-    /// For each output of the logic, the pin that it drives; `None` for a port.
-    pub sinks: Vec<Option<RegisterPin>>,
-    /// There if the library gives energies.
-    pub runs: Option<Runs>,
-}
 
 fn kind_of(latch: &Latch) -> String {
     let kind = match latch.clock {

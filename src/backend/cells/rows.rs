@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::cost::CellCosts;
-use super::netlist::{Net, Netlist};
-use super::registers::Feed;
+use super::netlist::{Feed, Floor, Net, Netlist, Part};
 use super::sizing::speed_up;
 use crate::backend::Job;
 use crate::draw::legend::{legend, scale_bar};
@@ -26,27 +25,6 @@ const CELL_DELAY: f32 = 20.0;
 const HASTE: f32 = 4.0;
 /// The width of the picture.
 const PAGE: f64 = 640.0;
-
-/// A cell or a port.
-#[derive(Clone, Debug)]
-pub struct Part {
-    /// The net that it drives or, for an output, reads.
-    pub net: Net,
-    /// `None` for a port.
-    pub width: Option<f64>,
-    /// Its centre.
-    pub at: [f64; 2],
-    /// The sum of an adder only marks a pin: it stands where its carry does.
-    pub is_sum: bool,
-}
-
-/// In um.
-#[derive(Clone, Debug)]
-pub struct Floor {
-    pub size: [f64; 2],
-    /// What drives each net from 1 on, then the output ports.
-    pub parts: Vec<Part>,
-}
 
 /// The library as the mapper should see it before there is a placement.
 pub fn with_typical_wires(model: &CellModel) -> CellModel {

@@ -59,18 +59,6 @@ fn only_gate(job: &Job) -> Option<bool> {
     [false, true].into_iter().find(|&is_nand| !model.is_lut && are_all(is_nand))
 }
 
-/// With every input and output complemented, NANDs are NORs.
-fn dual_if(is_dual: bool, mig: &Mig) -> Mig {
-    if !is_dual {
-        return mig.clone();
-    }
-    let mut dual = Mig::new(mig.input_count());
-    let inputs: Vec<_> = dual.inputs().into_iter().map(|input| !input).collect();
-    let outputs = mig.copy_into(&mut dual, &inputs);
-    dual.set_outputs(outputs.into_iter().map(|output| !output).collect());
-    dual
-}
-
 impl Shrunk {
     pub fn new(job: &Job) -> Self {
         let in_basis = |&basis: &Basis| {
@@ -112,15 +100,20 @@ impl Shrunk {
         if let Some(is_nand) = only_gate(job).filter(|_| !is_timed) {
             let (Forms { settled, found: best, .. }, context) =
                 (&self.0[0], Context { basis: Basis::And, ..job.context.clone() });
-            let start = dual_if(is_nand, best.as_ref().unwrap_or(settled));
-            let fewest = dual_if(is_nand, &recipes::fewest_nors(&start, &mut opt::Run::new(&context))[0]);
+            // With every input and output complemented, NANDs are NORs.
+            let turned = |mig: &Mig| if is_nand { mig.with_ports_flipped(|_| true) } else { mig.clone() };
+            let start = turned(best.as_ref().unwrap_or(settled));
+            let fewest = turned(&recipes::fewest_nors(&start, &mut opt::Run::new(&context))[0]);
             found.push(if is_nand { fewest.after(settled) } else { fewest });
         }
         if is_timed && is_lut(job) {
             // Few gate levels are not few LUT levels, and the source often has the better structure for those.
-            let starts =
-                [opt::with_history(job.circuit.network.to_mig(), &job.context), found[found.len() - 1].clone()];
-            found.extend(job.run_in(&job.context).each(&starts, opt::lut_balance));
+            let (source, fastest) =
+                (opt::with_history(job.circuit.network.to_mig(), &job.context), &found[found.len() - 1]);
+            let run = &mut job.run_in(&job.context);
+            let source = Some(&source).filter(|source| !recipes::is_hopelessly_deep(source, fastest, run));
+            let starts: Vec<&Mig> = source.into_iter().chain([fastest]).collect();
+            found.extend(run.each(&starts, |start, run| opt::lut_balance(start, run)));
         }
         found
     }

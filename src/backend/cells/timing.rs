@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::netlist::{Net, Netlist, Sink};
-use super::registers::{Feed, Register};
+use super::netlist::{Feed, Net, Netlist, Register, Sink};
 use crate::tech::{CellModel, Edges, Pin};
 
 // Tuning, set on MCNC and EPFL, under `cmos`.

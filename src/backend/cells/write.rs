@@ -4,8 +4,7 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::netlist::{Gate, Net, Netlist};
-use super::registers::{Feed, Register};
+use super::netlist::{Feed, Gate, Net, Netlist, Register};
 use crate::io::conventions::{GLOBAL_CLOCK, REGISTER_SUFFIX, is_generated};
 use crate::io::verilog::{Style, identifier};
 use crate::io::{blif, verilog};

@@ -19,8 +19,8 @@ pub(super) struct Stretch {
     arcs_at: Vec<Vec<usize>>,
 }
 
-/// In place of the arc by which a point was reached.
-const START: usize = usize::MAX;
+/// The distance of a point that no pull reaches.
+const UNREACHED: u32 = u32::MAX;
 
 impl Stretch {
     pub fn new(levels: Vec<i32>) -> Self {
@@ -46,53 +46,80 @@ impl Stretch {
         self.levels[arc.to] - self.levels[arc.from] - arc.gap
     }
 
-    /// Passes each pull along taut arcs to a point that pulls back. What finds none moves, with all that it pushes.
-    pub fn solve(&mut self, context: &Context) {
-        let mut reached_by = vec![None; self.levels.len()];
-        while !context.should_stop() {
-            let mut reached: Vec<usize> = (0..self.levels.len()).filter(|&point| self.pulls[point] > 0).collect();
-            reached_by.fill(None);
-            reached.iter().for_each(|&point| reached_by[point] = Some(START));
-            let (mut next, mut is_held) = (0, false);
-            while let Some(&point) = reached.get(next) {
-                next += 1;
-                if self.pulls[point] < 0 {
-                    is_held = true;
-                    self.pass_on(point, &reached_by);
-                }
-                for &index in &self.arcs_at[point] {
-                    let arc = &self.arcs[index];
-                    let (other, is_open) =
-                        if arc.from == point { (arc.to, self.slack(arc) == 0) } else { (arc.from, arc.flow > 0) };
-                    if is_open && reached_by[other].is_none() {
-                        reached_by[other] = Some(index);
-                        reached.push(other);
-                    }
-                }
-            }
-            if !is_held {
-                let leaving =
-                    self.arcs.iter().filter(|arc| reached_by[arc.from].is_some() && reached_by[arc.to].is_none());
-                let Some(room) = leaving.map(|arc| self.slack(arc)).min() else { return };
-                reached.iter().for_each(|&point| self.levels[point] += room);
-            }
+    /// The other end of an arc at `point`.
+    fn across(&self, index: usize, point: usize) -> usize {
+        self.arcs[index].from + self.arcs[index].to - point
+    }
+
+    /// How much an arc can pass on from `point`: any amount forwards if it is taut, and backwards what it carries.
+    fn room(&self, index: usize, point: usize) -> i32 {
+        match &self.arcs[index] {
+            arc if arc.from != point => arc.flow,
+            arc if self.slack(arc) == 0 => i32::MAX,
+            _ => 0,
         }
     }
 
-    /// Sends as much as still fits along the path by which `end` was reached.
-    fn pass_on(&mut self, end: usize, reached_by: &[Option<usize>]) {
-        let (mut point, mut amount, mut path) = (end, -self.pulls[end], Vec::new());
-        while let Some(index) = reached_by[point].filter(|&index| index != START) {
-            let arc = &self.arcs[index];
-            let is_forward = arc.to == point;
-            (point, amount) = if is_forward { (arc.from, amount) } else { (arc.to, amount.min(arc.flow)) };
-            path.push((index, is_forward));
+    /// The points that some pull reaches, the nearest first.
+    fn reach(&self, distances: &mut [u32]) -> Vec<usize> {
+        let mut reached: Vec<usize> = (0..self.levels.len()).filter(|&point| self.pulls[point] > 0).collect();
+        distances.fill(UNREACHED);
+        reached.iter().for_each(|&point| distances[point] = 0);
+        let mut next = 0;
+        while let Some(&point) = reached.get(next) {
+            next += 1;
+            for &index in &self.arcs_at[point] {
+                let other = self.across(index, point);
+                if distances[other] == UNREACHED && self.room(index, point) > 0 {
+                    distances[other] = distances[point] + 1;
+                    reached.push(other);
+                }
+            }
         }
-        amount = amount.min(self.pulls[point]);
-        self.pulls[point] -= amount;
-        self.pulls[end] += amount;
-        path.into_iter()
-            .for_each(|(index, is_forward)| self.arcs[index].flow += if is_forward { amount } else { -amount });
+        reached
+    }
+
+    /// Passes each pull along taut arcs to a point that pulls back. What finds none moves, with all that it pushes.
+    pub fn solve(&mut self, context: &Context) {
+        let mut distances = vec![UNREACHED; self.levels.len()];
+        while !context.should_stop() {
+            let reached = self.reach(&mut distances);
+            if reached.iter().any(|&point| self.pulls[point] < 0) {
+                let mut tried = vec![0; self.levels.len()];
+                reached.iter().for_each(|&point| self.satisfy(point, &distances, &mut tried));
+                continue;
+            }
+            let leaves = |arc: &&Arc| distances[arc.from] != UNREACHED && distances[arc.to] == UNREACHED;
+            let Some(room) = self.arcs.iter().filter(leaves).map(|arc| self.slack(arc)).min() else { return };
+            reached.iter().for_each(|&point| self.levels[point] += room);
+        }
+    }
+
+    /// Brings `end` all that shortest paths still can, as in Dinitz's method. `tried` counts each point's spent arcs.
+    fn satisfy(&mut self, end: usize, distances: &[u32], tried: &mut [usize]) {
+        // Each arc, with the point from which it passes on.
+        let mut path: Vec<(usize, usize)> = Vec::new();
+        while self.pulls[end] < 0 {
+            let point = path.last().map_or(end, |step| step.1);
+            if self.pulls[point] > 0 {
+                let rooms = path.iter().map(|&(index, from)| self.room(index, from));
+                let amount = rooms.fold(self.pulls[point].min(-self.pulls[end]), i32::min);
+                self.pulls[point] -= amount;
+                self.pulls[end] += amount;
+                for (index, from) in path.drain(..) {
+                    self.arcs[index].flow += if self.arcs[index].from == from { amount } else { -amount };
+                }
+            } else if let Some(&index) = self.arcs_at[point].get(tried[point]) {
+                let from = self.across(index, point);
+                let is_live = self.pulls[from] > 0 || tried[from] < self.arcs_at[from].len();
+                match distances[from] < distances[point] && is_live && self.room(index, from) > 0 {
+                    true => path.push((index, from)),
+                    false => tried[point] += 1,
+                }
+            } else if path.pop().is_none() {
+                return;
+            }
+        }
     }
 }
 

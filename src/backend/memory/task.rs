@@ -36,6 +36,12 @@ impl<'a> Task<'a> {
         .cleaned()
     }
 
+    /// For each input and register, whether its cell is in use to the end.
+    pub fn lasting(&self) -> Vec<bool> {
+        let first_register = self.kept.len() - self.job.registers();
+        self.kept.iter().enumerate().map(|(source, &kept)| kept || source >= first_register).collect()
+    }
+
     pub fn costs(&self, code: &Code) -> ProgramCosts<'a> {
         ProgramCosts::new(code.array, &code.instructions, self.model)
     }

@@ -59,9 +59,8 @@ const MAX_WRITTEN_CELLS: u64 = 1_000_000;
 const MAX_WRITTEN_TILES: usize = 4_000_000;
 /// Optimisation and search are not expected to shrink a first layout by more than this.
 const HOPELESS_EXCESS: u64 = 8;
-/// On 2DDWave no more border tiles than this share a cycle; and the router is tried at full rate up to this many gates.
+/// On 2DDWave no more border tiles than this share a cycle.
 const BORDER_TILES_A_CYCLE: usize = 7;
-const ROUTED_GATES: usize = 40;
 
 const SHIFTED_CLOCK: &str = "an .fgl file keeps the usual zone numbers, under which each input has to change while \
     its own zone is relaxed; the .qca file has them shifted, so that all inputs can change at once";
@@ -129,7 +128,7 @@ fn on_wave(job: &Job, model: &QcaModel, request: &Request, border: &Border) -> R
         let readers = candidates[0].reader_counts();
         let is_small = readers[1..=request.inputs.len()].iter().filter(|&&count| count > 0).count()
             <= BORDER_TILES_A_CYCLE
-            && source.size() <= ROUTED_GATES;
+            && source.size() <= route::ROUTED_GATES;
         let rival = is_small.then(|| clocked::map(job, model, request, model.scheme, 0).ok().flatten()).flatten();
         let area = cost::figures(&layout, model, request).area;
         if let Some(rival) = rival.filter(|rival| inner_pins > 0 || rival.area < area) {

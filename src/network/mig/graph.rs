@@ -186,6 +186,15 @@ impl Mig {
         self.outputs.iter().map(|output| output.through(&images)).collect()
     }
 
+    /// The same logic with some ports complemented. Ports are numbered through the inputs and then the outputs.
+    pub fn with_ports_flipped(&self, flips: impl Fn(usize) -> bool) -> Self {
+        let turn = |ports: Vec<Signal>, first: usize| (first..).zip(ports).map(|(at, port)| port ^ flips(at)).collect();
+        let mut turned = Self::new(self.input_count);
+        let inputs: Vec<Signal> = turn(self.inputs(), 0);
+        turned.outputs = turn(self.copy_into(&mut turned, &inputs), self.input_count);
+        turned
+    }
+
     /// The logic of `gates`, in rising order, from `inputs` to `outputs`, as a graph of its own.
     pub fn extract(&self, inputs: &[Signal], gates: &[Node], outputs: &[Signal]) -> Self {
         let mut part = Self::with_capacity(inputs.len(), gates.len());

@@ -46,6 +46,7 @@ impl Clock {
             found.truncate(CUTS_KEPT);
             self.times.push(found.first().map_or((0, 0), time));
             found.push(Cut::unit(node));
+            found.shrink_to_fit();
             self.cuts.push(found);
         }
         self.times[signal.index()]

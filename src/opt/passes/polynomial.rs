@@ -1,10 +1,8 @@
 //! A fresh start for arithmetic that is given as a table: the outputs, read as one binary number, are a polynomial
 //! in the inputs, and a tree of adders sums its terms.
 
-use std::collections::VecDeque;
-
 use crate::base::Basis;
-use crate::network::{Gates, Mig, Signal};
+use crate::network::{Gates, Mig, Signal, add_column};
 use crate::opt::Run;
 
 /// The transform takes time with the whole truth table, and its coefficients are words.
@@ -69,15 +67,10 @@ pub(super) fn add_up(mig: &mut Mig, columns: Vec<Vec<Signal>>, run: &mut Run) ->
     let (mut columns, mut carries, mut digits) = (columns.into_iter(), Vec::new(), Vec::new());
     while let Some(mut bits) = columns.next().or_else(|| (!carries.is_empty()).then(Vec::new)) {
         run.rng.shuffle(&mut bits);
-        let mut column: VecDeque<Signal> = bits.into_iter().chain(carries.drain(..)).collect();
-        while column.len() > 1 {
-            let [a, b, c] = [(); 3].map(|()| column.pop_front().unwrap_or(Signal::FALSE));
-            let (sum, carry) =
-                if run.context.basis == Basis::Maj { mig.full_adder(a, b, c) } else { adder_of_ands(mig, a, b, c) };
-            column.push_back(sum);
-            carries.push(carry);
-        }
-        digits.push(column.pop_front().unwrap_or(Signal::FALSE));
+        let adder = if run.context.basis == Basis::Maj { Mig::full_adder } else { adder_of_ands };
+        let (digit, next) = add_column(bits.into_iter().chain(carries), |a, b, c| adder(mig, a, b, c));
+        digits.push(digit);
+        carries = next;
     }
     digits
 }

@@ -1,6 +1,6 @@
 //! Least cost where inverters count: a library's own measure, or the inverters alone.
 
-use super::depth::flatten_from;
+use super::depth::{flatten_from, is_hopelessly_deep};
 use super::size::{explore, settle};
 use super::{flatten, shrink};
 use crate::network::{Mig, Network};
@@ -11,9 +11,6 @@ use crate::opt::resub::{Timing, delay, rewire};
 
 // Tuning, set on MCNC and EPFL.
 
-/// A source this many times deeper than its optimised form, plus the margin, cannot win where depth costs.
-const HOPELESS_DEPTH: u32 = 3;
-const DEPTH_MARGIN: u32 = 10;
 /// The least weight of size against depth; below it the last levels cost gates without bound.
 const LEAST_SIZE_WEIGHT: f64 = 0.2;
 /// Rounds of polishing and the sweeps of each, by effort: time against cost. A large network gets fewer rounds.
@@ -94,8 +91,7 @@ pub(crate) fn lower_cost(mig: &Mig, smallest: Option<&Smallest>, run: &mut Run, 
         }
     };
     // Where paths are balanced, merely costing a deep source takes time with the square of its depth.
-    if run.should_stop() || cost.is_timed() && run.depth(mig) > HOPELESS_DEPTH * (run.depth(&optimised) + DEPTH_MARGIN)
-    {
+    if run.should_stop() || cost.is_timed() && is_hopelessly_deep(mig, &optimised, run) {
         return cost.place_inverters(&Network::from_mig(&optimised, |_| false), run);
     }
     let starts = run.each(&[&optimised, mig], |mig, run| cost.place_inverters(&Network::from_mig(mig, |_| false), run));

@@ -40,6 +40,9 @@ const SHARE_OF_START: f64 = 0.3;
 const SHARES_IN_TIME: [f64; 3] = [0.4, 0.25, 0.15];
 /// A graph with a larger share of another's gates is not worth a descent of its own.
 const MUCH_SMALLER: f64 = 0.9;
+/// A source this many times deeper than its optimised form, plus the margin, cannot win where depth costs.
+const HOPELESS_DEPTH: u32 = 3;
+const DEPTH_MARGIN: u32 = 10;
 
 /// The graphs met on the way down, each with less `depth × size^weight` than the one before.
 /// The descent ends at the run's bound, if it has one.
@@ -141,6 +144,10 @@ pub(crate) fn flatten_from(mig: &Mig, settled: Mig, found: Option<Mig>, run: &mu
 
 pub(crate) fn is_much_smaller(rival: &Mig, mig: &Mig) -> bool {
     (rival.size() as f64) < MUCH_SMALLER * mig.size() as f64
+}
+
+pub(crate) fn is_hopelessly_deep(source: &Mig, optimised: &Mig, run: &Run) -> bool {
+    run.depth(source) > HOPELESS_DEPTH * (run.depth(optimised) + DEPTH_MARGIN)
 }
 
 /// Searches for fewer gates at the same depth. A much smaller graph may then give up another level.

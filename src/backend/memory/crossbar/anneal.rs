@@ -20,6 +20,8 @@ const NEAR_PHASES: usize = 6;
 const NEAR_TIMES: u32 = 3;
 /// A chain with more readers than this moves more rarely, as each of them must find a new time.
 const MANY_READERS: usize = 6;
+/// The same for a READ that serves more steps than this.
+const MANY_STEPS: usize = 512;
 const MOVES_A_POLL: usize = 4096;
 
 struct Walk<'a> {
@@ -110,6 +112,10 @@ impl Walk<'_> {
         let (Ok(position), phases) = (self.tally.find(source, time), &self.tally.phases[source as usize]) else {
             return;
         };
+        let steps = phases[position].ops.len();
+        if steps > MANY_STEPS && self.rng.usize(..steps) > MANY_STEPS {
+            return;
+        }
         let step: isize = if self.rng.bool() { 1 } else { -1 };
         let neighbour = phases.get(position.wrapping_add_signed(step)).filter(|_| self.rng.bool());
         let (target, is_whole) =

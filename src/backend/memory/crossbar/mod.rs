@@ -1,4 +1,4 @@
-//! The compiler for the word-parallel machine: several forms of the logic race, and the better half goes on.
+//! The compiler for the word-parallel machine: several forms of the logic race, and the best third goes on.
 
 mod anneal;
 mod bundles;
@@ -190,10 +190,8 @@ pub(super) fn compile(task: &Task) -> Result<(Code, History), Error> {
             "no program fits in {limit} cells, as one word has {bits}: see `array.word_bits`"
         )));
     }
-    let first_register = task.kept.len() - job.registers();
-    let lasting = task.kept.iter().enumerate().map(|(source, &kept)| kept || source >= first_register).collect();
     let max_words = job.options.max_cells.map(|limit| (limit / bits).min(MAX_CELLS / bits) as u32);
-    let (compiler, mut forms) = (Compiler { task, lasting, max_words }, forms::forms(task));
+    let (compiler, mut forms) = (Compiler { task, lasting: task.lasting(), max_words }, forms::forms(task));
     job.context.monitor.stage("packing");
     let tries = if job.context.should_stop() { 1 } else { usize::MAX };
     forms.truncate(tries);

@@ -30,10 +30,7 @@ pub(super) fn with_seams(function: &Mig, style: Style) -> Schedule {
         tile
     };
     let price = |flips: &[bool]| {
-        let mut turned = Mig::new(width);
-        let inputs: Vec<Signal> = turned.inputs().into_iter().zip(flips).map(|(port, &flip)| port ^ flip).collect();
-        let outputs = function.copy_into(&mut turned, &inputs);
-        turned.set_outputs(outputs.into_iter().zip(&flips[width..]).map(|(port, &flip)| port ^ flip).collect());
+        let turned = function.with_ports_flipped(|port| flips[port]);
         let chains = Chains::new(&turned, &vec![0; turned.node_count()], 0, style);
         chains.all.len() + chains.step_count()
     };

@@ -95,9 +95,7 @@ impl Best<'_> {
 pub(super) fn compile(task: &Task) -> Result<(Code, History)> {
     let job = task.job;
     let context = &Context { basis: Basis::And, ..job.context.clone() };
-    let first_register = task.kept.len() - job.registers();
-    let kept: Vec<bool> =
-        task.kept.iter().enumerate().map(|(source, &kept)| kept || source >= first_register).collect();
+    let kept = task.lasting();
     let netlists =
         |mig: Mig| if job.options.no_opt { vec![mig] } else { recipes::fewest_nors(&mig, &mut Run::new(context)) };
     let (mut best, mut history) = (Best { task, code: None, least: usize::MAX }, History::default());

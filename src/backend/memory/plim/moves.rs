@@ -11,6 +11,8 @@ use crate::search::anneal;
 const MAX_PUSHED: usize = 12;
 /// Moves that visit every reader are rare for a value with more readers than this.
 const MANY_READERS: usize = 12;
+/// With more than this, so are those that only ask when it is first read.
+const CROWD: usize = 256;
 /// The most readers that a new inverter takes over at once.
 const MAX_SHARERS: usize = 512;
 /// A rise this small is an error of rounding, and counts as none.
@@ -59,6 +61,11 @@ impl Walk {
         readers <= MANY_READERS || self.rng.usize(..readers) < MANY_READERS / 2
     }
 
+    pub fn can_afford_due_time(&mut self, node: Node) -> bool {
+        let readers = self.editor.readers[node as usize].len();
+        readers <= CROWD || self.rng.usize(..readers) < CROWD
+    }
+
     /// Flips a gate, and perhaps gates before it, since a chain in one cell flips best as a whole.
     pub fn flip(&mut self, mut node: Node) -> bool {
         loop {
@@ -81,6 +88,9 @@ impl Walk {
 
     /// Runs a gate at another time.
     pub fn shift(&mut self, gate: Node) -> bool {
+        if !self.can_afford_due_time(gate) {
+            return false;
+        }
         let fanin = self.any_fanin(gate).node();
         let editor = &self.editor;
         let (ready, due) = (editor.ready_time(editor.slot(gate).fanins), editor.due_time(gate));

@@ -101,7 +101,9 @@ impl<const WORDS: usize> Rebuilder<WORDS> {
     }
 
     fn rebuild(&mut self, walk: &mut Walk, gate: Node) -> bool {
-        let Some(position) = self.window.position(gate) else { return false };
+        let Some(position) = self.window.position(gate).filter(|_| walk.can_afford_due_time(gate)) else {
+            return false;
+        };
         let (mut care, due) = ([0; WORDS], walk.editor.due_time(gate));
         self.window.find_care(&walk.editor, gate, &walk.editor.readers, &mut care);
         let tables = self.window.tables.as_chunks::<WORDS>().0;

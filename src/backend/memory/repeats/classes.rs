@@ -50,13 +50,7 @@ impl Class {
         let turn = |ports: &mut [Signal], flips: &[bool]| {
             ports.iter_mut().zip(flips).for_each(|(port, &flip)| *port = *port ^ flip)
         };
-        let mut turned = Mig::new(width);
-        let mut inputs = turned.inputs();
-        turn(&mut inputs, &flips);
-        let mut outputs = function.copy_into(&mut turned, &inputs);
-        turn(&mut outputs, &flips[width..]);
-        turned.set_outputs(outputs);
-        self.function = turned;
+        self.function = function.with_ports_flipped(|port| flips[port]);
         for instance in &mut self.instances {
             turn(&mut instance.inputs, &flips);
             turn(&mut instance.outputs, &flips[width..]);

@@ -17,7 +17,7 @@ use crate::backend::Job;
 use crate::backend::qca::pace::Pace;
 use crate::backend::qca::pins::PinPlan;
 use crate::backend::qca::place::{self, Border, tournament, tournament_rounds};
-use crate::backend::qca::route::{self, Netlist, RETRIES};
+use crate::backend::qca::route::{self, Netlist, RETRIES, ROUTED_GATES};
 use crate::backend::qca::{Request, netlists};
 use crate::base::Effort;
 use crate::layout::{Side, Sides};
@@ -28,8 +28,6 @@ use crate::tech::{MapGoal, QcaModel};
 /// By effort: the routers that start, and their work for each gate and in all. A million take about 0.1 s.
 const ROUTING: [(usize, u64, u64); 3] =
     [(2, 3_000_000, 100_000_000), (6, 10_000_000, 150_000_000), (12, 40_000_000, 1_500_000_000)];
-/// Above this many gates the router seldom ends its clashes, and runs only where no other method can.
-const ROUTED_GATES: usize = 40;
 /// By effort: the polishers that start, and their work for each cell and in all. A million take about 1.5 s.
 const POLISHING: [(usize, u64, u64); 3] = [(1, 5_000, 2_000_000), (2, 40_000, 6_000_000), (4, 200_000, 40_000_000)];
 /// The part of the polisher's cooling that is left for a layout which is close to its best.

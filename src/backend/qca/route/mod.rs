@@ -57,6 +57,8 @@ const FINALISTS: usize = 2;
 /// On tiles, the least work of a first retry; each further one adds as much.
 const LEAST_RETRY: u64 = 10_000_000;
 
+/// Above this many gates the router seldom ends its clashes, and runs only where no other method can.
+pub(super) const ROUTED_GATES: usize = 40;
 /// For a caller that has no other way to a layout.
 pub(super) const RETRIES: usize = 4;
 
