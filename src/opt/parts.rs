@@ -1,5 +1,7 @@
 //! Running a pass on stretches of a large graph, in parallel.
 
+use std::ops::Range;
+
 use super::Run;
 use crate::network::history::{Change, History, Piece, Snapshot};
 use crate::network::{Mig, Node, Signal, unmoved};
@@ -23,6 +25,31 @@ impl Part {
         logic.history = History::begin(mig.history.is_kept());
         Self { logic, inputs, outputs }
     }
+
+    fn of_stretch(mig: &Mig, stretch: Range<Node>, last_readers: &[Node]) -> Self {
+        let outputs = stretch.clone().filter(|&gate| last_readers[gate as usize] >= stretch.end).collect();
+        Self::cut_out(mig, &Vec::from_iter(stretch), outputs)
+    }
+}
+
+fn last_readers(mig: &Mig) -> Vec<Node> {
+    let mut last_readers = vec![0; mig.node_count()];
+    mig.gates().for_each(|gate| mig.fanins(gate).iter().for_each(|fanin| last_readers[fanin.index()] = gate));
+    mig.outputs().iter().for_each(|output| last_readers[output.index()] = Node::MAX);
+    last_readers
+}
+
+/// So many stretches of at most so many gates, spread evenly, to try something on. They keep no history.
+pub(crate) fn samples(mig: &Mig, count: usize, gates: usize) -> Vec<Mig> {
+    let (last_readers, stride) = (last_readers(mig), (mig.size() / count) as Node);
+    let length = stride.min(gates as Node);
+    let sample = |position: Node| {
+        let start = mig.gates().start + position * stride + (stride - length) / 2;
+        let mut logic = Part::of_stretch(mig, start..start + length, &last_readers).logic;
+        logic.history = History::default();
+        logic
+    };
+    (0..count as Node).map(sample).collect()
 }
 
 /// Cuts `mig` into stretches of about `gates` gates and puts what `work` makes of each in its place.
@@ -33,9 +60,7 @@ pub(crate) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mi
     } else if mig.size() < 3 * gates / 2 || run.bound.is_some() {
         return work(mig, run);
     }
-    let mut last_reader = vec![0; mig.node_count()];
-    mig.gates().for_each(|gate| mig.fanins(gate).iter().for_each(|fanin| last_reader[fanin.index()] = gate));
-    mig.outputs().iter().for_each(|output| last_reader[output.index()] = Node::MAX);
+    let last_readers = last_readers(mig);
     // An even number of parts suits two cores, and shifting the cuts heals the seams of the last run.
     let count = mig.size().div_ceil(gates).next_multiple_of(2);
     let (length, first) = (mig.size() / count, mig.gates().start);
@@ -43,8 +68,7 @@ pub(crate) fn in_parts(mig: &Mig, run: &mut Run, gates: usize, work: impl Fn(&Mi
     let cuts: Vec<Node> = [first].into_iter().chain(cuts).chain([mig.gates().end]).collect();
     let stretches: Vec<_> = cuts.windows(2).map(|ends| ends[0]..ends[1]).collect();
     let parts = Run { arrivals: &[], probabilities: &[], ..run.fork() }.each(&stretches, |stretch, run| {
-        let outputs = stretch.clone().filter(|&gate| last_reader[gate as usize] >= stretch.end).collect();
-        let part = Part::cut_out(mig, &Vec::from_iter(stretch.clone()), outputs);
+        let part = Part::of_stretch(mig, stretch.clone(), &last_readers);
         Part { logic: work(&part.logic, run), ..part }
     });
     joined(mig, parts)

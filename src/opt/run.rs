@@ -92,6 +92,7 @@ impl<'a> Run<'a> {
         Params {
             shape,
             sweeps,
+            from_outputs: false,
             heat,
             retries,
             reach,

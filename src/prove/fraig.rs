@@ -4,7 +4,7 @@ use super::classes::{Claim, Classes};
 use super::hard::HardSolver;
 use super::light::LightSolver;
 use super::window::ProofWindow;
-use super::{Answer, Budget};
+use super::{Answer, Budget, wide_window};
 use crate::network::history::{Change, Snapshot};
 use crate::network::{Gates, Mig, Node, Signal, unmoved};
 
@@ -12,6 +12,8 @@ use crate::network::{Gates, Mig, Node, Signal, unmoved};
 const LIGHT_CONFLICTS: u64 = 1000;
 /// For a pair that the light solver has proved before, though with other clauses learnt.
 const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
+/// Before that, and before wide windows are tried.
+const BRIEF_CONFLICTS: u64 = 100;
 const HARD_QUERIES: usize = 100;
 /// A counterexample is simulated on this many gates in the time of one conflict.
 const GATES_PER_CONFLICT: u64 = 10_000;
@@ -43,6 +45,19 @@ impl<'a> Solvers<'a> {
             Answer::Impossible => self.solve(mig, &[!left, right, !free], max_conflicts),
             answer => answer,
         }
+    }
+
+    /// Whether two signals that are said to be equal can be proved so.
+    fn prove_hint(&mut self, mig: &Mig, pair @ [left, right]: [Signal; 2]) -> bool {
+        let claim = [left, right, Signal::FALSE];
+        if self.is_exhausted() {
+            return false;
+        } else if let answer @ (Answer::Impossible | Answer::Satisfiable) = self.refute(mig, claim, BRIEF_CONFLICTS) {
+            return answer == Answer::Impossible;
+        }
+        let (is_proved, spent) = wide_window::proves_equal(mig, pair);
+        self.spent += spent;
+        is_proved || self.refute(mig, claim, HINTED_CONFLICTS) == Answer::Impossible
     }
 
     fn solve(&mut self, mig: &Mig, goals: &[Signal], max_conflicts: u64) -> Answer {
@@ -198,9 +213,7 @@ pub fn replayed(
         }
         let mut own = built.through(&merged);
         if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own) {
-            let mut is_refuted =
-                || solvers.refute(&graph, [own, other, Signal::FALSE], HINTED_CONFLICTS) == Answer::Impossible;
-            if window.proves_equal(&graph, &levels, own, other) || is_refuted() {
+            if window.proves_equal(&graph, &levels, own, other) || solvers.prove_hint(&graph, [own, other]) {
                 (own, merged[built.index()]) = (other, other ^ built.is_complemented());
             }
         }

@@ -14,6 +14,7 @@ mod ports;
 mod satisfy;
 #[cfg(test)]
 mod tests;
+mod wide_window;
 mod window;
 
 pub(crate) use chain::equivalence_by_steps;

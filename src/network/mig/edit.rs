@@ -94,14 +94,18 @@ impl Editor {
                 visit(&mut editor, gate);
             }
         }
-        let fanins: Vec<[Signal; 3]> = editor.slots.iter().map(|slot| slot.fanins).collect();
+        let fanins: Vec<[Signal; 3]> =
+            editor.slots.iter().map(|slot| slot.fanins.map(|fanin| editor.resolve(fanin))).collect();
         let outputs: Vec<Signal> = editor.outputs.iter().map(|&output| editor.resolve(output)).collect();
         let mut edited = Mig::with_capacity(mig.input_count(), mig.size());
         let outputs = edited.build_cones(&fanins, mig.input_count(), &outputs);
         edited.set_outputs(outputs);
         edited.history = mig.legacy(|| {
-            let substitute = |gate: Node| Some((gate, editor.slots[gate as usize].replaced_by?));
-            let (gates, substitutes): (Vec<Node>, Vec<Signal>) = mig.gates().filter_map(substitute).unzip();
+            // Gates that stay are named too, or one substitute that was replaced in turn would unsettle all above it.
+            let is_known =
+                |&gate: &Node| editor.reader_count(gate) > 0 || editor.slots[gate as usize].replaced_by.is_some();
+            let gates: Vec<Node> = mig.gates().filter(is_known).collect();
+            let substitutes: Vec<Signal> = gates.iter().map(|&gate| editor.resolve(Signal::new(gate, false))).collect();
             let mut stock = Mig::new(mig.input_count());
             let outputs = stock.build_cones(&fanins, mig.input_count(), &substitutes);
             stock.set_outputs(outputs);

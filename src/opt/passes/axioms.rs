@@ -84,14 +84,16 @@ impl Rewrite {
     }
 }
 
-/// `signal` with `new` in place of `old`, down to `reach` gates below it.
+/// `signal` with `new` in place of `old`, down to `reach` gates below it. The gate that is being rewritten, which
+/// alone has more than [`REACH`], is always looked up, so that the editor sees if it is read.
 fn replaced(host: &mut Editor, signal: Signal, old: Signal, new: Signal, reach: usize) -> Signal {
     if signal.node() == old.node() {
         new ^ (signal != old)
     } else if reach == 0 || !host.is_gate(signal.node()) {
         signal
     } else {
-        let [a, b, c] = host.operands(signal).map(|operand| replaced(host, operand, old, new, reach - 1));
-        host.maj(a, b, c)
+        let operands = host.operands(signal);
+        let [a, b, c] = operands.map(|operand| replaced(host, operand, old, new, reach - 1));
+        if [a, b, c] == operands && reach <= REACH { signal } else { host.maj(a, b, c) }
     }
 }

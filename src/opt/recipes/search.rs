@@ -6,7 +6,7 @@ use super::lane::{Lane, sweep_work};
 use crate::base::{Basis, Effort};
 use crate::network::Mig;
 use crate::opt::Run;
-use crate::opt::parts::in_parts;
+use crate::opt::parts::{in_parts, samples};
 use crate::opt::passes::adders::find_adders;
 use crate::opt::passes::collapse::collapse;
 use crate::opt::passes::diagram::{diagram, symmetric};
@@ -30,6 +30,10 @@ const SIZES: [usize; 2] = [700, 3000];
 const PARTS: [usize; 4] = [500, 200, 900, 350];
 /// The work that a part gets for each gate in one round, if there is enough for several rounds.
 const PART_WORK_A_GATE: u64 = 600_000;
+/// At default effort, a graph of more gates is searched only if so many samples of it lose one in so many gates.
+const SAMPLED_FROM: usize = 7000;
+const SAMPLES: usize = 4;
+const GATES_A_GAIN: usize = 40;
 
 /// The sweeps after which a start shows its worth.
 const TRIAL_SWEEPS: u64 = 60;
@@ -56,6 +60,10 @@ fn work_for(size: usize, run: &Run) -> f64 {
 pub(crate) fn search(mig: &Mig, share: f64, run: &mut Run) -> Mig {
     let (size, work) = (mig.size(), (share * run.share * work_for(mig.size(), run)) as u64);
     if run.context.effort == Effort::Fast || work <= LEAST_WORK_A_GATE * size as u64 {
+        return mig.clone();
+    }
+    let is_doubtful = size > SAMPLED_FROM && run.bound.is_none() && run.context.effort == Effort::Default;
+    if is_doubtful && !samples_gain(mig, work, run) {
         return mig.clone();
     }
     match run.bound {
@@ -129,6 +137,17 @@ fn race(mig: &Mig, work: u64, run: &mut Run) -> Mig {
         }
     }
     best
+}
+
+/// Whether `work` on the whole graph is likely to pay.
+fn samples_gain(mig: &Mig, work: u64, run: &mut Run) -> bool {
+    let samples = samples(mig, SAMPLES, PARTS[0]);
+    let gains = Run { arrivals: &[], probabilities: &[], ..run.fork() }.each(&samples, |sample, run| {
+        let mut lane = Lane::new(sample.clone(), run.context.basis, run);
+        lane.advance(work / mig.size() as u64 * sample.size() as u64, run);
+        sample.size() - lane.best.size()
+    });
+    GATES_A_GAIN * gains.iter().sum::<usize>() >= samples.iter().map(Mig::size).sum()
 }
 
 /// Each part keeps or drops its changes by itself, which a large graph as a whole can't.

@@ -35,6 +35,8 @@ const LEAST_FOR_CONES: usize = 3000;
 
 /// Rounds of restructuring and walking at default effort: time against gates.
 const ROUNDS: usize = 3;
+/// A graph that is too large to be walked whole gets a last round only if the one before took off one such part.
+const ROUND_GAIN_PARTS: usize = 20;
 /// The sweeps of a short walk, and the rounds of them that are all of fast effort's walk.
 const SHORT_WALK: usize = 3;
 const FAST_ROUNDS: usize = 3;
@@ -97,6 +99,7 @@ pub(crate) fn settle(mig: &Mig, run: &mut Run) -> Mig {
     let sweeps = sweeps_for(best.size());
     let ceiling = run.bound.or(Some(run.depth(mig)));
     for round in run.context.rounds(ROUNDS) {
+        let size = best.size();
         if round > 0 {
             let passes: &[Pass] = &[refactor, rewrite, resub, remap, parity];
             let restructured = in_parts(&best, run, PART, |part, run| run.apply(part, passes));
@@ -104,13 +107,17 @@ pub(crate) fn settle(mig: &Mig, run: &mut Run) -> Mig {
             run.keep_smaller(&mut best, rival);
         }
         best = under(ceiling, &best, run, |mig, run| walk(mig, run, sweeps));
+        let is_spent = round > 0 && best.size() > WHOLE.max(size - size / ROUND_GAIN_PARTS);
+        if is_spent && run.context.effort == Effort::Default {
+            break;
+        }
     }
     let whole = if run.context.basis == Basis::And { WHOLE_IN_ANDS } else { WHOLE };
     let mut is_gaining = (4 * WINDOW..=whole).contains(&best.size());
     while is_gaining && !run.should_stop() {
         // Only a window that holds all of a graph sees what its far ends know of each other.
         let (mut params, size) = (run.params(sampled(whole), 1, 0.0), best.size());
-        (params.retries, params.reach) = THOROUGH_PROOFS;
+        ((params.retries, params.reach), params.from_outputs) = (THOROUGH_PROOFS, true);
         let rival =
             under(ceiling, &best, run, |mig, run| run.rewire(mig, &Params { timing: run.timing(), ..params }, 1));
         run.keep_smaller(&mut best, rival);

@@ -62,6 +62,8 @@ pub(crate) struct Params<'a> {
     pub shape: Shape,
     /// How often each gate is visited.
     pub sweeps: usize,
+    /// Whether a sweep runs from the outputs down, which spares the visits to a cone that one move frees.
+    pub from_outputs: bool,
     /// The chance, at first, that a move may add a gate. It falls to 0.
     pub heat: f32,
     /// In a region that SAT serves: the tries after a counterexample, and how far up don't cares are followed.
@@ -95,7 +97,7 @@ mod tests {
 
     fn params(leaves: usize, context: &Context) -> Params<'_> {
         let (shape, prices) = (Shape { leaves, gates: 60 }, Prices::default());
-        Params { shape, sweeps: 6, heat: 0.2, retries: 2, reach: 4, prices, timing: None, context }
+        Params { shape, sweeps: 6, from_outputs: false, heat: 0.2, retries: 2, reach: 4, prices, timing: None, context }
     }
 
     #[test]

@@ -19,6 +19,7 @@ const COOLING: f32 = 1.25;
 const LATE_ROOT_WEIGHT: f32 = 4.0;
 /// Without SAT don't cares cost little, so they are followed as far as a window goes.
 const EXHAUSTIVE_REACH: u8 = 100;
+const VISITS_A_POLL: usize = 64;
 
 /// Returns the work that it took.
 pub(super) fn improve(region: &mut Region, params: &Params, seed: u64) -> u64 {
@@ -94,7 +95,13 @@ impl<'a, const W: usize> Walk<'a, W> {
             }
             let heat = self.params.heat * (1.0 - COOLING * sweep as f32 / self.params.sweeps as f32);
             gates.clone_from(&self.editor.order);
-            for &gate in &gates {
+            if self.params.from_outputs {
+                gates.reverse();
+            }
+            for (count, &gate) in gates.iter().enumerate() {
+                if count % VISITS_A_POLL == VISITS_A_POLL - 1 && self.params.context.should_stop() {
+                    break;
+                }
                 for _ in 0..=self.params.retries {
                     if self.visit(gate, heat, region) != Outcome::Refuted {
                         break;
