@@ -8,6 +8,7 @@ mod growth;
 mod majority;
 mod manual;
 mod opt;
+mod proofs;
 mod qca;
 mod qca_engine;
 mod qca_free;
@@ -35,7 +36,9 @@ const TABLES: &[(&str, Table)] = &[
     ("opt-scale", opt::scale),
     ("opt-seeds", search::seeds),
     ("opt-abc", search::current_abc),
-    ("opt-verify", search::proofs),
+    ("proofs-fast", proofs::at_fast_effort),
+    ("proofs-default", proofs::at_default_effort),
+    ("proofs-audit", proofs::audit),
     ("lut-area", search::lut_area),
     ("lut-depth", search::lut_depth),
     ("routed", majority::routed),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::runner::{geometric_mean, majmap};
+use crate::runner::{geometric_mean, majmap, reference};
 
 /// MNT Bench's larger entries under other clocks than 2DDWave are from a heuristic, and easy to beat.
 const EXACT_TILES: f64 = 60.0;
@@ -13,7 +13,7 @@ pub fn map(circuit: &str, tech: &str, options: &[&str]) -> Value {
     let run = majmap(&[&["map", circuit, "--tech", tech, "--json"], options].concat());
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
     assert!(result["error"].is_null(), "{circuit} {options:?}: {result}");
-    eprintln!("{circuit} {options:?}: {} cells, {}, {:.1} s", result["cells"], result["verdict"], run.seconds);
+    eprintln!("{circuit} {options:?}: {} cells, {}, {:.1} s", result["cells"], result["verdict"], run.wall_seconds);
     result
 }
 
@@ -29,10 +29,6 @@ pub fn netlist(folder: &Path, set: &str, name: &str) -> String {
 pub fn means(ratios: &[f64]) -> String {
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
     format!("{mean:.3}; {:.3}", geometric_mean(ratios.iter().copied()))
-}
-
-fn reference(folder: &Path, name: &str) -> Vec<csv::StringRecord> {
-    csv::Reader::from_path(folder.join("../reference").join(name)).unwrap().records().map(Result::unwrap).collect()
 }
 
 fn proved(path: &str, options: &[&str]) -> Value {
@@ -58,9 +54,9 @@ fn area(folder: &Path, set: &str, effort: &str, bases: &[&str]) {
     println!("| circuit | best known |{}", bases.iter().map(columns).collect::<String>());
     println!("|---|--:|{}", "--:|".repeat(4 * bases.len()));
     let mut ratios = vec![Vec::new(); bases.len()];
-    for row in reference(folder, "qca.csv").iter().filter(|row| &row[0] == set) {
-        let (path, best): (_, f64) = (netlist(folder, set, &row[1]), row[2].parse().unwrap());
-        print!("| {} | {best} |", &row[1]);
+    for row in reference(folder, "qca.csv").iter().filter(|row| row["set"] == set) {
+        let (path, best): (_, f64) = (netlist(folder, set, &row["circuit"]), row["best_known_tiles"].parse().unwrap());
+        print!("| {} | {best} |", &row["circuit"]);
         for (basis, ratios) in bases.iter().zip(&mut ratios) {
             let result = proved(&path, &["--effort", effort, "--basis", basis]);
             let [tiles, interval, rate] =
@@ -75,7 +71,7 @@ fn area(folder: &Path, set: &str, effort: &str, bases: &[&str]) {
 }
 
 /// Tiles beside those in each of these columns of the reference, which `options` ask for.
-fn by_clock(folder: &Path, columns: &[(usize, &str, &[&str])]) {
+fn by_clock(folder: &Path, columns: &[(&str, &str, &[&str])]) {
     let heads: String =
         columns.iter().map(|column| format!(" {} | best known | cycles a vector |", column.1)).collect();
     println!("| circuit |{heads}\n|---|{}", "--:|".repeat(3 * columns.len()));
@@ -85,12 +81,12 @@ fn by_clock(folder: &Path, columns: &[(usize, &str, &[&str])]) {
             let Some(best) = row[column].parse::<f64>().ok().filter(|&best| best <= EXACT_TILES) else {
                 return " | | |".to_owned();
             };
-            let result = proved(&netlist(folder, "small", &row[0]), options);
+            let result = proved(&netlist(folder, "small", &row["circuit"]), options);
             ratios.push(figure(&result, "tiles") / best);
             format!(" {} | {best} | {} |", result["tiles"], result["interval_cycles"])
         });
         if let Some(cells) = Some(cells.collect::<String>()).filter(|cells| cells.contains(char::is_numeric)) {
-            println!("| {} |{cells}", &row[0]);
+            println!("| {} |{cells}", &row["circuit"]);
         }
     }
     let means: String = ratios.iter().map(|ratios| format!(" {} | | |", means(ratios))).collect();
@@ -98,11 +94,11 @@ fn by_clock(folder: &Path, columns: &[(usize, &str, &[&str])]) {
 }
 
 pub fn full_rate(folder: &Path) {
-    by_clock(folder, &[(5, "tiles", &["--full-rate"])]);
+    by_clock(folder, &[("throughput1_2ddwave", "tiles", &["--full-rate"])]);
 }
 
 pub fn clocks(folder: &Path) {
     let under = |scheme| ["--effort", "high", "--set", scheme];
     let [a, b, c] = ["clock.scheme=use", "clock.scheme=res", "clock.scheme=esr"].map(under);
-    by_clock(folder, &[(2, "USE", &a), (3, "RES", &b), (4, "ESR", &c)]);
+    by_clock(folder, &[("use", "USE", &a), ("res", "RES", &b), ("esr", "ESR", &c)]);
 }

@@ -38,7 +38,7 @@ const ADDER_BY_HAND: &str = "49 cells, 0.04 µm², one layer (Sasamal et al., in
 
 /// A file's name, the circuit, the options, and the best hand design.
 const GALLERY: &[(&str, &str, &[&str], &str)] = &[
-    ("xor-seed-2", "expr:y = a ^ b", &["--seed", "2"], "12 cells, 0.012 µm², its output enclosed (hackguy25/QCA_mem)"),
+    ("xor", "expr:y = a ^ b", &["--effort", "high"], "12 cells, 0.012 µm², its output enclosed (hackguy25/QCA_mem)"),
     ("multiplexer", "expr:y = s & b | !s & a", &[], "none on record here"),
     ("full-adder", "gen:full-adder", &[], ADDER_BY_HAND),
     ("full-adder-4K", "gen:full-adder", &["--set", "free.temperature_k=4"], ADDER_BY_HAND),
@@ -56,13 +56,16 @@ const GALLERY: &[(&str, &str, &[&str], &str)] = &[
 
 /// Also draws the figures, in `reports/qca/`.
 pub fn gallery(_: &Path) {
-    println!("| circuit | layout | cells | µm² | cycles a vector | up to K | best hand design |");
-    println!("|---|---|--:|--:|--:|--:|---|");
+    println!("| circuit | options | layout | cells | µm² | cycles a vector | up to K | best hand design |");
+    println!("|---|---|---|--:|--:|--:|--:|---|");
     for &(name, circuit, options, by_hand) in GALLERY {
         let path = format!("{}/reports/qca/free-{name}.svg", env!("CARGO_MANIFEST_DIR"));
         let result = map(circuit, "qca-free", &[options, &["-o", &path]].concat());
         let warmest = result["max_temperature_k"].as_f64().map_or("not measured".into(), |own| format!("{own:.1}"));
         let (cells, area, interval) = (&result["cells"], figure(&result, "area"), &result["interval_cycles"]);
-        println!("| {name} | ![](qca/free-{name}.svg) | {cells} | {area:.4} | {interval} | {warmest} | {by_hand} |");
+        let options = if options.is_empty() { String::new() } else { format!("`{}`", options.join(" ")) };
+        println!(
+            "| {name} | {options} | ![](qca/free-{name}.svg) | {cells} | {area:.4} | {interval} | {warmest} | {by_hand} |"
+        );
     }
 }

@@ -1,6 +1,7 @@
-//! The long search against the records, against a current ABC in equal time, and the cost of its proofs.
+//! The long search against the records, and against a current ABC in equal time.
 //! `FOLDER/../reference/` holds the records, and `MAJMAP_ABC` names an ABC that has `rewire` and `&rrr`.
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use serde_json::Value;
@@ -37,8 +38,8 @@ fn size(path: &str, options: &[&str]) -> (f64, Measured) {
 
 /// A row with the mean and the worst of `ratio`, which gives a circuit's ratio and seconds, or leaves it out.
 fn row(label: &str, suite: &[(String, String)], ratio: impl Fn(&str, &str) -> Option<(f64, f64)>) {
-    let rows: Vec<_> = suite.iter().filter_map(|(name, path)| Some((name, ratio(name, path)?))).collect();
-    rows.iter().for_each(|(name, (ratio, seconds))| eprintln!("{name} {ratio:.3} {seconds:.1} s"));
+    let rows = suite.iter().filter_map(|(name, path)| Some((name, ratio(name, path)?)));
+    let rows: Vec<_> = rows.inspect(|(name, (ratio, seconds))| eprintln!("{name} {ratio:.3} {seconds:.1} s")).collect();
     let ratios: Vec<(String, f64)> = rows.iter().map(|row| (row.0.clone(), row.1.0)).collect();
     println!("| {label} | {} | {:.0} |", mean_and_worst(&ratios), rows.iter().map(|row| row.1.1).sum::<f64>());
 }
@@ -48,13 +49,19 @@ fn header(ratio: &str) {
 }
 
 fn at_high_effort(folder: &Path, suite: &str, label: &str, options: &[&str]) {
-    let records = best_known(folder, suite);
+    let (records, unproved) = (best_known(folder, suite), RefCell::new(Vec::new()));
     header("gates at high effort, over the best known");
     row(label, &circuits(folder, suite), |name, path| {
         let record = records.iter().find(|record| record.0 == name)?.1;
-        let (size, run) = size(path, &[&["--effort", "high"], options].concat());
-        Some((size / record, run.wall_seconds))
+        let run = majmap(&[&["opt", path, "--json", "--effort", "high"], options].concat());
+        let result = document(&run);
+        unproved.borrow_mut().extend((result["verdict"] != "equivalent").then(|| name.to_owned()));
+        Some((result["after"]["size"].as_f64()? / record, run.wall_seconds))
     });
+    match &unproved.into_inner()[..] {
+        [] => println!("\nAll are proved, and the time includes that."),
+        names => println!("\nThe time includes the proofs. Not proved: {}.", names.join(", ")),
+    }
 }
 
 pub fn high_mcnc(folder: &Path) {
@@ -122,23 +129,4 @@ pub fn lut_depth(folder: &Path) {
     }
     println!("| levels of LUTs, in all | `map --tech lut6` | ABC `if -g`, `resyn2`, `dch -f; if -m` |\n|---|--:|--:|");
     println!("| IWLS 2005 without `leon3mp` | {} | {} |", totals[0], totals[1]);
-}
-
-/// A proof's time is that of a run with it, less that of one without.
-pub fn proofs(folder: &Path) {
-    println!("| run | proved | of | CPU s: search | proof |\n|---|--:|--:|--:|--:|");
-    let goals: [&[&str]; 3] = [&[], &["--goal", "depth"], &["--fanin", "5"]];
-    let epfl = ["fast", "default"]
-        .into_iter()
-        .flat_map(|effort| goals.map(|goal| ("epfl", [&["--effort", effort], goal].concat(), None)));
-    for (suite, options, audit) in epfl.chain(["mcnc", "iwls05"].map(|suite| (suite, Vec::new(), Some("--audit")))) {
-        let (suite_circuits, mut proved, mut search, mut both) = (circuits(folder, suite), 0, 0.0, 0.0);
-        for (_, path) in &suite_circuits {
-            let run = majmap(&[&["opt", path, "--json"], &options[..], audit.as_slice()].concat());
-            proved += usize::from(document(&run)["verdict"] == "equivalent");
-            (search, both) = (search + size(path, &options).1.seconds, both + run.seconds);
-        }
-        let label = [&[suite], &options[..], audit.as_slice()].concat().join(" ");
-        println!("| {label} | {proved} | {} | {search:.0} | {:.0} |", suite_circuits.len(), both - search);
-    }
 }

@@ -28,6 +28,8 @@ use crate::tech::{MapGoal, QcaModel};
 /// By effort: the routers that start, and their work for each gate and in all. A million take about 0.1 s.
 const ROUTING: [(usize, u64, u64); 3] =
     [(2, 3_000_000, 100_000_000), (6, 10_000_000, 150_000_000), (12, 40_000_000, 1_500_000_000)];
+/// A layout with registers is neither polished nor searched, so its routers get so many times the starts and the work.
+const STEPS_WORK: u64 = 3;
 /// By effort: the polishers that start, and their work for each cell and in all. A million take about 1.5 s.
 const POLISHING: [(usize, u64, u64); 3] = [(1, 5_000, 2_000_000), (2, 40_000, 6_000_000), (4, 200_000, 40_000_000)];
 /// The part of the polisher's cooling that is left for a layout which is close to its best.
@@ -110,7 +112,8 @@ impl Finder<'_> {
         let (Self { job, request, .. }, least) = (self, least_gates(netlists));
         let context = &hurried(&job.context, 0.3);
         let (starts, a_gate, most) = context.by_effort(ROUTING);
-        let wanted = a_gate * least.max(1) as u64;
+        let more = if request.pace == Pace::Steps { STEPS_WORK } else { 1 };
+        let (starts, wanted) = (more as usize * starts, more * a_gate * least.max(1) as u64);
         let starts = (starts as u64 * wanted.min(most) / wanted) as usize;
         let mut small: Vec<&Mig> = netlists.iter().filter(|mig| mig.size() <= least + least / 4).collect();
         small.sort_by_key(|mig| mig.size());
