@@ -78,8 +78,17 @@ fn candidates(table: u16, basis: Basis) -> Vec<Structure> {
             let timing = (round > 0 || run == RUNS).then(|| Timing::levels(bound, &arrivals));
             let prices = Prices { lateness: if round > 0 { 1.0 } else { 0.0 }, ..Prices::default() };
             let shape = Shape { leaves: 4, gates: 100 };
-            let params =
-                Params { shape, sweeps: 40, heat: 0.3, retries: 0, reach: 1, prices, timing, context: &context };
+            let params = Params {
+                shape,
+                sweeps: 40,
+                from_outputs: false,
+                heat: 0.3,
+                retries: 0,
+                reach: 1,
+                prices,
+                timing,
+                context: &context,
+            };
             network = rewire(&network, &params, &mut rng);
             let mig = network.to_mig();
             if mig.size() <= MAX_GATES {

@@ -212,10 +212,10 @@ pub fn replayed(
             merged.push(Signal::new(built.node(), false));
         }
         let mut own = built.through(&merged);
-        if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own) {
-            if window.proves_equal(&graph, &levels, own, other) || solvers.prove_hint(&graph, [own, other]) {
-                (own, merged[built.index()]) = (other, other ^ built.is_complemented());
-            }
+        if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own)
+            && (window.proves_equal(&graph, &levels, own, other) || solvers.prove_hint(&graph, [own, other]))
+        {
+            (own, merged[built.index()]) = (other, other ^ built.is_complemented());
         }
         images.push(own);
     }
