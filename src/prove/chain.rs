@@ -80,7 +80,7 @@ pub fn every_step_holds(
 }
 
 /// A graph that is proved equal to the step's, and as near to the next as the hint allows.
-fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Option<Mig> {
+pub(super) fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Option<Mig> {
     match change {
         Change::Pieces(pieces) => with_proved_pieces(graph, pieces, budget),
         _ if budget.context.proof == Proof::Audit => Some(graph.to_mig()),

@@ -12,8 +12,6 @@ use crate::network::{Gates, Mig, Node, Signal, unmoved};
 const LIGHT_CONFLICTS: u64 = 1000;
 /// For a pair that the light solver has proved before, though with other clauses learnt.
 const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
-/// Before that, and before wide windows are tried.
-const BRIEF_CONFLICTS: u64 = 100;
 const HARD_QUERIES: usize = 100;
 /// A counterexample is simulated on this many gates in the time of one conflict.
 const GATES_PER_CONFLICT: u64 = 10_000;
@@ -47,17 +45,15 @@ impl<'a> Solvers<'a> {
         }
     }
 
-    /// Whether two signals that are said to be equal can be proved so.
-    fn prove_hint(&mut self, mig: &Mig, pair @ [left, right]: [Signal; 2]) -> bool {
-        let claim = [left, right, Signal::FALSE];
+    /// Whether two signals are proved equal on the gates near them, or else on the whole graph in so many conflicts.
+    pub fn prove_near(&mut self, mig: &Mig, pair @ [left, right]: [Signal; 2], max_conflicts: u64) -> bool {
         if self.is_exhausted() {
             return false;
-        } else if let answer @ (Answer::Impossible | Answer::Satisfiable) = self.refute(mig, claim, BRIEF_CONFLICTS) {
-            return answer == Answer::Impossible;
         }
         let (is_proved, spent) = wide_window::proves_equal(mig, pair);
         self.spent += spent;
-        is_proved || self.refute(mig, claim, HINTED_CONFLICTS) == Answer::Impossible
+        is_proved
+            || max_conflicts > 0 && self.refute(mig, [left, right, Signal::FALSE], max_conflicts) == Answer::Impossible
     }
 
     fn solve(&mut self, mig: &Mig, goals: &[Signal], max_conflicts: u64) -> Answer {
@@ -213,7 +209,8 @@ pub fn replayed(
         }
         let mut own = built.through(&merged);
         if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own)
-            && (window.proves_equal(&graph, &levels, own, other) || solvers.prove_hint(&graph, [own, other]))
+            && (window.proves_equal(&graph, &levels, own, other)
+                || solvers.prove_near(&graph, [own, other], HINTED_CONFLICTS))
         {
             (own, merged[built.index()]) = (other, other ^ built.is_complemented());
         }

@@ -183,3 +183,26 @@ fn no_hint_makes_a_wrong_result_right() {
         assert!(!holds || mig.truth_tables() == result.truth_tables());
     });
 }
+
+#[test]
+fn the_hints_of_a_sweep_rebuild_its_result_gate_for_gate() {
+    let passes = opt::script::parse("reshape").unwrap();
+    for_all(200, (migs(8, 150), any::<u64>()), |(mig, seed)| {
+        let (context, mut mig) = (Context { seed, ..Context::default() }, mig.cleaned());
+        mig.history = History::begin(true);
+        let result = opt::Run::new(&context).apply(&mig, &passes);
+        let mut replayed = chain::changed(&result.history.steps()[0], &Budget::default()).unwrap();
+        let inputs = replayed.inputs();
+        assert_eq!(result.copy_into(&mut replayed, &inputs), replayed.outputs());
+    });
+}
+
+#[test]
+fn a_wide_window_proves_what_holds_for_any_value_of_a_late_operand() {
+    let mut mig = Circuit::read("gen:multiplier:24").unwrap().network.to_mig();
+    let operands = mig.outputs()[16..32].to_vec();
+    let chain = operands.iter().fold(Signal::TRUE, |all, &operand| mig.and(all, operand));
+    let [tree, short] = [&operands[..], &operands[1..]].map(|own| mig.and_all(own));
+    assert!(wide_window::proves_equal(&mig, [chain, tree]).0);
+    assert!(!wide_window::proves_equal(&mig, [chain, short]).0);
+}

@@ -11,8 +11,8 @@ use crate::network::{Mig, Node, Signal};
 // Tuning, set on EPFL's `div` and `sqrt`.
 
 /// The gates of each window that is tried, and the conflicts of a query.
-const WINDOWS: [usize; 5] = [16, 50, 150, 400, 1200];
-const CONFLICTS: u64 = 1000;
+const WINDOWS: [usize; 3] = [16, 60, 250];
+const CONFLICTS: u64 = 300;
 
 /// The two signals as outputs of the `limit` gates that are fewest wires below them.
 fn window(mig: &Mig, pair: [Signal; 2], limit: usize) -> Mig {

@@ -121,8 +121,10 @@ impl Shrunk {
 
 /// Other structures of `mig` that keep most of its inner functions, and so give many choices.
 pub fn variations(mig: &Mig, job: &Job, is_timed: bool, round: usize) -> Vec<Mig> {
+    // Balancing look-up tables takes most of a run, and more rounds the deeper the graph is.
+    let balances_luts = is_lut(job) && (job.context.effort > Effort::Fast || mig.size() <= SMALL);
     let scripts = match (is_timed, round % 2) {
-        (true, 0) if is_lut(job) => ["balance; lut-balance", "remap-depth", "sop-balance; sop-balance; lut-balance"],
+        (true, 0) if balances_luts => ["balance; lut-balance", "remap-depth", "sop-balance; sop-balance; lut-balance"],
         (true, 0) => ["balance", "remap-depth", "rewrite; refactor"],
         (true, _) => ["sop-balance", "rewrite; balance", "rewire"],
         (false, 0) => ["balance", "remap", "rewrite; refactor"],

@@ -126,6 +126,23 @@ impl Stretch {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::random::*;
+
+    #[test]
+    fn no_set_of_points_gains_by_moving() {
+        for_all(300, (vec(0..6, 7), vec((0..7_usize, 0..7_usize, 0..3, 0..4), 1..20)), |(levels, arcs)| {
+            let mut stretch = Stretch::new(levels.clone());
+            let arcs = Vec::from_iter(arcs.into_iter().filter(|&(from, to, gap, _)| levels[to] - levels[from] >= gap));
+            arcs.iter().for_each(|&(from, to, gap, weight)| stretch.add_arc(from, to, gap, weight));
+            stretch.solve(&Context::default());
+            let length = |moved: usize| -> Option<i32> {
+                let level = |point: usize| stretch.levels[point] + (moved >> point & 1) as i32;
+                let spans = arcs.iter().map(|&(from, to, gap, weight)| (level(to) - level(from), gap, weight));
+                spans.map(|(span, gap, weight)| (span >= gap).then_some(span * weight)).sum()
+            };
+            assert_eq!(length(0), (0..1 << levels.len()).filter_map(length).min());
+        });
+    }
 
     #[test]
     fn a_block_moves_where_no_point_of_it_can() {
