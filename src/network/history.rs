@@ -1,5 +1,6 @@
 //! The graphs that a graph came from. They are hints to the prover, which trusts none of them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Gates, Mig, Network, Node, Signal, unmoved};
@@ -59,6 +60,19 @@ pub enum Change {
     Merges(Vec<(Node, Signal)>),
     /// These gates, in rising order, were replaced by the outputs of a graph on the same inputs.
     Substitutes(Vec<Node>, Snapshot),
+}
+
+impl Change {
+    /// Each of these signals of a graph was replaced by a signal of `network`.
+    pub fn to_network(network: &Network, pairs: impl Iterator<Item = (Signal, Signal)>) -> Self {
+        let mut stock = Mig::with_capacity(network.input_count(), network.size());
+        let images = network.images_in(&mut stock, &network.inputs(), |_| true);
+        let pairs = pairs.filter(|pair| pair.0.index() > network.input_count());
+        let by_gate: BTreeMap<Node, Signal> =
+            pairs.map(|(old, new)| (old.node(), new.through(&images) ^ old.is_complemented())).collect();
+        stock.set_outputs(by_gate.values().copied().collect());
+        Self::Substitutes(by_gate.into_keys().collect(), Snapshot::of(&stock))
+    }
 }
 
 #[derive(Debug)]
@@ -154,11 +168,13 @@ impl Network {
         self.history.then(|| (Snapshot::of_network(self), change()))
     }
 
-    /// As [`Mig::after`].
-    pub fn after(mut self, earlier: &Self) -> Self {
-        if !self.history.is_kept() {
-            self.history = earlier.legacy(|| Change::Untold);
-        }
-        self
+    /// The history of `new`, in which each of these gates has the same function as its signal.
+    pub fn legacy_in(&self, new: &Self, images: impl Iterator<Item = (Node, Signal)>) -> History {
+        self.history.then(|| {
+            let mut old = Mig::with_capacity(self.input_count(), self.size());
+            let nodes = self.images_in(&mut old, &self.inputs(), |_| true);
+            old.set_outputs(self.outputs().iter().map(|output| output.through(&nodes)).collect());
+            (Snapshot::of(&old), Change::to_network(new, images.map(|(gate, image)| (nodes[gate as usize], image))))
+        })
     }
 }

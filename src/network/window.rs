@@ -158,6 +158,12 @@ impl Window {
         gates.iter().all(|&gate| self.position(gate).is_some_and(|at| !self.members[at].is_leaf))
     }
 
+    /// The gates that only the window's own read.
+    pub fn hidden(&self, readers: &[Vec<Node>]) -> impl Iterator<Item = Node> {
+        let gates = self.members.iter().filter(|member| !member.is_leaf).map(|member| member.node);
+        gates.filter(|&gate| self.holds_all(&readers[gate as usize]))
+    }
+
     /// Fills `care`, which is as long as a table, with the patterns on which `root` matters outside the window.
     /// Among the `readers` of a node that is an output must be one that is no member.
     #[inline(always)]

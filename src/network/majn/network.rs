@@ -240,17 +240,23 @@ impl Network {
         used
     }
 
-    /// Builds the used gates in `host`, on the given inputs, and returns the outputs there.
-    pub fn copy_into(&self, host: &mut impl Gates, inputs: &[Signal]) -> Vec<Signal> {
-        let used = self.used_nodes();
+    /// Builds the gates that `is_wanted` in `host`, on the given inputs, and returns the image of each node.
+    pub fn images_in(&self, host: &mut impl Gates, inputs: &[Signal], is_wanted: impl Fn(Node) -> bool) -> Vec<Signal> {
         let mut images = vec![Signal::FALSE; self.node_count()];
         images[1..=self.input_count].copy_from_slice(inputs);
         let mut operands = Vec::new();
-        for gate in self.gates().filter(|&gate| used[gate as usize]) {
+        for gate in self.gates().filter(|&gate| is_wanted(gate)) {
             operands.clear();
             operands.extend(self.fanins(gate).iter().map(|fanin| fanin.through(&images)));
             images[gate as usize] = host.wide_maj(&operands);
         }
+        images
+    }
+
+    /// Builds the used gates in `host`, on the given inputs, and returns the outputs there.
+    pub fn copy_into(&self, host: &mut impl Gates, inputs: &[Signal]) -> Vec<Signal> {
+        let used = self.used_nodes();
+        let images = self.images_in(host, inputs, |gate| used[gate as usize]);
         self.outputs.iter().map(|output| output.through(&images)).collect()
     }
 
@@ -264,7 +270,8 @@ impl Network {
             images.push(build(&mut new, gate, &operands));
         }
         new.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
-        new.cleaned().after(self)
+        new.history = self.legacy_in(&new, self.gates().map(|gate| (gate, images[gate as usize])));
+        new.cleaned()
     }
 
     /// The same network without the gates that no output needs.

@@ -10,6 +10,7 @@ use crate::exact::chain::Chain;
 use crate::exact::optima;
 use crate::logic::word::VARIABLES;
 use crate::logic::word::majority_of;
+use crate::network::history::Change;
 use crate::network::{Gates, MAX_LEAVES, Mig, Network, Signal, unmoved};
 
 // Tuning, set on MCNC and EPFL.
@@ -96,10 +97,10 @@ pub(super) fn map(mig: &Mig, palette: &Palette, arrivals: &[u32], bound: Option<
     let options = Options { timing, arrivals: &arrivals, cuts_per_node: CUTS_KEPT, ..Options::default() };
     let mut templates = Templates { palette, all: Vec::new() };
     let mut network = Network::with_capacity(mig.input_count(), mig.size());
-    network.history = mig.as_origin();
-    let mut images = unmoved(mig.node_count());
+    let (mut images, mut covered) = (unmoved(mig.node_count()), Vec::new());
     for instance in cover::cover(mig, &mut templates, &options) {
         let Some((cut, found)) = instance.gate else { continue };
+        covered.push(Signal::new(instance.output.node(), false));
         let leaves = cut.signals().map(|leaf| leaf.through(&images));
         images[instance.output.index()] = match &templates.all[found.gate as usize] {
             Template::Exact(chain) => chain.build(&mut network, &leaves, 0)[0],
@@ -110,5 +111,7 @@ pub(super) fn map(mig: &Mig, palette: &Palette, arrivals: &[u32], bound: Option<
         };
     }
     network.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
+    network.history =
+        mig.legacy(|| Change::to_network(&network, covered.iter().map(|&old| (old, old.through(&images)))));
     palette.fit(network.cleaned())
 }

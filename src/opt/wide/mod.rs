@@ -88,14 +88,12 @@ impl Objective<'_> {
         let scale = if network.size() < LARGE { THOROUGH } else { QUICK };
         for round in run.context.rounds(sweeps) {
             for may_deepen in [true, false].into_iter().filter(|_| round % SWEEPS_A_SCRIPT == 0) {
-                let simpler = self
-                    .palette
-                    .fit(simplify(&network, Reach { width: self.palette.width(), may_deepen }).after(&network));
+                let simpler = self.palette.fit(simplify(&network, Reach { width: self.palette.width(), may_deepen }));
                 network = self.better(network, simpler);
             }
             let presses = self.size_weight.is_some() && round % 2 == 0;
             let due = self.due(&network).map(|due| due.saturating_sub(u32::from(presses) * self.palette.level()));
-            let swept = sweep(&network, self.palette, scale, due, run).after(&network);
+            let swept = sweep(&network, self.palette, scale, due, run);
             network = self.better(network, swept);
         }
         network
@@ -109,7 +107,7 @@ impl Objective<'_> {
         for round in (0..sweeps / turn).take_while(|_| !run.context.should_stop()) {
             // Taking the gates apart and covering them again leaves a plateau that sweeps can't.
             let rival = match self.wants_speed(&best) {
-                true if round % 2 == 0 => self.palette.fit(hasten(&best, self.arrivals).after(&best)),
+                true if round % 2 == 0 => self.palette.fit(hasten(&best, self.arrivals)),
                 true => mapping::map(&best.to_mig(), self.palette, self.arrivals, Some(0)),
                 false if round % 2 == 1 => mapping::map(&best.to_mig(), self.palette, self.arrivals, self.bound),
                 false => best.clone(),

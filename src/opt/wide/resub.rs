@@ -5,6 +5,7 @@
 
 use super::Palette;
 use super::vote::{Divisor, OperandSearch, area_of};
+use crate::logic::word::majority_of;
 use crate::network::window::{Member, View, Window, some_of};
 use crate::network::{Gates, Network, Node, Signal, unmoved};
 use crate::opt::Run;
@@ -40,19 +41,25 @@ fn shuffled(network: &Network, rng: &mut fastrand::Rng) -> Network {
     }
     let mut order: Vec<Node> = network.gates().collect();
     order.sort_by_key(|&gate| keys[gate as usize]);
-    built(network, order.into_iter().map(|gate| (gate, network.fanins(gate))))
+    built(network, order.into_iter().map(|gate| (gate, network.fanins(gate))), |_| true)
 }
 
-/// The ports of `network` around the given gates.
-fn built<'a>(network: &Network, gates: impl Iterator<Item = (Node, &'a [Signal])>) -> Network {
+/// The ports of `network` around the given gates, some of which keep their function.
+fn built<'a>(
+    network: &Network,
+    gates: impl Iterator<Item = (Node, &'a [Signal])> + Clone,
+    keeps_function: impl Fn(Node) -> bool,
+) -> Network {
     let mut new = Network::with_capacity(network.input_count(), network.size());
     let (mut images, mut operands) = (unmoved(network.node_count()), Vec::new());
-    for (gate, fanins) in gates {
+    for (gate, fanins) in gates.clone() {
         operands.clear();
         operands.extend(fanins.iter().map(|fanin| fanin.through(&images)));
         images[gate as usize] = new.wide_maj(&operands);
     }
     new.set_outputs(network.outputs().iter().map(|output| output.through(&images)).collect());
+    let kept = gates.map(|(gate, _)| (gate, images[gate as usize])).filter(|&(gate, _)| keeps_function(gate));
+    new.history = network.legacy_in(&new, kept);
     new.cleaned()
 }
 
@@ -172,6 +179,13 @@ impl Sweep<'_> {
         (areas, keeps)
     }
 
+    /// Whether `operands` differ from `root` where it does not matter.
+    fn uses_dont_cares(&self, root: Node, operands: &[Signal]) -> bool {
+        let vote =
+            |word: usize| majority_of(operands.iter().map(|own| self.window.table(own.node())[word] ^ own.mask()));
+        self.window.table(root).iter().enumerate().any(|(word, &old)| vote(word) != old)
+    }
+
     fn better_operands(&self, root: Node, rng: &mut fastrand::Rng) -> Option<Vec<Signal>> {
         let (areas, keeps) = self.dependants(root);
         let (due, window) = (self.due[root as usize], &self.window);
@@ -215,13 +229,18 @@ pub(super) fn sweep(network: &Network, palette: &Palette, scale: Scale, bound: O
             network.fanins(gate).iter().for_each(|fanin| sweep.due[fanin.index()] = sweep.due[fanin.index()].min(due));
         }
     }
+    let mut is_altered = vec![false; network.node_count()];
     for gate in network.gates().take_while(|_| !run.context.should_stop()) {
         sweep.open(gate, &mut run.rng);
         if let Some(operands) = sweep.better_operands(gate, &mut run.rng) {
+            if sweep.uses_dont_cares(gate, &operands) {
+                let above = sweep.window.hidden(&sweep.wiring.readers).filter(|&other| other >= gate);
+                above.for_each(|other| is_altered[other as usize] = true);
+            }
             sweep.wiring.rewire(gate, operands);
         }
         sweep.times.push(sweep.time(gate));
     }
     let gates = network.gates().map(|gate| (gate, &sweep.wiring.fanins[gate as usize][..]));
-    palette.fit(built(&network, gates.filter(|(_, fanins)| !fanins.is_empty())))
+    palette.fit(built(&network, gates.filter(|(_, fanins)| !fanins.is_empty()), |gate| !is_altered[gate as usize]))
 }
