@@ -111,12 +111,9 @@ pub fn sbox(_: &Path) {
 
 pub fn depth(folder: &Path) {
     header();
-    for name in ["mcnc", "epfl"] {
-        Results::of_opt(&without(folder, name, "hyp"), &["--goal", "depth"])
-            .print(&format!("{}, `--goal depth`", name.to_uppercase()));
-    }
+    Results::of_opt(&circuits(folder, "mcnc"), &["--goal", "depth"]).print("MCNC");
     for adder in ["32", "64", "128", "256", "32:3", "64:4"].map(|width| format!("gen:adder:{width}")) {
-        Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&adder);
+        Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&format!("`{adder}`"));
     }
 }
 

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use majmap::{Circuit, Effort, Fanin, Goal, Monitor, OptOptions, Verdict};
 
-use crate::runner::circuits;
+use crate::runner::{circuits, geometric_mean};
 
 const POLL: Duration = Duration::from_millis(2);
 
-/// The verdict, and the seconds of the search and of the proof, which are told apart by the run's progress.
-fn timed(name: &str, circuit: &Circuit, mut options: OptOptions) -> (Verdict, [f64; 2]) {
+/// The verdict, the gates and levels, and the seconds of the search and of the proof, which are told apart by the run's progress.
+fn timed(name: &str, circuit: &Circuit, mut options: OptOptions) -> (Verdict, [f64; 2], [f64; 2]) {
     options.monitor = Monitor::default();
     std::thread::scope(|scope| {
         let (start, run) = (Instant::now(), scope.spawn(|| majmap::optimise(circuit, &options).unwrap()));
@@ -23,24 +23,27 @@ fn timed(name: &str, circuit: &Circuit, mut options: OptOptions) -> (Verdict, [f
             "{name}: {} gates, {} levels, {}, {search:.1} + {proof:.1} s",
             stats.size, stats.depth, result.verdict
         );
-        (result.verdict, [search, proof])
+        (result.verdict, [stats.size as f64, stats.depth as f64], [search, proof])
     })
 }
 
 fn row(folder: &Path, suite: &str, label: &str, options: &OptOptions) {
     let (all, mut unproved, mut totals) = (circuits(folder, suite), Vec::new(), [0.0; 2]);
+    let mut shapes = Vec::new();
     for (name, path) in &all {
-        let (verdict, [search, proof]) = timed(name, &Circuit::read(path).unwrap(), options.clone());
+        let (verdict, shape, [search, proof]) = timed(name, &Circuit::read(path).unwrap(), options.clone());
         unproved.extend((verdict != Verdict::Equivalent).then_some(name.as_str()));
+        shapes.extend((name != "hyp").then_some(shape));
         totals = [totals[0] + search, totals[1] + proof];
     }
     let missing = if unproved.is_empty() { String::new() } else { format!(" (not {})", unproved.join(", ")) };
     let (proved, [search, proof]) = (all.len() - unproved.len(), totals);
-    println!("| {label} | {proved} of {}{missing} | {search:.0} | {proof:.0} |", all.len());
+    let [gates, levels] = [0, 1].map(|figure| geometric_mean(shapes.iter().map(|shape| shape[figure])));
+    println!("| {label} | {gates:.0} | {levels:.1} | {proved} of {}{missing} | {search:.0} | {proof:.0} |", all.len());
 }
 
 fn header() {
-    println!("| run | proved | s: search | proof |\n|---|---|--:|--:|");
+    println!("| run | mean gates | mean levels | proved | s: search | proof |\n|---|--:|--:|---|--:|--:|");
 }
 
 fn epfl(folder: &Path, effort: Effort, name: &str) {
