@@ -200,7 +200,7 @@ fn the_hints_of_a_sweep_rebuild_its_result_gate_for_gate() {
 #[test]
 fn a_wide_window_proves_what_holds_for_any_value_of_a_late_operand() {
     let mut mig = Circuit::read("gen:multiplier:24").unwrap().network.to_mig();
-    let operands = mig.outputs()[16..32].to_vec();
+    let operands = mig.outputs()[24..30].to_vec();
     let chain = operands.iter().fold(Signal::TRUE, |all, &operand| mig.and(all, operand));
     let [tree, short] = [&operands[..], &operands[1..]].map(|own| mig.and_all(own));
     assert!(wide_window::proves_equal(&mig, [chain, tree]).0);

@@ -87,8 +87,9 @@ fn a_latch_holds_its_state_in_a_loop() {
     for tech in ["qca", "qca-free"] {
         let result = map(&scratch, "latch.v", tech, &["--sequential"]);
         assert_eq!(outputs(&scratch, "q", result["hold_cycles"].as_u64().unwrap()), "11100011", "{tech}");
-        assert!(tech == "qca" || result["cells"].as_u64().unwrap() <= 43);
     }
+    let at_default_effort = scratch.json(&["map", "latch.v", "--tech", "qca-free", "--sequential"]);
+    assert!(at_default_effort["cells"].as_u64().unwrap() <= 43);
     scratch
         .run(&["map", "latch.v", "--tech", "qca", "--sequential", "--full-rate"])
         .exits(2)
