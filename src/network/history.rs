@@ -60,6 +60,8 @@ pub enum Change {
     Merges(Vec<(Node, Signal)>),
     /// These gates, in rising order, were replaced by the outputs of a graph on the same inputs.
     Substitutes(Vec<Node>, Snapshot),
+    /// The same, though some of the gates may have changed their functions.
+    Guesses(Vec<Node>, Snapshot),
 }
 
 impl Change {
@@ -72,6 +74,22 @@ impl Change {
             pairs.map(|(old, new)| (old.node(), new.through(&images) ^ old.is_complemented())).collect();
         stock.set_outputs(by_gate.values().copied().collect());
         Self::Substitutes(by_gate.into_keys().collect(), Snapshot::of(&stock))
+    }
+
+    /// Most of these nodes of `old` became those of `new`, in either polarity. Simulation tells which.
+    pub fn guessed(old: &Mig, new: &Mig, pairs: impl Iterator<Item = (Node, Node)>) -> Self {
+        let [before, after] = [old, new].map(|mig| {
+            let (mut rng, mut values) = (fastrand::Rng::with_seed(0), vec![[0; 4]; mig.node_count()]);
+            values[1..=mig.input_count()].fill_with(|| std::array::from_fn(|_| rng.u64(..)));
+            mig.simulate_blocks(&mut values);
+            values
+        });
+        let alike = pairs.filter(|pair| old.is_gate(pair.0)).filter_map(|(gate, node)| {
+            let fits = |own: &Signal| after[own.index()].map(|word| word ^ own.mask()) == before[gate as usize];
+            Some((gate, [false, true].map(|flip| Signal::new(node, flip)).into_iter().find(fits)?))
+        });
+        let (gates, outputs) = alike.collect::<BTreeMap<Node, Signal>>().into_iter().unzip();
+        Self::Guesses(gates, Snapshot { outputs, ..Snapshot::of(new) })
     }
 }
 
@@ -123,7 +141,10 @@ impl History {
             let (graph, change) = step();
             let pieces = if let Change::Pieces(pieces) = &change { &pieces[..] } else { &[] };
             let in_pieces: usize = pieces.iter().map(|piece| piece.logic.gates.len() + piece.history.gates()).sum();
-            let in_stock = if let Change::Substitutes(_, stock) = &change { stock.gates.len() } else { 0 };
+            let in_stock = match &change {
+                Change::Substitutes(_, stock) | Change::Guesses(_, stock) => stock.gates.len(),
+                _ => 0,
+            };
             let kept = steps.iter().step_by(if self.gates() > MAX_GATES { 2 } else { 1 }).cloned();
             kept.chain([Arc::new(Step { gates: graph.gates.len() + in_pieces + in_stock, graph, change })]).collect()
         }))
@@ -141,14 +162,18 @@ impl Mig {
         self.history.then(|| (Snapshot::of(self), change()))
     }
 
-    /// Gives this graph the outputs of `earlier`, and drops the gates that those don't need. `images` has what stands for
-    /// each node of `earlier`, or a constant if nothing does.
-    pub fn in_place_of(mut self, earlier: &Self, images: &[Signal]) -> Self {
-        self.history = earlier.legacy(|| {
-            let gates: Vec<Node> = earlier.gates().filter(|&gate| !images[gate as usize].is_constant()).collect();
+    /// The history of `new`, in which `images` has what stands for each node of this graph, or a constant if nothing does.
+    pub fn legacy_in(&self, new: &Self, images: &[Signal]) -> History {
+        self.legacy(|| {
+            let gates: Vec<Node> = self.gates().filter(|&gate| !images[gate as usize].is_constant()).collect();
             let outputs = gates.iter().map(|&gate| images[gate as usize]).collect();
-            Change::Substitutes(gates, Snapshot { outputs, ..Snapshot::of(&self) })
-        });
+            Change::Substitutes(gates, Snapshot { outputs, ..Snapshot::of(new) })
+        })
+    }
+
+    /// Gives this graph the outputs of `earlier`, and drops the gates that those don't need. `images` is as above.
+    pub fn in_place_of(mut self, earlier: &Self, images: &[Signal]) -> Self {
+        self.history = earlier.legacy_in(&self, images);
         self.set_outputs(earlier.outputs().iter().map(|output| output.through(images)).collect());
         self.cleaned()
     }

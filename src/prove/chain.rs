@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::align::aligned;
-use super::fraig::replayed;
+use super::fraig::{HINTED_CONFLICTS, replayed};
 use super::miter::are_equal_chains;
 use super::{Budget, Outcome, equivalence};
 use crate::network::history::{Change, History, Piece, Snapshot, Step};
@@ -89,12 +89,15 @@ pub(super) fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Opt
             let earlier = |gate, images: &[Signal]| {
                 merges.next_if(|merge| merge.0 == gate && merge.1.node() < gate).map(|merge| merge.1.through(images))
             };
-            Some(replayed(graph, Mig::new(graph.input_count), earlier, budget))
+            Some(replayed(graph, Mig::new(graph.input_count), earlier, HINTED_CONFLICTS, budget))
         }
-        Change::Substitutes(gates, stock) if stock.input_count == graph.input_count => {
+        Change::Substitutes(gates, stock) | Change::Guesses(gates, stock) if stock.input_count == graph.input_count => {
             let stock = stock.to_mig();
             let mut pairs = gates.iter().copied().zip(stock.outputs().to_vec()).peekable();
-            Some(replayed(graph, stock, |gate, _| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1), budget))
+            let hint = |gate, _: &[Signal]| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1);
+            // Refuting a wrong guess on the whole graph would be the slowest part of the proof.
+            let conflicts = if matches!(change, Change::Guesses(..)) { 0 } else { HINTED_CONFLICTS };
+            Some(replayed(graph, stock, hint, conflicts, budget))
         }
         _ => Some(graph.to_mig()),
     }

@@ -11,7 +11,7 @@ use crate::network::{Gates, Mig, Node, Signal, unmoved};
 /// The light solver never gets more; it has no clause deletion.
 const LIGHT_CONFLICTS: u64 = 1000;
 /// For a pair that the light solver has proved before, though with other clauses learnt.
-const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
+pub const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
 const HARD_QUERIES: usize = 100;
 /// A counterexample is simulated on this many gates in the time of one conflict.
 const GATES_PER_CONFLICT: u64 = 10_000;
@@ -195,6 +195,7 @@ pub fn replayed(
     source: &Snapshot,
     mut graph: Mig,
     mut hint: impl FnMut(Node, &[Signal]) -> Option<Signal>,
+    max_conflicts: u64,
     budget: &Budget,
 ) -> Mig {
     let (mut images, mut levels, mut merged) =
@@ -210,7 +211,7 @@ pub fn replayed(
         let mut own = built.through(&merged);
         if let Some(other) = hint(images.len() as Node, &images).filter(|&other| other != own)
             && (window.proves_equal(&graph, &levels, own, other)
-                || solvers.prove_near(&graph, [own, other], HINTED_CONFLICTS))
+                || solvers.prove_near(&graph, [own, other], max_conflicts))
         {
             (own, merged[built.index()]) = (other, other ^ built.is_complemented());
         }

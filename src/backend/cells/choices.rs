@@ -1,12 +1,14 @@
 //! Structural choices: several graphs of one function, merged so that a cover can mix them.
 
-use crate::network::{Gates, History, Mig, Node, Signal};
+use super::matcher::Cover;
+use crate::network::{Gates, History, Mig, Node, Signal, unmoved};
 use crate::prove::{Budget, equivalent_nodes};
+use crate::tech::CellModel;
 
 pub struct Choices {
     pub graph: Mig,
-    /// That of a cover.
-    pub history: History,
+    /// The first of several graphs, and what stands here for each of its nodes.
+    origin: Option<(Mig, Vec<Signal>)>,
     /// As the covering engine takes them. Readers use the last node of each chain.
     pub alternatives: Vec<Option<Signal>>,
 }
@@ -32,7 +34,19 @@ struct Frame {
 
 impl Choices {
     pub fn none(graph: Mig) -> Self {
-        Self { history: graph.as_origin(), graph, alternatives: Vec::new() }
+        Self { graph, origin: None, alternatives: Vec::new() }
+    }
+
+    pub fn history_of(&self, cover: &Cover, model: &CellModel) -> History {
+        let (origin, heads) = match &self.origin {
+            Some((origin, heads)) => (origin, heads),
+            None => (&self.graph, &unmoved(self.graph.node_count())),
+        };
+        if !origin.history.is_kept() {
+            return History::default();
+        }
+        let (logic, images) = cover.logic_of(heads, model);
+        origin.legacy_in(&logic, &images)
     }
 
     /// The first snapshot's structure is the one whose fan-outs the engine starts from.
@@ -94,7 +108,14 @@ impl Choices {
             roots.push(signal ^ root.is_complemented());
         }
         choices.graph.set_outputs(roots);
-        choices.history = snapshots[0].as_origin();
+        let head = |signal: Signal| match states[signal.index()] {
+            State::Built(head) => head ^ signal.is_complemented(),
+            _ => Signal::FALSE,
+        };
+        // Without its unused gates, the first graph is numbered as the start of the union is.
+        let first = snapshots[0].cleaned();
+        let heads = unmoved(first.node_count()).into_iter().map(class_of).map(head).collect();
+        choices.origin = Some((first, heads));
         choices
     }
 

@@ -28,6 +28,25 @@ pub struct Palette<'a> {
     widest: usize,
 }
 
+/// A netlist as it was built, with gates that may be unused.
+pub struct Cover {
+    pub netlist: Netlist,
+    /// By the code of each signal of the graph; 0 if none has it.
+    nets: Vec<Net>,
+}
+
+impl Cover {
+    /// The logic, and what stands there for each of these signals of the graph, or a constant if nothing does.
+    pub fn logic_of(&self, signals: &[Signal], model: &CellModel) -> (Mig, Vec<Signal>) {
+        let (logic, of_nets) = self.netlist.logic(model);
+        let image = |&signal: &Signal| match self.nets[signal.code() as usize] {
+            0 => !of_nets[self.nets[(!signal).code() as usize]],
+            net => of_nets[net],
+        };
+        (logic, signals.iter().map(image).collect())
+    }
+}
+
 /// The value of a figure that `quarters` of all pins stay below.
 fn quartile(model: &CellModel, figure: fn(&Pin) -> f64, quarters: usize) -> f64 {
     let mut all: Vec<f64> =
@@ -131,7 +150,7 @@ impl<'a> Palette<'a> {
         if self.model.is_lut { self.widest >= 3 } else { self.by_table.contains_key(&table) }
     }
 
-    pub fn cover(&self, mig: &Mig, options: &Options) -> Netlist {
+    pub fn cover(&self, mig: &Mig, options: &Options) -> Cover {
         let instances = cover::cover(mig, &mut &*self, options);
         let mut netlist = Netlist { input_count: mig.input_count(), ..Netlist::default() };
         let mut nets: Vec<Net> = vec![0; 2 * mig.node_count()];
@@ -146,7 +165,7 @@ impl<'a> Palette<'a> {
             }
             netlist.outputs.push(nets[output.code() as usize]);
         }
-        netlist.sorted()
+        Cover { netlist, nets }
     }
 
     fn add_cells(&self, netlist: &mut Netlist, nets: &mut [Net], instances: &[Instance]) {

@@ -146,7 +146,7 @@ fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Bu
             power,
         },
         notes,
-        histories: vec![history],
+        histories: vec![write::history_as_read(&netlist, model, history)],
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     }
 }

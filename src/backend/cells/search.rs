@@ -12,7 +12,7 @@ use super::buffering::{limit_fanout, namesakes, separate_ports};
 use super::choices::Choices;
 use super::cost::CellCosts;
 use super::luts;
-use super::matcher::Palette;
+use super::matcher::{Cover, Palette};
 use super::netlist::{Net, Netlist, Register, Registers};
 use super::pool::{Candidate, Constraints, Pool};
 use super::sizing::speed_up;
@@ -96,7 +96,7 @@ impl<'a> CoverSearch<'a> {
         &self.palettes[position % self.palettes.len()]
     }
 
-    fn cover(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Netlist {
+    fn cover(&self, choices: &Choices, (position, constraints): Trial, cuts_per_node: usize) -> Cover {
         let options = Options {
             timing: constraints.0,
             alternatives: &choices.alternatives,
@@ -111,7 +111,8 @@ impl<'a> CoverSearch<'a> {
     }
 
     fn candidate(&self, choices: &Choices, trial: Trial, cuts_per_node: usize) -> Candidate {
-        self.finished(self.cover(choices, trial, cuts_per_node), trial, choices.history.clone())
+        let cover = self.cover(choices, trial, cuts_per_node);
+        self.finished(cover.netlist.sorted(), trial, choices.history_of(&cover, self.model))
     }
 
     /// The covers of `mig` in which the library's adders stand for its own.
@@ -125,7 +126,7 @@ impl<'a> CoverSearch<'a> {
             let choices = Choices::none(remainder.graph.clone());
             for (position, constraints) in self.trials(1).into_iter().filter(|_| self.has_time()) {
                 let cover = self.cover(&choices, (position, (Timing::Unbounded, 0.0)), CUTS_AS_GIVEN);
-                let netlist = remainder.completed(cover, self.model);
+                let netlist = remainder.completed(cover.netlist.sorted(), self.model);
                 candidates.push(self.finished(netlist, (position, constraints), mig.as_origin()));
             }
         }
@@ -173,9 +174,9 @@ impl<'a> CoverSearch<'a> {
 
     /// The logic of a netlist, to be covered again.
     fn graph_of(&self, candidate: &Candidate) -> Mig {
-        let mut graph = self.coverable(&candidate.netlist.logic(self.model).0);
+        let mut graph = candidate.netlist.logic(self.model).0;
         graph.history = candidate.history.clone();
-        graph
+        self.coverable(&graph)
     }
 
     fn has_time(&self) -> bool {

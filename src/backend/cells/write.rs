@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::netlist::{Feed, Gate, Net, Netlist, Register};
 use crate::io::conventions::{GLOBAL_CLOCK, REGISTER_SUFFIX, is_generated};
+use crate::io::cover::sum_of_rows;
 use crate::io::verilog::{Style, identifier};
 use crate::io::{blif, verilog};
 use crate::logic::isop::isop;
-use crate::network::{Circuit, Signal};
+use crate::network::history::Change;
+use crate::network::{Circuit, History, Network, Signal};
 use crate::tech::CellModel;
 
 fn signal(net: Net) -> Signal {
@@ -25,6 +27,22 @@ fn rows(gate: &Gate) -> Vec<String> {
     let column = |cube: u64, input: usize| ['-', '1', '0', '-'][(cube >> (2 * input) & 3) as usize];
     let row = |cube: u64| (0..gate.inputs.len()).map(|input| column(cube, input)).collect();
     isop(&[gate.table], usize::MAX).into_iter().flatten().map(row).collect()
+}
+
+/// The history of a netlist of look-up tables as it is read back, with each table factored from its rows.
+pub fn history_as_read(netlist: &Netlist, model: &CellModel, history: History) -> History {
+    if !model.is_lut || !history.is_kept() {
+        return history;
+    }
+    let mut read = Network::with_capacity(netlist.input_count, netlist.gates.len());
+    let mut of_nets = [vec![Signal::FALSE], read.inputs()].concat();
+    for gate in &netlist.gates {
+        let (operands, rows) = (Vec::from_iter(gate.inputs.iter().map(|&net| of_nets[net])), rows(gate));
+        of_nets.push(sum_of_rows(&mut read, &operands, &Vec::from_iter(rows.iter().map(String::as_bytes))));
+    }
+    let (mut logic, signals) = netlist.logic(model);
+    logic.history = history;
+    logic.legacy(|| Change::to_network(&read, signals.into_iter().zip(of_nets)))
 }
 
 /// A cell of the library: its name, and each pin with its net.

@@ -1,6 +1,6 @@
 //! A majority graph whose order and polarities are those of the program.
 
-use crate::network::{Gates, Mig, Node, Signal, unmoved};
+use crate::network::{Gates, History, Mig, Node, Signal, unmoved};
 
 /// Gates in the order in which they run. A gate's cell holds the majority of its fanins as they
 /// stand, so no normal form applies, and M(x, 0, 1) is a copy. Nodes are numbered as in a [`Mig`].
@@ -11,6 +11,7 @@ pub(super) struct Schedule {
     pub outputs: Vec<Signal>,
     /// For each input, whether its cell must keep its value.
     pub kept: Vec<bool>,
+    pub history: History,
 }
 
 /// The last reader of a value that must outlast the program.
@@ -37,7 +38,12 @@ pub(super) fn copy_of(signal: Signal) -> [Signal; 3] {
 
 impl Schedule {
     pub fn empty(kept: Vec<bool>) -> Self {
-        Self { fanins: vec![[Signal::FALSE; 3]; 1 + kept.len()], outputs: Vec::new(), kept }
+        Self {
+            fanins: vec![[Signal::FALSE; 3]; 1 + kept.len()],
+            outputs: Vec::new(),
+            kept,
+            history: History::default(),
+        }
     }
 
     pub fn from_mig(mig: &Mig, kept: Vec<bool>) -> Self {
@@ -71,6 +77,7 @@ impl Schedule {
             origins.resize(mig.node_count(), gate);
         }
         mig.set_outputs(self.outputs.iter().map(|output| output.through(&images)).collect());
+        mig.history = self.history.clone();
         (mig, origins)
     }
 
@@ -85,6 +92,7 @@ impl Schedule {
             images[gate as usize] = schedule.push(self.fanins[gate as usize].map(|fanin| fanin.through(&images)));
         }
         schedule.outputs = self.outputs.iter().map(|output| output.through(&images)).collect();
+        schedule.history = self.history.clone();
         schedule
     }
 

@@ -96,8 +96,7 @@ fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
         let is_late = has_room && splitter.time(plain).0 > lut_due;
         images.push(if is_late { splitter.hasten(plain, level_due) } else { plain });
     }
-    splitter.graph.mig.set_outputs(mig.outputs().iter().map(|output| output.through(&images)).collect());
-    splitter.graph.mig.cleaned().after(mig)
+    splitter.graph.mig.in_place_of(mig, &images)
 }
 
 struct Splitter {

@@ -4,7 +4,7 @@ use super::pressure::PressurePrice;
 use super::roles::{Kind, Roles};
 use crate::backend::memory::schedule::{Schedule, copy_of, operands, simplified};
 use crate::network::window::View;
-use crate::network::{Node, Signal};
+use crate::network::{Gates, Mig, Node, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -188,6 +188,20 @@ impl ScheduleEditor {
         }
         schedule.outputs = self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect();
         schedule
+    }
+
+    /// The logic, and the signal there of each slot's input or gate.
+    pub fn to_mig(&self) -> (Mig, Vec<Signal>) {
+        let (mut mig, mut images) = (Mig::new(self.input_count()), vec![Signal::FALSE; self.slots.len()]);
+        for input in mig.inputs() {
+            images[input.index()] = input ^ self.slot(input.node()).is_flipped;
+        }
+        for gate in self.gates_in_order() {
+            let [a, b, c] = self.slot(gate).fanins.map(|fanin| fanin.through(&images));
+            images[gate as usize] = mig.maj(a, b, c);
+        }
+        mig.set_outputs(self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect());
+        (mig, images)
     }
 
     #[inline]

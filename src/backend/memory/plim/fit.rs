@@ -75,7 +75,11 @@ pub(super) fn fit(compiler: &Compiler, schedule: Schedule, limit: usize) -> Resu
         }
         let thrifty = Compiler { cell_weight: LAST_CELL_FACTOR * compiler.cell_weight, ..compiler.clone() };
         let cooling = Cooling { sweeps: compiler.sweeps(&best.schedule) / 2, heat: LAST_HEAT, restructures };
-        recompute(compiler, anneal(thrifty.editor(&best.schedule), cooling, compiler.context), &mut best);
+        recompute(
+            compiler,
+            anneal(thrifty.editor(&best.schedule), cooling, Default::default(), compiler.context),
+            &mut best,
+        );
     }
     if compiler.restructures && is_searchable(&start) {
         for pressure in PRESSURE_PRICES {

@@ -100,12 +100,14 @@ impl Compiler<'_> {
 
     fn untiled(&self, mig: &Mig) -> (Schedule, History) {
         let shrunk = self.shrunk(mig);
-        let mut schedule = self.thinned(self.refined(self.ordered(&shrunk)));
+        let refined = self.refined(Schedule { history: shrunk.as_origin(), ..self.ordered(&shrunk) });
+        let history = refined.to_mig().0.as_origin();
+        let mut schedule = self.thinned(refined);
         if is_searchable(&schedule) {
             let found = self.search(&schedule, 1.0).run(&schedule);
             schedule = self.rescheduled(self.better(schedule, found));
         }
-        (schedule, shrunk.as_origin())
+        (schedule, history)
     }
 
     /// A search with `share` of the work that one function gets.
@@ -134,7 +136,7 @@ impl Compiler<'_> {
         }
         let cooling =
             Cooling { sweeps: JOINING_SWEEPS * self.sweeps(&schedule), heat: JOINING_HEAT, restructures: true };
-        let joined = self.rescheduled(anneal(editor, cooling, self.context).cleaned());
+        let joined = self.rescheduled(anneal(editor, cooling, History::default(), self.context).cleaned());
         Some(self.cooled(joined, TILED_HEAT))
     }
 
@@ -163,7 +165,7 @@ impl Compiler<'_> {
             return schedule;
         }
         let cooling = Cooling { sweeps: self.sweeps(&schedule), heat, restructures: self.restructures };
-        let cooled = anneal(self.editor(&schedule), cooling, self.context);
+        let cooled = anneal(self.editor(&schedule), cooling, schedule.history.clone(), self.context);
         self.rescheduled(self.better(schedule, cooled))
     }
 
