@@ -56,7 +56,7 @@ fn at_high_effort(folder: &Path, suite: &str, label: &str, options: &[&str]) {
         let run = majmap(&[&["opt", path, "--json", "--effort", "high"], options].concat());
         let result = document(&run);
         unproved.borrow_mut().extend((result["verdict"] != "equivalent").then(|| name.to_owned()));
-        Some((result["after"]["size"].as_f64()? / record, run.wall_seconds))
+        Some((result["after"]["size"].as_f64().unwrap() / record, run.wall_seconds))
     });
     match &unproved.into_inner()[..] {
         [] => println!("\nAll are proved, and the time includes that."),
@@ -92,14 +92,15 @@ pub fn current_abc(folder: &Path) {
     row("MCNC, `--basis and`", &circuits(folder, "mcnc"), |_, path| {
         let (ours, run) = size(path, &["--basis", "and"]);
         let seconds = (run.seconds / 2.0).ceil();
-        let search = if document(&run)["before"]["inputs"].as_u64()? <= 16 {
+        let search = if document(&run)["before"]["inputs"].as_u64().unwrap() <= 16 {
             "&put; rewire -T SECONDS"
         } else {
             "&rrr -Y 2 -T SECONDS; &put"
         };
         let script = format!("read {path}; strash; dc2; &get; &deepsyn -T SECONDS; {search}; print_stats");
         let peer = measure(&abc, &["-q", &script.replace("SECONDS", &seconds.to_string())]);
-        let theirs: f64 = peer.stdout.rsplit_once(" and =").unwrap().1.split_whitespace().next()?.parse().unwrap();
+        let theirs: f64 =
+            peer.stdout.rsplit_once(" and =").unwrap().1.split_whitespace().next().unwrap().parse().unwrap();
         Some((ours / theirs, run.seconds))
     });
 }
@@ -114,7 +115,7 @@ pub fn lut_area(folder: &Path) {
     row("eight small EPFL circuits", &circuits(folder, "epfl"), |name, path| {
         let record = records.iter().find(|record| record.0 == name && SMALL_EPFL.contains(&name))?.1;
         let run = in_luts(path, &["--goal", "area", "--effort", "high"]);
-        Some((document(&run)["area"].as_f64()? / record, run.wall_seconds))
+        Some((document(&run)["area"].as_f64().unwrap() / record, run.wall_seconds))
     });
 }
 

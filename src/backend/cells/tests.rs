@@ -167,3 +167,15 @@ fn an_adder_takes_one_table_a_bit_as_each_sum_tells_the_carry() {
     let mapping = crate::map(&Circuit::read("gen:adder:9").unwrap(), &Tech::load("lut6").unwrap(), &options).unwrap();
     assert_eq!(mapping.area, Some(10.0));
 }
+
+#[test]
+fn a_table_that_comes_to_pass_its_input_on_is_dropped() {
+    use crate::logic::word::VARIABLES;
+    let [x, y] = [VARIABLES[0], VARIABLES[1]];
+    let mut netlist = Netlist { input_count: 2, ..Netlist::default() };
+    let mut table = |table, inputs: [usize; 2]| netlist.add(netlist::Gate { cell: 2, table, inputs: inputs.into() });
+    let both = table(x & y, [1, 2]);
+    netlist.outputs = vec![table(x | y, [1, both])];
+    let walked = luts::walk(&netlist, 2, 20, 0, &Default::default());
+    assert_eq!((walked.gates.len(), walked.outputs), (0, vec![1]));
+}

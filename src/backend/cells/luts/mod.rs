@@ -62,7 +62,19 @@ pub(super) fn walk(netlist: &Netlist, width: usize, sweeps: usize, seed: u64, co
             (0..TRIES).find(|_| walk.readers[net] == 0 || walk.visit(net));
         }
     }
-    walk.netlist.sorted()
+    without_copies(walk.netlist.sorted())
+}
+
+/// A table that only passes its input on is a wire. The gates must be in order.
+fn without_copies(mut netlist: Netlist) -> Netlist {
+    let mut sources: Vec<Net> = (0..=netlist.input_count).collect();
+    for gate in &mut netlist.gates {
+        gate.inputs.iter_mut().for_each(|input| *input = sources[*input]);
+        let is_copy = gate.inputs.len() == 1 && gate.table & 0b11 == 0b10;
+        sources.push(if is_copy { gate.inputs[0] } else { sources.len() });
+    }
+    netlist.outputs.iter_mut().for_each(|output| *output = sources[*output]);
+    netlist.sorted()
 }
 
 impl Walk {
