@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::align::aligned;
-use super::fraig::{HINTED_CONFLICTS, replayed};
+use super::fraig::replayed;
 use super::miter::are_equal_chains;
 use super::{Budget, Outcome, equivalence};
 use crate::network::history::{Change, History, Piece, Snapshot, Step};
@@ -25,6 +25,12 @@ const MAX_DIRECT_DEPTH: u32 = 200;
 const FEW_STEPS: usize = 10;
 /// A smaller graph has too few look-alike gates to slow sweeping down.
 const LEAST_ALIGNED_GATES: usize = 1000;
+/// For a pair that is said to be equal. One that stays open makes all above it harder, so these get many conflicts, and
+/// their step so many times the budget.
+const HINTED_CONFLICTS: u64 = 500_000;
+const HINTED_BUDGETS: u64 = 16;
+/// For a pair that may differ. With none, a few true ones are missed; with more, refuting takes most of the proof.
+const GUESSED_CONFLICTS: u64 = 300;
 
 /// As [`equivalence`], for a `result` that may have come from `source` by way of `history`.
 pub fn equivalence_by_steps(
@@ -81,6 +87,7 @@ pub fn every_step_holds(
 
 /// A graph that is proved equal to the step's, and as near to the next as the hint allows.
 pub(super) fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Option<Mig> {
+    let ample = &Budget { conflicts: budget.conflicts.saturating_mul(HINTED_BUDGETS), ..budget.clone() };
     match change {
         Change::Pieces(pieces) => with_proved_pieces(graph, pieces, budget),
         _ if budget.context.proof == Proof::Audit => Some(graph.to_mig()),
@@ -89,15 +96,14 @@ pub(super) fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Opt
             let earlier = |gate, images: &[Signal]| {
                 merges.next_if(|merge| merge.0 == gate && merge.1.node() < gate).map(|merge| merge.1.through(images))
             };
-            Some(replayed(graph, Mig::new(graph.input_count), earlier, HINTED_CONFLICTS, budget))
+            Some(replayed(graph, Mig::new(graph.input_count), earlier, HINTED_CONFLICTS, ample))
         }
         Change::Substitutes(gates, stock) | Change::Guesses(gates, stock) if stock.input_count == graph.input_count => {
             let stock = stock.to_mig();
             let mut pairs = gates.iter().copied().zip(stock.outputs().to_vec()).peekable();
             let hint = |gate, _: &[Signal]| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1);
-            // Refuting a wrong guess on the whole graph would be the slowest part of the proof.
-            let conflicts = if matches!(change, Change::Guesses(..)) { 0 } else { HINTED_CONFLICTS };
-            Some(replayed(graph, stock, hint, conflicts, budget))
+            let conflicts = if matches!(change, Change::Guesses(..)) { GUESSED_CONFLICTS } else { HINTED_CONFLICTS };
+            Some(replayed(graph, stock, hint, conflicts, ample))
         }
         _ => Some(graph.to_mig()),
     }

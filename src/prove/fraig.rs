@@ -10,8 +10,6 @@ use crate::network::{Gates, Mig, Node, Signal, unmoved};
 
 /// The light solver never gets more; it has no clause deletion.
 const LIGHT_CONFLICTS: u64 = 1000;
-/// For a pair that the light solver has proved before, though with other clauses learnt.
-pub const HINTED_CONFLICTS: u64 = 20 * LIGHT_CONFLICTS;
 const HARD_QUERIES: usize = 100;
 /// A counterexample is simulated on this many gates in the time of one conflict.
 const GATES_PER_CONFLICT: u64 = 10_000;

@@ -198,6 +198,18 @@ fn the_hints_of_a_sweep_rebuild_its_result_gate_for_gate() {
 }
 
 #[test]
+fn guesses_pair_only_gates_that_behave_alike_in_either_polarity() {
+    let [mut old, mut new] = [Mig::new(3), Mig::new(3)];
+    let [a, b, c] = [0, 1, 2].map(|input| old.input(input));
+    let (both, either, vote) = (old.and(a, b), old.or(a, c), old.maj(a, b, c));
+    let (neither, other) = (new.and(!a, !c), new.maj(a, b, c));
+    let pairs = [(both, other), (either, neither), (vote, other)].map(|(old, new)| (old.node(), new.node()));
+    let Change::Guesses(gates, stock) = Change::guessed(&old, &new, pairs.into_iter()) else { panic!("no guesses") };
+    assert_eq!(gates, [either.node(), vote.node()]);
+    assert_eq!(stock.outputs, [!neither ^ either.is_complemented(), other ^ vote.is_complemented()]);
+}
+
+#[test]
 fn a_wide_window_proves_what_holds_for_any_value_of_a_late_operand() {
     let mut mig = Circuit::read("gen:multiplier:24").unwrap().network.to_mig();
     let operands = mig.outputs()[24..30].to_vec();

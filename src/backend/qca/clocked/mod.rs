@@ -28,7 +28,7 @@ use tiles::{Routed, Tiles};
 const MAX_GATES: usize = 150;
 /// By effort: the routers that start on a small circuit, and their work for each gate and in all.
 const ROUTING: [(usize, u64, u64); 3] =
-    [(4, 600_000, 60_000_000), (16, 6_000_000, 300_000_000), (32, 24_000_000, 2_000_000_000)];
+    [(4, 600_000, 60_000_000), (24, 9_000_000, 300_000_000), (32, 24_000_000, 2_000_000_000)];
 /// A wire that has to be long enough for a step takes so many times the work.
 const STEPS_WORK: u64 = 4;
 /// Above this many gates, fewer routers start.

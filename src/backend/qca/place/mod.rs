@@ -63,7 +63,7 @@ impl Budget {
         let fixed = |most| work(u64::MAX, most);
         let (placing, compacting, finalists) = match (effort, gates <= SMALL_GATES) {
             (Effort::Fast, _) => (work(5_000, 1_000_000), work(100_000, 2_000_000), 1),
-            (Effort::Default, true) => (work(200_000, 3_000_000), work(5_000_000, 40_000_000), 24),
+            (Effort::Default, true) => (work(400_000, 6_000_000), work(10_000_000, 80_000_000), 32),
             (Effort::Default, false) => (work(150_000, 40_000_000), fixed(60_000_000), 2),
             (Effort::High, true) => (work(1_000_000, 30_000_000), work(30_000_000, 400_000_000), 64),
             (Effort::High, false) => (work(1_500_000, 600_000_000), fixed(2_000_000_000), 4),
