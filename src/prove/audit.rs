@@ -197,6 +197,10 @@ impl Oracle {
     }
 }
 
+/// Each counterexample takes a bit for every input, and one often parts many pairs. So once a round has found this many,
+/// it asks about ever fewer of its pairs, and leaves the rest to the next.
+const FULL_ROUND_COUNTEREXAMPLES: usize = 256;
+
 struct Audit<'a> {
     graph: Graph,
     /// For each output that is not yet proved: its position, both its forms, and where they may differ.
@@ -204,7 +208,7 @@ struct Audit<'a> {
     /// Words of values for each input: random ones, then with a counterexample in each bit.
     patterns: Vec<Vec<u64>>,
     counterexamples: usize,
-    /// The conflicts of one query, and of all that were left undecided.
+    /// The conflicts of one query, and of all that were left undecided; a counterexample counts as one.
     conflicts: i32,
     wasted: u64,
     rng: fastrand::Rng,
@@ -225,14 +229,16 @@ impl Audit<'_> {
         if bit == 0 {
             self.add_random_word();
         }
-        self.counterexamples += 1;
+        (self.counterexamples, self.wasted) = (self.counterexamples + 1, self.wasted + 1);
         for &(input, value) in values {
             self.patterns[word][input] = self.patterns[word][input] & !(1 << bit) | u64::from(value) << bit;
         }
     }
 
     /// Builds the open claims' logic again, with each gate replaced by the first that is proved equal to it.
-    fn merge(&mut self) {
+    /// Returns false if it passed over some pairs.
+    fn merge(&mut self) -> bool {
+        let (known, mut is_full) = (self.counterexamples, true);
         let old = std::mem::replace(&mut self.graph, Graph::new(0));
         self.graph.input_count = old.input_count;
         let (is_used, signatures) =
@@ -248,7 +254,9 @@ impl Audit<'_> {
             own = replaced.get(&own.abs()).map_or(own, |other| other * own.signum());
             if is_used[variable] || variable < old.first_gate() {
                 let first = *first_of_kind.entry(digest).or_insert(own * sign) * sign;
-                if first != own && !self.is_exhausted() {
+                if first != own && self.rng.usize(..=self.counterexamples - known) > FULL_ROUND_COUNTEREXAMPLES {
+                    is_full = false;
+                } else if first != own && !self.is_exhausted() {
                     match oracle.compare(&self.graph, [own, first, -TRUE], self.conflicts, &self.budget.context) {
                         Reply::Equal => {
                             replaced.insert(own.abs(), first * own.signum());
@@ -262,6 +270,7 @@ impl Audit<'_> {
             images.push(own);
         }
         self.claims.iter_mut().for_each(|(_, claim)| *claim = claim.map(|literal| image(&images, literal)));
+        is_full
     }
 
     /// Drops the claims that can be proved, or returns one that is false.
@@ -305,8 +314,7 @@ pub fn audit(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) -> Out
             return Outcome::Unknown;
         }
         let known = audit.counterexamples;
-        audit.merge();
-        if let Some(outcome) = audit.settle() {
+        if let Some(outcome) = audit.merge().then(|| audit.settle()).flatten() {
             return outcome;
         } else if audit.counterexamples == known {
             audit.conflicts = audit.conflicts.saturating_mul(GROWTH);

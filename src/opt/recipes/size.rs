@@ -32,6 +32,9 @@ const WHOLE_GAIN_PARTS: usize = 10;
 
 /// The search sees all of a smaller graph at once, and gains nothing by taking its cones apart.
 const LEAST_FOR_CONES: usize = 3000;
+/// At high effort a larger one goes through everything again, up to so many times, while that takes off one such part.
+const MAX_LAPS: usize = 12;
+const LAP_GAIN_PARTS: usize = 40;
 
 /// Rounds of restructuring and walking at default effort: time against gates.
 const ROUNDS: usize = 3;
@@ -61,12 +64,21 @@ const OPENINGS: [&[Pass]; 3] = [
 
 /// A graph that is no larger, and keeps to the run's bound if `mig` does.
 pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
-    let mut settled = settle(mig, run);
-    if run.context.effort == Effort::High && run.bound.is_none() && settled.size() > LEAST_FOR_CONES {
-        let rival = cone_by_cone(&settled, run).map(|pruned| settle(&pruned, run));
-        rival.into_iter().for_each(|rival| run.keep_smaller(&mut settled, rival));
+    let is_ample = run.context.effort == Effort::High && run.bound.is_none();
+    let (mut best, mut laps) = (mig.clone(), 0);
+    loop {
+        let mut settled = settle(&best, run);
+        let before = settled.size();
+        if is_ample && before > LEAST_FOR_CONES {
+            let rival = cone_by_cone(&settled, run).map(|pruned| settle(&pruned, run));
+            rival.into_iter().for_each(|rival| run.keep_smaller(&mut settled, rival));
+        }
+        (best, laps) = (explore(settled, 1.0, run), laps + 1);
+        let is_gaining = (LEAST_FOR_CONES..before - before / LAP_GAIN_PARTS).contains(&best.size());
+        if !is_ample || !is_gaining || laps == MAX_LAPS || run.should_stop() {
+            return best;
+        }
     }
-    explore(settled, 1.0, run)
 }
 
 /// The same from a graph that has settled, by `share` of the long search.
