@@ -67,7 +67,7 @@ pub struct Finder<'a> {
     pub model: &'a QcaModel,
     pub request: &'a Request,
     pub source: &'a Mig,
-    pub physics: Physics,
+    pub physics: &'a Physics,
 }
 
 impl Finder<'_> {
@@ -79,16 +79,28 @@ impl Finder<'_> {
         !self.job.options.no_opt && self.request.pace != Pace::Steps
     }
 
+    fn is_plain(&self) -> bool {
+        self.request.pace == Pace::Held && self.crossings() == Crossings::Coplanar
+    }
+
+    /// Rows of slices with ever more margin, for when the engines have refused all else.
+    pub fn sturdier(&self, netlists: &[Mig]) -> impl Iterator<Item = Layout> {
+        SLICE_MARGINS[1..].iter().filter_map(move |&margin| self.chained(netlists, &[margin]))
+    }
+
     /// Layouts of any of the `netlists`, none of them simulated yet.
     pub fn layouts(&self, netlists: &[Mig]) -> Vec<Layout> {
         let (gates, pins) = (least_gates(netlists), &self.request.pins);
-        let is_plain = self.request.pace == Pace::Held && self.crossings() == Crossings::Coplanar;
-        let mut layouts = Vec::new();
-        if is_plain && self.may_polish() && gates >= SLICED_GATES {
-            layouts.extend(self.chained(netlists));
+        let mut layouts = Vec::from_iter(self.chained(netlists, &SLICE_MARGINS));
+        if self.job.context.effort == Effort::High {
+            // Longer polishing leaves frailer slices, which the engines may refuse.
+            let context = Context { effort: Effort::Default, ..self.job.context.clone() };
+            let job = &Job { context, ..self.job.clone() };
+            let netlists = netlists::candidates(self.source, job, self.model);
+            layouts.extend(Finder { job, ..*self }.chained(&netlists, &SLICE_MARGINS));
         }
         let (inputs, outputs) = (self.request.inputs.len(), self.request.outputs.len());
-        let downstream = pins.downstream(inputs, outputs).filter(|_| is_plain);
+        let downstream = pins.downstream(inputs, outputs).filter(|_| self.is_plain());
         if !layouts.is_empty() {
             return layouts;
         } else if gates <= ROUTED_GATES || downstream.is_none() {
@@ -143,7 +155,7 @@ impl Finder<'_> {
     fn task<'a>(&'a self, source: &'a Mig, pins: &'a PinPlan) -> polish::Task<'a> {
         polish::Task {
             source,
-            physics: &self.physics,
+            physics: self.physics,
             objective: Objective(self.job.goal),
             pins,
             pace: self.request.pace,
@@ -220,7 +232,8 @@ impl Finder<'_> {
     }
 
     /// `None` unless some netlist is a row of slices, of which at least one repeats.
-    fn chained(&self, netlists: &[Mig]) -> Option<Layout> {
+    fn chained(&self, netlists: &[Mig], margins: &[f32]) -> Option<Layout> {
+        (self.is_plain() && self.may_polish() && least_gates(netlists) >= SLICED_GATES).then_some(())?;
         let key = |slice: &Slice| Some((slice.logic.truth_tables(), self.slice_sides(slice)?));
         let with_keys = |slices: Vec<Slice>| {
             let keys: Vec<_> = slices.iter().map(key).collect::<Option<_>>()?;
@@ -231,7 +244,7 @@ impl Finder<'_> {
         let chains = netlists.iter().filter_map(chain::slices).filter_map(with_keys);
         let (slices, keys, _) = chains.min_by_key(|(slices, _, distinct)| (gates(slices), *distinct))?;
         (gates(&slices) <= least_gates(netlists) * 5 / 4).then_some(())?;
-        SLICE_MARGINS.into_iter().find_map(|margin| self.joined(&slices, &keys, margin))
+        margins.iter().find_map(|&margin| self.joined(&slices, &keys, margin))
     }
 
     /// Slices with one key share a layout.
@@ -261,7 +274,7 @@ impl Finder<'_> {
         let task = search::Task {
             inputs: source.input_count(),
             tables: source.truth_tables().iter().map(|table| table[0]).collect(),
-            physics: &self.physics,
+            physics: self.physics,
             objective: Objective(job.goal),
             pins: &self.request.pins,
             is_sound,

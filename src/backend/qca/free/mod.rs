@@ -113,12 +113,16 @@ pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout, request: &Reque
         let strengths = judge.strengths(&design, layout.hold_cycles, &context)?;
         Some((design, strengths))
     };
-    let finder = Finder { job, model, request, source: &source, physics: Physics::new(model, free.temperature) };
+    let finder = Finder { job, model, request, source: &source, physics: &Physics::new(model, free.temperature) };
     let mut layouts = finder.layouts(&netlists);
     layouts.extend(finder.searched(&|layout| judged(&judge, layout).is_some()));
     // Each comes with the margin at which it is polished again, should the engines refuse it.
     let (mut layouts, mut tried): (Vec<_>, _) = (layouts.into_iter().map(|layout| (layout, MENDING)).collect(), 0);
+    let mut sturdier = finder.sturdier(&netlists);
     let (layout, (design, strengths)) = loop {
+        if layouts.is_empty() && (1..MAX_TRIED).contains(&tried) {
+            layouts.extend(sturdier.next().map(|layout| (layout, MENDING)));
+        }
         let score = |at: &usize| Objective(job.goal).score(&layouts[*at].0);
         let best = (0..layouts.len()).min_by(|a, b| score(a).total_cmp(&score(b)));
         let Some((layout, margin)) = best.filter(|_| tried < MAX_TRIED).map(|best| layouts.remove(best)) else {
