@@ -37,6 +37,11 @@ impl Choices {
         Self { graph, origin: None, alternatives: Vec::new() }
     }
 
+    /// That of any cover, without hints for its last step.
+    pub fn bare_history(&self) -> History {
+        self.origin.as_ref().map_or(&self.graph, |origin| &origin.0).as_origin()
+    }
+
     pub fn history_of(&self, cover: &Cover, model: &CellModel) -> History {
         let (origin, heads) = match &self.origin {
             Some((origin, heads)) => (origin, heads),

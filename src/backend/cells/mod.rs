@@ -146,7 +146,11 @@ fn built(job: &Job, model: &CellModel, netlist: Netlist, history: History) -> Bu
             power,
         },
         notes,
-        histories: vec![write::history_as_read(&netlist, model, history)],
+        histories: vec![if job.context.should_stop() {
+            history
+        } else {
+            write::history_as_read(&netlist, model, history)
+        }],
         artefact: Arc::new(Mapped { circuit: job.circuit.clone(), netlist, model: model.clone(), costs }),
     }
 }

@@ -112,7 +112,9 @@ impl<'a> CoverSearch<'a> {
 
     fn candidate(&self, choices: &Choices, trial: Trial, cuts_per_node: usize) -> Candidate {
         let cover = self.cover(choices, trial, cuts_per_node);
-        self.finished(cover.netlist.sorted(), trial, choices.history_of(&cover, self.model))
+        // Hints take time, and are of use only if there is some left for a proof.
+        let history = if self.has_time() { choices.history_of(&cover, self.model) } else { choices.bare_history() };
+        self.finished(cover.netlist.sorted(), trial, history)
     }
 
     /// The covers of `mig` in which the library's adders stand for its own.
