@@ -20,6 +20,8 @@ const MAX_CONE_GATES: usize = 60;
 /// Once the scratch graph is this many times the source, plus the margin, the remaining gates stay as they are.
 const MAX_GROWTH: usize = 20;
 const GROWTH_MARGIN: usize = 1000;
+/// Gates that are timed between two looks at the time limit.
+const GATES_A_POLL: usize = 256;
 
 /// The level of a node's best LUT, then the inputs that it has: the fewer, the more can join it.
 type Time = (u32, usize);
@@ -52,18 +54,23 @@ impl Clock {
         self.times[signal.index()]
     }
 
-    fn depth(&mut self, mig: &Mig) -> u32 {
-        mig.outputs().iter().map(|&output| self.time(mig, output).0).max().unwrap_or(0)
+    /// `None` if the run was cut short.
+    fn depth(&mut self, mig: &Mig, run: &Run) -> Option<u32> {
+        for gate in mig.gates().step_by(GATES_A_POLL) {
+            (!run.should_stop()).then(|| self.time(mig, Signal::new(gate, false)))?;
+        }
+        Some(mig.outputs().iter().map(|&output| self.time(mig, output).0).max().unwrap_or(0))
     }
 }
 
 /// Takes off level after level, until two tries in a row fail or the graph has doubled.
 pub(crate) fn lut_balance(mig: &Mig, run: &mut Run) -> Mig {
-    let (mut best, mut levels) = (mig.clone(), Clock::default().depth(mig));
-    let (mut current, mut failures) = (mig.clone(), 0);
+    let Some(mut levels) = Clock::default().depth(mig, run) else { return mig.clone() };
+    let (mut best, mut current, mut failures) = (mig.clone(), mig.clone(), 0);
     while levels > 1 && failures < 2 && current.size() <= 2 * mig.size() {
-        current = lower(&current, run, levels - levels.div_ceil(8));
-        let reached = Clock::default().depth(&current);
+        let Some(lowered) = lower(&current, run, levels - levels.div_ceil(8)) else { break };
+        let Some(reached) = Clock::default().depth(&lowered, run) else { break };
+        current = lowered;
         failures += 1;
         if reached < levels {
             (best, levels, failures) = (current.clone(), reached, 0);
@@ -72,10 +79,10 @@ pub(crate) fn lut_balance(mig: &Mig, run: &mut Run) -> Mig {
     best
 }
 
-/// Aims at `target` LUT levels.
-fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
+/// Aims at `target` LUT levels. `None` if the run was cut short.
+fn lower(mig: &Mig, run: &Run, target: u32) -> Option<Mig> {
     let mut before = Clock::default();
-    before.depth(mig);
+    before.depth(mig, run)?;
     // For each node: the LUT level and the gate level by which it is needed.
     let mut due = vec![(u32::MAX, u32::MAX); mig.node_count()];
     let bound = run.bound.map_or(u32::MAX, |bound| bound.max(run.depth(mig)));
@@ -90,13 +97,14 @@ fn lower(mig: &Mig, run: &Run, target: u32) -> Mig {
     let mut splitter = Splitter { graph, covers, clock: Clock::default(), window: Window::default() };
     let mut images = [vec![Signal::FALSE], mig.inputs()].concat();
     for gate in mig.gates() {
+        (!run.should_stop()).then_some(())?;
         let [a, b, c] = mig.fanins(gate).map(|fanin| fanin.through(&images));
         let (plain, (lut_due, level_due)) = (splitter.graph.maj(a, b, c), due[gate as usize]);
-        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + GROWTH_MARGIN && !run.should_stop();
+        let has_room = splitter.graph.mig.size() < MAX_GROWTH * mig.size() + GROWTH_MARGIN;
         let is_late = has_room && splitter.time(plain).0 > lut_due;
         images.push(if is_late { splitter.hasten(plain, level_due) } else { plain });
     }
-    splitter.graph.mig.in_place_of(mig, &images)
+    Some(splitter.graph.mig.in_place_of(mig, &images))
 }
 
 struct Splitter {
@@ -208,14 +216,28 @@ mod tests {
     use super::*;
     use crate::search::Context;
 
-    #[test]
-    fn a_chain_of_multiplexers_loses_lut_levels() {
+    fn multiplexers() -> Mig {
         let mut mig = Mig::new(15);
         let inputs = mig.inputs();
         let end = inputs[1..].chunks(2).fold(inputs[0], |chain, pair| mig.mux(pair[0], pair[1], chain));
         mig.set_outputs(vec![end]);
-        let balanced = lut_balance(&mig, &mut Run::new(&Context::default()));
+        mig
+    }
+
+    #[test]
+    fn no_cut_is_worked_out_once_the_time_is_over() {
+        let context = Context { deadline: Some(std::time::Instant::now()), ..Context::default() };
+        let (mig, run, mut clock) = (multiplexers(), &mut Run::new(&context), Clock::default());
+        assert_eq!((clock.depth(&mig, run), clock.cuts.len()), (None, 0));
+        assert_eq!(lut_balance(&mig, run).outputs(), mig.outputs());
+    }
+
+    #[test]
+    fn a_chain_of_multiplexers_loses_lut_levels() {
+        let (mig, context) = (multiplexers(), Context::default());
+        let run = &mut Run::new(&context);
+        let balanced = lut_balance(&mig, run);
         assert_eq!(balanced.truth_tables(), mig.truth_tables());
-        assert_eq!([&mig, &balanced].map(|graph| Clock::default().depth(graph)), [3, 2]);
+        assert_eq!([&mig, &balanced].map(|graph| Clock::default().depth(graph, run)), [Some(3), Some(2)]);
     }
 }
