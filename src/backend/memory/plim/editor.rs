@@ -179,28 +179,29 @@ impl ScheduleEditor {
         sums.collect()
     }
 
+    /// Builds the gates in their order. Returns the signal of each slot's input or gate, and the outputs.
+    fn replay(&self, mut build: impl FnMut([Signal; 3]) -> Signal) -> (Vec<Signal>, Vec<Signal>) {
+        let inputs = (0..).zip(&self.slots[..=self.input_count()]);
+        let mut images: Vec<Signal> = inputs.map(|(node, slot)| Signal::new(node, slot.is_flipped)).collect();
+        images.resize(self.slots.len(), Signal::FALSE);
+        for gate in self.gates_in_order() {
+            images[gate as usize] = build(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
+        }
+        let outputs = self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect();
+        (images, outputs)
+    }
+
     pub fn to_schedule(&self) -> Schedule {
         let mut schedule = Schedule::empty(self.kept.clone());
-        let mut images: Vec<Signal> =
-            (0..).zip(&self.slots).map(|(node, slot)| Signal::new(node, slot.is_flipped)).collect();
-        for gate in self.gates_in_order() {
-            images[gate as usize] = schedule.push(self.slot(gate).fanins.map(|fanin| fanin.through(&images)));
-        }
-        schedule.outputs = self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect();
+        schedule.outputs = self.replay(|fanins| schedule.push(fanins)).1;
         schedule
     }
 
     /// The logic, and the signal there of each slot's input or gate.
     pub fn to_mig(&self) -> (Mig, Vec<Signal>) {
-        let (mut mig, mut images) = (Mig::new(self.input_count()), vec![Signal::FALSE; self.slots.len()]);
-        for input in mig.inputs() {
-            images[input.index()] = input ^ self.slot(input.node()).is_flipped;
-        }
-        for gate in self.gates_in_order() {
-            let [a, b, c] = self.slot(gate).fanins.map(|fanin| fanin.through(&images));
-            images[gate as usize] = mig.maj(a, b, c);
-        }
-        mig.set_outputs(self.outputs.iter().map(|&sink| self.slot(sink).fanins[0].through(&images)).collect());
+        let mut mig = Mig::new(self.input_count());
+        let (images, outputs) = self.replay(|[a, b, c]| mig.maj(a, b, c));
+        mig.set_outputs(outputs);
         (mig, images)
     }
 
