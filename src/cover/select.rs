@@ -10,6 +10,9 @@ const EXACT_REACH: u32 = 10;
 /// Sums of delays that differ by less than this share are the same time.
 const TOLERANCE: f32 = 1e-5;
 
+/// Where paths reconverge, area flow can grow by a factor with each level. It must stay finite, as infinity is "no match".
+const MAX_FLOW: f32 = 1e30;
+
 #[derive(Clone, Copy)]
 struct Pick {
     driver: Driver,
@@ -56,7 +59,7 @@ impl Engine<'_> {
         for (slot, pick) in pair.into_iter().zip(picks) {
             self.drivers[slot] = pick.driver;
             self.slots[slot].arrival = pick.arrival;
-            self.slots[slot].flow = pick.flow / self.expected_readers[gate as usize];
+            self.slots[slot].flow = (pick.flow / self.expected_readers[gate as usize]).min(MAX_FLOW);
         }
         for (slot, count) in used {
             self.claim(slot, EXACT_REACH);

@@ -28,6 +28,16 @@ fn abc_finds_the_area_and_the_delay_that_we_print() {
     }
 }
 
+/// Its area flow doubles so often that it would pass the largest number.
+#[test]
+fn a_cover_of_thousands_of_levels_is_as_fast_as_abcs() {
+    let (scratch, library, source) = (Scratch::new(), data("cells/asap7.genlib"), data("benchmarks/epfl/sqrt.aig"));
+    let ours = scratch.json(&["map", &source, "--tech", &library, "--no-opt", "--goal", "delay"]);
+    let script = format!("read_library {library}; read {source}; map; print_stats");
+    let theirs = figure(&scratch.tool("berkeley-abc", &["-q", &script]).stdout, "delay");
+    assert!(ours["delay"].as_f64().unwrap() < 1.01 * theirs && ours["verdict"] == "equivalent", "{ours}\n{theirs}");
+}
+
 #[test]
 fn stime_agrees_within_a_tenth() {
     let scratch = Scratch::new();
