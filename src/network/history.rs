@@ -62,6 +62,8 @@ pub enum Change {
     Substitutes(Vec<Node>, Snapshot),
     /// The same, though some of the gates may have changed their functions.
     Guesses(Vec<Node>, Snapshot),
+    /// Nothing; but these gates, in rising order, were made for the outputs of a graph like the one before.
+    Origins(Vec<Node>, Snapshot),
 }
 
 impl Change {
@@ -142,7 +144,9 @@ impl History {
             let pieces = if let Change::Pieces(pieces) = &change { &pieces[..] } else { &[] };
             let in_pieces: usize = pieces.iter().map(|piece| piece.logic.gates.len() + piece.history.gates()).sum();
             let in_stock = match &change {
-                Change::Substitutes(_, stock) | Change::Guesses(_, stock) => stock.gates.len(),
+                Change::Substitutes(_, stock) | Change::Guesses(_, stock) | Change::Origins(_, stock) => {
+                    stock.gates.len()
+                }
                 _ => 0,
             };
             let kept = steps.iter().step_by(if self.gates() > MAX_GATES { 2 } else { 1 }).cloned();
@@ -168,6 +172,18 @@ impl Mig {
             let gates: Vec<Node> = self.gates().filter(|&gate| !images[gate as usize].is_constant()).collect();
             let outputs = gates.iter().map(|&gate| images[gate as usize]).collect();
             Change::Substitutes(gates, Snapshot { outputs, ..Snapshot::of(new) })
+        })
+    }
+
+    /// The history of `new`, which may build a function of this graph more than once, as in both polarities. Each
+    /// pair is a signal of this graph, and one of `new` that stands for it.
+    pub fn legacy_traced(&self, new: &Self, pairs: impl Iterator<Item = (Signal, Signal)>) -> History {
+        self.as_origin().then(|| {
+            let pairs = pairs.filter(|pair| new.is_gate(pair.1.node()));
+            let by_gate: BTreeMap<Node, Signal> =
+                pairs.map(|(old, new)| (new.node(), old ^ new.is_complemented())).collect();
+            let (gates, outputs) = by_gate.into_iter().unzip();
+            (Snapshot::of(new), Change::Origins(gates, Snapshot { outputs, ..Snapshot::of(self) }))
         })
     }
 

@@ -76,7 +76,7 @@ pub fn every_step_holds(
 ) -> bool {
     let steps = history.steps();
     (0..steps.len() + 1).into_par_iter().with_max_len(1).all(|position| {
-        let next = steps.get(position).map_or_else(|| result.clone(), |step| step.graph.to_mig());
+        let next = steps.get(position).map_or_else(|| result.clone(), |step| traced_back(step, budget));
         match position.checked_sub(1) {
             _ if budget.context.should_stop() => false,
             None => is_proved(source, &next, dont_cares, budget),
@@ -85,26 +85,42 @@ pub fn every_step_holds(
     })
 }
 
+fn ample(budget: &Budget) -> Budget {
+    Budget { conflicts: budget.conflicts.saturating_mul(HINTED_BUDGETS), ..budget.clone() }
+}
+
+/// `graph` with the outputs of `stock` in the place of its `gates`, wherever that can be proved.
+fn substituted(graph: &Snapshot, gates: &[Node], stock: &Snapshot, conflicts: u64, budget: &Budget) -> Mig {
+    if stock.input_count != graph.input_count || budget.context.proof == Proof::Audit {
+        return graph.to_mig();
+    }
+    let stock = stock.to_mig();
+    let mut pairs = gates.iter().copied().zip(stock.outputs().to_vec()).peekable();
+    let hint = |gate, _: &[Signal]| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1);
+    replayed(graph, stock, hint, conflicts, &ample(budget))
+}
+
+/// A graph that is proved equal to the step's, and as near to the one before as the hint allows.
+pub(super) fn traced_back(Step { graph, change, .. }: &Step, budget: &Budget) -> Mig {
+    match change {
+        Change::Origins(gates, stock) => substituted(graph, gates, stock, HINTED_CONFLICTS, budget),
+        _ => graph.to_mig(),
+    }
+}
+
 /// A graph that is proved equal to the step's, and as near to the next as the hint allows.
 pub(super) fn changed(Step { graph, change, .. }: &Step, budget: &Budget) -> Option<Mig> {
-    let ample = &Budget { conflicts: budget.conflicts.saturating_mul(HINTED_BUDGETS), ..budget.clone() };
     match change {
         Change::Pieces(pieces) => with_proved_pieces(graph, pieces, budget),
-        _ if budget.context.proof == Proof::Audit => Some(graph.to_mig()),
-        Change::Merges(merges) => {
+        Change::Merges(merges) if budget.context.proof != Proof::Audit => {
             let mut merges = merges.iter().peekable();
             let earlier = |gate, images: &[Signal]| {
                 merges.next_if(|merge| merge.0 == gate && merge.1.node() < gate).map(|merge| merge.1.through(images))
             };
-            Some(replayed(graph, Mig::new(graph.input_count), earlier, HINTED_CONFLICTS, ample))
+            Some(replayed(graph, Mig::new(graph.input_count), earlier, HINTED_CONFLICTS, &ample(budget)))
         }
-        Change::Substitutes(gates, stock) | Change::Guesses(gates, stock) if stock.input_count == graph.input_count => {
-            let stock = stock.to_mig();
-            let mut pairs = gates.iter().copied().zip(stock.outputs().to_vec()).peekable();
-            let hint = |gate, _: &[Signal]| pairs.next_if(|pair| pair.0 == gate).map(|pair| pair.1);
-            let conflicts = if matches!(change, Change::Guesses(..)) { GUESSED_CONFLICTS } else { HINTED_CONFLICTS };
-            Some(replayed(graph, stock, hint, conflicts, ample))
-        }
+        Change::Substitutes(gates, stock) => Some(substituted(graph, gates, stock, HINTED_CONFLICTS, budget)),
+        Change::Guesses(gates, stock) => Some(substituted(graph, gates, stock, GUESSED_CONFLICTS, budget)),
         _ => Some(graph.to_mig()),
     }
 }

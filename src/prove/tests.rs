@@ -198,6 +198,29 @@ fn the_hints_of_a_sweep_rebuild_its_result_gate_for_gate() {
 }
 
 #[test]
+fn a_function_that_is_built_in_both_polarities_is_traced_back_to_one_gate() {
+    let [mut old, mut new] = [Mig::new(12), Mig::new(12)];
+    old.history = History::begin(true);
+    let (mut parity, mut pairs) = (old.input(0), Vec::new());
+    let (mut odd, mut even) = (parity, !parity);
+    for input in old.inputs().into_iter().skip(1) {
+        parity = old.xor(parity, input);
+        (odd, even) = (new.mux(input, even, odd), new.mux(input, odd, even));
+        pairs.extend([(parity, odd), (!parity, even)]);
+    }
+    old.set_outputs(vec![parity, !parity]);
+    new.set_outputs(vec![odd, even]);
+    // No SAT query is allowed, and a false hint is not taken.
+    let budget = Budget { conflicts: 0, ..Budget::default() };
+    let traced = |pairs: &[(Signal, Signal)]| {
+        chain::traced_back(&old.legacy_traced(&new, pairs.iter().copied()).steps()[1], &budget)
+    };
+    assert_eq!((traced(&pairs).size(), traced(&pairs).truth_tables()), (old.size(), old.truth_tables()));
+    pairs.iter_mut().for_each(|pair| pair.0 = !pair.0);
+    assert_eq!(traced(&pairs).truth_tables(), old.truth_tables());
+}
+
+#[test]
 fn guesses_pair_only_gates_that_behave_alike_in_either_polarity() {
     let [mut old, mut new] = [Mig::new(3), Mig::new(3)];
     let [a, b, c] = [0, 1, 2].map(|input| old.input(input));

@@ -50,8 +50,10 @@ impl Choices {
         if !origin.history.is_kept() {
             return History::default();
         }
-        let (logic, images) = cover.logic_of(heads, model);
-        origin.legacy_in(&logic, &images)
+        let (logic, of_nets) = cover.netlist.logic(model);
+        let polarities =
+            (0..).zip(heads).flat_map(|(node, &head)| [false, true].map(|flip| (Signal::new(node, flip), head ^ flip)));
+        origin.legacy_traced(&logic, polarities.filter_map(|(old, head)| Some((old, of_nets[cover.net_of(head)?]))))
     }
 
     /// The first snapshot's structure is the one whose fan-outs the engine starts from.

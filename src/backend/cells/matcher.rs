@@ -36,14 +36,9 @@ pub struct Cover {
 }
 
 impl Cover {
-    /// The logic, and what stands there for each of these signals of the graph, or a constant if nothing does.
-    pub fn logic_of(&self, signals: &[Signal], model: &CellModel) -> (Mig, Vec<Signal>) {
-        let (logic, of_nets) = self.netlist.logic(model);
-        let image = |&signal: &Signal| match self.nets[signal.code() as usize] {
-            0 => !of_nets[self.nets[(!signal).code() as usize]],
-            net => of_nets[net],
-        };
-        (logic, signals.iter().map(image).collect())
+    /// The net of a signal of the graph, if it has one in this polarity.
+    pub fn net_of(&self, signal: Signal) -> Option<Net> {
+        Some(self.nets[signal.code() as usize]).filter(|&net| net > 0)
     }
 }
 
