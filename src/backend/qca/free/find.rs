@@ -83,6 +83,10 @@ impl Finder<'_> {
         self.request.pace == Pace::Held && self.crossings() == Crossings::Coplanar
     }
 
+    fn may_slice(&self, netlists: &[Mig]) -> bool {
+        self.is_plain() && self.may_polish() && least_gates(netlists) >= SLICED_GATES
+    }
+
     /// Rows of slices with ever more margin, for when the engines have refused all else.
     pub fn sturdier(&self, netlists: &[Mig]) -> impl Iterator<Item = Layout> {
         SLICE_MARGINS[1..].iter().filter_map(move |&margin| self.chained(netlists, &[margin]))
@@ -92,7 +96,7 @@ impl Finder<'_> {
     pub fn layouts(&self, netlists: &[Mig]) -> Vec<Layout> {
         let (gates, pins) = (least_gates(netlists), &self.request.pins);
         let mut layouts = Vec::from_iter(self.chained(netlists, &SLICE_MARGINS));
-        if self.job.context.effort == Effort::High {
+        if self.job.context.effort == Effort::High && self.may_slice(netlists) {
             // Longer polishing leaves frailer slices, which the engines may refuse.
             let context = Context { effort: Effort::Default, ..self.job.context.clone() };
             let job = &Job { context, ..self.job.clone() };
@@ -233,7 +237,7 @@ impl Finder<'_> {
 
     /// `None` unless some netlist is a row of slices, of which at least one repeats.
     fn chained(&self, netlists: &[Mig], margins: &[f32]) -> Option<Layout> {
-        (self.is_plain() && self.may_polish() && least_gates(netlists) >= SLICED_GATES).then_some(())?;
+        self.may_slice(netlists).then_some(())?;
         let key = |slice: &Slice| Some((slice.logic.truth_tables(), self.slice_sides(slice)?));
         let with_keys = |slices: Vec<Slice>| {
             let keys: Vec<_> = slices.iter().map(key).collect::<Option<_>>()?;

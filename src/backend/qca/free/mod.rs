@@ -34,6 +34,9 @@ use physics::Physics;
 const VECTORS: usize = 256;
 /// By effort, what the bistable engine may take to try more changes, in cells times cycles of eight runs.
 const LONGER_TRIAL: [usize; 3] = [0, 300_000, 2_000_000];
+/// Past so many cells times cycles of the hold, a few vectors come first, since most refusals show on those.
+const SCREENED_WORK: usize = 20_000;
+const SCREENING_VECTORS: usize = 16;
 /// Layouts that the engines are asked about, before the call gives up.
 const MAX_TRIED: usize = 10;
 /// By this factor a layout's margins are raised each time that the engines refuse it, up to the second.
@@ -77,10 +80,16 @@ fn within_limit(count: usize, what: &str, free: FreeLayout, excess: usize) -> Re
     )))
 }
 
-fn judge<'a>(source: &Mig, job: &Job, model: &'a QcaModel, free: FreeLayout, pace: Pace) -> Result<Judge<'a>> {
+fn judge<'a>(
+    source: &Mig,
+    job: &Job,
+    model: &'a QcaModel,
+    free: FreeLayout,
+    (pace, vectors): (Pace, usize),
+) -> Result<Judge<'a>> {
     let trial = match pace {
         Pace::Steps => Trial::of_steps(source, job.registers(), job.context.seed)?,
-        _ => Trial::of_vectors(source, VECTORS, job.context.seed),
+        _ => Trial::of_vectors(source, vectors, job.context.seed),
     };
     Ok(Judge::in_both_engines(model, pace, trial, free.temperature))
 }
@@ -104,7 +113,9 @@ pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout, request: &Reque
     let netlists = netlists::candidates(&source, job, model);
     within_limit(netlists.iter().map(|mig| mig.size()).min().unwrap_or(0), "gates", free, 1)?;
 
-    let (mut judge, context) = (judge(&source, job, model, free, request.pace)?, job.context.for_checks());
+    let [screen, judge] =
+        [SCREENING_VECTORS, VECTORS].map(|most| judge(&source, job, model, free, (request.pace, most)));
+    let (screen, mut judge, context) = (screen?, judge?, job.context.for_checks());
     // What is judged is what a reader of the file gets.
     let judged = |judge: &Judge, layout: &Layout| {
         pins_of(layout.cells(), 1, inputs.len(), outputs.len()).check(&request.pins, false).ok()?;
@@ -130,7 +141,11 @@ pub(super) fn map(job: &Job, model: &QcaModel, free: FreeLayout, request: &Reque
         };
         context.monitor.stage("simulating");
         judge.longer = longer_trial(&source, job, &layout, request.pace);
-        if let Some(passed) = judged(&judge, &layout) {
+        let is_screened =
+            layout.cells.len() * layout.hold_cycles > SCREENED_WORK && screen.trial.len() < judge.trial.len();
+        if (!is_screened || judged(&screen, &layout).is_some())
+            && let Some(passed) = judged(&judge, &layout)
+        {
             break (layout, passed);
         }
         tried += 1;

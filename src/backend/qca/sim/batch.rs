@@ -6,6 +6,11 @@ use super::coherence::{Coherence, Purpose};
 use super::lanes::LANES;
 use super::{QcaEngine, Simulator, Trace};
 
+/// Two states are the same if no cell differs by more. It is well above the engines' errors, and far below a bit.
+pub const SAME_STATE: f32 = 0.02;
+/// Fewer cycles than this are simulated all the same.
+const LEAST_REPEATED: usize = 4;
+
 enum Stepper {
     Bistable(Bistable),
     Coherence(Box<Coherence>),
@@ -54,46 +59,64 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Holds a vector in each lane, and adds the outputs of the first lanes to `traces`.
+    /// Holds a vector in each lane, and adds the outputs of the first lanes to `traces`. The clock is periodic, so
+    /// once a cycle ends as it began, in all cells and lanes, the remaining ones repeat it.
     pub fn hold<'v>(
         &mut self,
         vector: impl Fn(usize) -> &'v [bool],
         traces: &mut [Trace],
         mut each_cycle: impl FnMut(),
     ) {
-        let Simulator { system, hold, points_a_cycle: points, ref context, .. } = *self.simulator;
+        let Simulator { system, hold, ref context, .. } = *self.simulator;
         for (input, pin) in system.inputs.iter().enumerate() {
             pin.cells.iter().for_each(|&cell| self.drive(cell, |lane| if vector(lane)[input] { 1.0 } else { -1.0 }));
         }
-        for _ in (0..hold).take_while(|_| !context.should_stop()) {
-            for point in 0..points {
-                self.advance(point as f64 / points as f64, (point + 1) as f64 / points as f64);
-                for (trace, lane) in traces.iter_mut().zip(0..LANES) {
-                    trace.record(
-                        system.outputs.iter().map(|pin| self.cells.polarizations[self.cells.slots[pin.cells[0]]][lane]),
-                    );
-                }
+        let mut repeats = false;
+        for left in (0..hold).rev().take_while(|_| !context.should_stop()) {
+            if repeats {
+                traces.iter_mut().for_each(Trace::repeat_cycle);
+            } else {
+                let before = (left >= LEAST_REPEATED).then(|| self.memory().flatten().map(|value| *value).collect());
+                self.cycle(traces);
+                repeats = before.is_some_and(|before: Vec<f32>| {
+                    self.memory().flatten().zip(before).all(|(now, before)| (*now - before).abs() <= SAME_STATE)
+                });
             }
             each_cycle();
         }
     }
 
-    /// All that one lane remembers.
-    fn memory(&mut self, lane: usize) -> impl Iterator<Item = &mut f32> {
+    fn cycle(&mut self, traces: &mut [Trace]) {
+        let Simulator { system, points_a_cycle: points, .. } = *self.simulator;
+        for point in 0..points {
+            self.advance(point as f64 / points as f64, (point + 1) as f64 / points as f64);
+            for (trace, lane) in traces.iter_mut().zip(0..LANES) {
+                trace.record(
+                    system.outputs.iter().map(|pin| self.cells.polarizations[self.cells.slots[pin.cells[0]]][lane]),
+                );
+            }
+        }
+    }
+
+    /// All that the cells remember, in rows that take the lanes in turn.
+    fn memory(&mut self) -> impl Iterator<Item = &mut [f32]> {
         let axes = match &mut self.stepper {
             Stepper::Bistable(_) => &mut [][..],
             Stepper::Coherence(coherence) => &mut coherence.axes[..],
         };
-        let all = axes.iter_mut().map(|axis| &mut axis.now[..]).chain([self.cells.polarizations.as_flattened_mut()]);
-        all.flat_map(move |values| values.iter_mut().skip(lane).step_by(LANES))
+        axes.iter_mut().map(|axis| &mut axis.now[..]).chain([self.cells.polarizations.as_flattened_mut()])
+    }
+
+    fn memory_of(&mut self, lane: usize) -> impl Iterator<Item = &mut f32> {
+        self.memory().flat_map(move |values| values.iter_mut().skip(lane).step_by(LANES))
     }
 
     pub fn state(&mut self, lane: usize) -> Vec<f32> {
-        self.memory(lane).map(|value| *value).collect()
+        self.memory_of(lane).map(|value| *value).collect()
     }
 
     pub fn set_state(&mut self, lane: usize, state: &[f32]) {
-        self.memory(lane).zip(state).for_each(|(value, new)| *value = *new);
+        self.memory_of(lane).zip(state).for_each(|(value, new)| *value = *new);
         self.restart();
     }
 

@@ -6,13 +6,11 @@
 
 use rayon::prelude::*;
 
-use super::batch::Batch;
+use super::batch::{Batch, SAME_STATE};
 use super::coherence::Purpose;
 use super::lanes::LANES;
 use super::{Simulator, Trace};
 
-/// Two states are the same if no cell differs by more. It is well above the engines' errors, and far below a bit.
-const SAME_STATE: f32 = 0.02;
 /// More batches use more threads, but each pays for its guesses. Their number must not depend on the threads.
 const MAX_BATCHES: usize = 8;
 const LEAST_LENGTH_A_GUESS: usize = 4;

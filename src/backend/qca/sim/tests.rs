@@ -122,3 +122,27 @@ fn a_defect_in_a_lane_is_as_one_in_the_design() {
         assert_eq!(simulator.criticality(defect, &around, &expectation).unwrap(), expected, "{defect:?}");
     }
 }
+
+#[test]
+fn a_long_hold_gives_the_trace_of_its_cycles_one_by_one() {
+    const HOLD: usize = 16;
+    // A change is on its way through this for six cycles, in which the output stands still.
+    let zones: String = (0..24 * 3).map(|cell| format!(" {}", cell / 3 % 4)).collect();
+    let (wire, context) = (format!("a{zones}y"), Context::default());
+    let vectors = [[true, true], [false, true], [false, false], [true, false]].map(Vec::from);
+    for engine in [QcaEngine::Bistable, QcaEngine::Coherence] {
+        for rows in [&[wire.as_str()][..], &C_ELEMENT] {
+            let system = system(&drawn(rows), engine);
+            let [held, stepped] = [HOLD, 1].map(|hold| {
+                let repeated = vectors.iter().flat_map(|vector| vec![vector.clone(); HOLD / hold]);
+                let simulator = Simulator::new(&system, &model(), engine, hold, &context);
+                simulator.run_each(&[&Vec::from_iter(repeated)]).unwrap().remove(0)
+            });
+            for cycle in 0..vectors.len() * HOLD {
+                let [a, b] = [&held, &stepped].map(|trace| trace.mid_hold(0, cycle).polarization);
+                assert!((a - b).abs() < 2e-3, "{engine:?}, cycle {cycle}: {a} against {b}");
+            }
+            assert!(held.row(0)[0] > 0.5 && held.row(2)[0] < -0.5);
+        }
+    }
+}

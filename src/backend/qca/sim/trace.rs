@@ -35,6 +35,10 @@ impl Trace {
         self.values.extend(outputs);
     }
 
+    pub(super) fn repeat_cycle(&mut self) {
+        self.values.extend_from_within(self.values.len() - self.points_a_cycle * self.zones.len()..);
+    }
+
     pub(super) fn append(&mut self, later: &Self) {
         self.values.extend(&later.values);
     }

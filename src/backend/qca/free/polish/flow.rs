@@ -126,14 +126,18 @@ impl<'a> Flow<'a> {
     }
 
     fn settle(&mut self, mut may_change: usize) -> bool {
-        let mut works = true;
         while let Some(Reverse((_, _, at))) = self.queue.pop() {
-            if std::mem::take(&mut self.is_due[at]) && works {
+            if std::mem::take(&mut self.is_due[at]) {
                 let left = self.update(at).and_then(|has_changed| may_change.checked_sub(has_changed.into()));
-                (works, may_change) = (left.is_some(), left.unwrap_or(0));
+                let Some(left) = left else {
+                    // Unsorted: after a move of half the layout, popping the rest would be most of the polisher's time.
+                    self.queue.drain().for_each(|Reverse((_, _, at))| self.is_due[at] = false);
+                    return false;
+                };
+                may_change = left;
             }
         }
-        works && self.is_whole()
+        self.is_whole()
     }
 
     fn compose(&mut self, table: u64, operands: Operands) -> Signal {
