@@ -8,7 +8,7 @@ use crate::runner::{abc, circuits, majmap, mean_and_worst};
 type Figures = [f64; 3];
 
 fn ours(path: &str, library: &str, options: &[&str]) -> Figures {
-    let run = majmap(&[&["map", path, "--tech", library, "--threads", "1", "--json"], options].concat());
+    let run = majmap(&[&["map", path, "--tech", library, "--json"], options].concat());
     let result: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     [result["area"].as_f64().unwrap(), result["delay"].as_f64().unwrap(), run.seconds]
 }
@@ -38,7 +38,7 @@ fn ratios<const N: usize>(folder: &Path, headings: [&str; N], of: impl Fn(&str, 
 pub fn quality(folder: &Path) {
     let headings = ["area × delay / `dch; map`", "area × delay / `&dch; &nf`", "area / `dch; amap`"];
     ratios(folder, headings, |path, library| {
-        let [fast, small] = ["delay", "area"].map(|goal| ours(path, library, &["--goal", goal]));
+        let [fast, small] = ["delay", "area"].map(|goal| ours(path, library, &["--goal", goal, "--no-verify"]));
         let [map, nf, amap] =
             ["dch; map; topo", "&get; &dch; &nf; &put", "dch; amap"].map(|script| theirs(path, library, script));
         [fast[0] * fast[1] / (map[0] * map[1]), fast[0] * fast[1] / (nf[0] * nf[1]), small[0] / amap[0]]
@@ -46,8 +46,9 @@ pub fn quality(folder: &Path) {
 }
 
 pub fn speed(folder: &Path) {
-    ratios(folder, ["area / `map`", "delay / `map`", "time, with the proof / `map`"], |path, library| {
-        let (ours, theirs) = (ours(path, library, &["--no-opt", "--goal", "delay"]), theirs(path, library, "map"));
+    ratios(folder, ["area / `map`", "delay / `map`", "CPU time, with the proof / `map`"], |path, library| {
+        let options = ["--no-opt", "--goal", "delay", "--threads", "1"];
+        let (ours, theirs) = (ours(path, library, &options), theirs(path, library, "map"));
         std::array::from_fn(|figure| ours[figure] / theirs[figure])
     });
 }

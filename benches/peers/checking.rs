@@ -15,7 +15,7 @@ pub fn table(folder: &Path) {
     println!(
         "| suite | pairs | `majmap check`: proved | CPU s | ABC `cec`: proved | CPU s |\n|---|--:|--:|--:|--:|--:|"
     );
-    for suite in ["mcnc", "iwls05", "epfl"] {
+    for (suite, label) in [("mcnc", "MCNC"), ("iwls05", "IWLS 2005"), ("epfl", "EPFL-19")] {
         let (mut totals, mut counts) = ([0.0; 2], [0; 3]);
         for (name, path) in
             circuits(folder, suite).into_iter().filter(|circuit| !LEFT_OUT.contains(&circuit.0.as_str()))
@@ -29,6 +29,6 @@ pub fn table(folder: &Path) {
             eprintln!("{name} {:.2} {} {:.2} {}", ours.seconds, proved[0], theirs.seconds, proved[1]);
             totals = [totals[0] + ours.seconds, totals[1] + theirs.seconds];
         }
-        println!("| {suite} | {} | {} | {:.1} | {} | {:.1} |", counts[0], counts[1], totals[0], counts[2], totals[1]);
+        println!("| {label} | {} | {} | {:.1} | {} | {:.1} |", counts[0], counts[1], totals[0], counts[2], totals[1]);
     }
 }

@@ -57,7 +57,7 @@ fn optimised(path: &str, fanin: &str, goal: &str) -> (u64, String, f64) {
 
 pub fn wide_epfl(folder: &Path) {
     println!(
-        "| circuit | size | thesis | verdict | s | depth | thesis | verdict | s |\n|---|--:|--:|---|--:|--:|--:|---|--:|"
+        "| circuit | size | thesis | verdict | CPU s | depth | thesis | verdict | CPU s |\n|---|--:|--:|---|--:|--:|--:|---|--:|"
     );
     for (name, size, depth) in THESIS {
         let path = folder.join(format!("epfl/{name}.aig")).display().to_string();

@@ -1,5 +1,6 @@
 //! Tables that set majmap beside other tools: `cargo bench --bench peers -- TABLE FOLDER [--write]`.
 //! FOLDER holds `mcnc/`, `epfl/` and `iwls05/`. With `--write` the table goes into the manual too.
+//! The TABLE `all` stands for each in turn.
 
 mod cells;
 mod checking;
@@ -41,6 +42,7 @@ const TABLES: &[(&str, Table)] = &[
     ("proofs-audit", proofs::audit),
     ("lut-area", search::lut_area),
     ("lut-depth", search::lut_depth),
+    ("swd-basis", majority::basis),
     ("routed", majority::routed),
     ("aqfp-insertion", majority::insertion),
     ("aqfp-full", majority::full),
@@ -51,7 +53,6 @@ const TABLES: &[(&str, Table)] = &[
     ("wide-mcnc", exact::wide_mcnc),
     ("read", scale::read),
     ("qca-small", qca::small),
-    ("qca-small-high", qca::small_high),
     ("qca-large", qca::large),
     ("qca-full-rate", qca::full_rate),
     ("qca-clocks", qca::clocks),
@@ -59,6 +60,8 @@ const TABLES: &[(&str, Table)] = &[
     ("qca-free-four", qca_free::four_inputs),
     ("qca-gallery", qca_free::gallery),
     ("qca-engine", qca_engine::table),
+    ("qca-measures", qca_engine::measures),
+    ("qca-energy", qca_engine::energy),
     ("rram", rram::epfl),
     ("rram-sboxes", rram::sboxes),
     ("rram-ciphers", rram::ciphers),
@@ -68,21 +71,25 @@ const TABLES: &[(&str, Table)] = &[
     ("magic", rram::magic),
 ];
 
+fn run(&(name, table): &(&str, Table), folder: &Path) -> Result<(), String> {
+    if std::env::args().any(|arg| arg == "--write") {
+        return manual::write(name, folder);
+    }
+    table(folder);
+    Ok(())
+}
+
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench" && arg != "--write").collect();
     if let [name, folder] = &args[..]
-        && let Some((_, table)) = TABLES.iter().find(|table| table.0 == name)
+        && let chosen @ [_, ..] = &Vec::from_iter(TABLES.iter().filter(|table| table.0 == name || name == "all"))[..]
         && let Ok(folder) = Path::new(folder).canonicalize()
     {
-        if !std::env::args().any(|arg| arg == "--write") {
-            table(&folder);
-        } else if let Err(cause) = manual::write(name, &folder) {
-            eprintln!("{cause}");
-            return ExitCode::FAILURE;
-        }
-        return ExitCode::SUCCESS;
+        let failures: Vec<String> = chosen.iter().filter_map(|table| run(table, &folder).err()).collect();
+        failures.iter().for_each(|cause| eprintln!("{cause}"));
+        return ExitCode::from(u8::from(!failures.is_empty()));
     }
     let names: Vec<&str> = TABLES.iter().map(|table| table.0).collect();
-    eprintln!("usage: cargo bench --bench peers -- {} FOLDER [--write]", names.join("|"));
+    eprintln!("usage: cargo bench --bench peers -- all|{} FOLDER [--write]", names.join("|"));
     ExitCode::from(if args.is_empty() { 0 } else { 2 })
 }

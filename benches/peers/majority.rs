@@ -30,6 +30,16 @@ fn summarise<const N: usize>(headings: [&str; N], rows: &[(String, [f64; N])]) {
     }
 }
 
+/// What majority gates gain over AND gates, in the paper's model.
+pub fn basis(folder: &Path) {
+    let row = |(name, path): (String, String)| {
+        let adp = |basis| number(&json(&["map", &path, "--tech", "swd", "--basis", basis])["adp"]);
+        (name, [adp("maj") / adp("and")])
+    };
+    let rows = Vec::from_iter(circuits(folder, "mcnc").into_iter().map(row));
+    summarise(["MCNC on `swd`: the ADP of a MIG, over that of an AIG"], &rows);
+}
+
 /// The points that the devices of a layout fill, and its delay, both without guides and repeaters.
 fn bare(layout: &Value) -> [f64; 2] {
     let costs = |device: &Value| match device["kind"].as_str().unwrap() {

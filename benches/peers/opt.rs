@@ -46,10 +46,6 @@ impl Results {
         self.0.iter().map(move |(name, figures, _)| (name.as_str(), figures[key].as_f64().unwrap()))
     }
 
-    fn total(&self, key: &str) -> f64 {
-        self.values(key).map(|(_, value)| value).sum()
-    }
-
     /// The geometric mean, without hyp. A count of 0 is taken as 1.
     fn mean(&self, key: &str) -> f64 {
         let kept = self.values(key).filter(|(name, _)| *name != "hyp");
@@ -61,14 +57,15 @@ impl Results {
         self.0.iter().map(|row| row.2).sum()
     }
 
+    /// A row for a suite, or for one circuit, whose figures are whole.
     fn print(&self, label: &str) {
-        let (size, depth) = (self.mean("size"), self.mean("depth"));
-        println!("| {label} | {size:.1} | {depth:.2} | {} | {:.1} |", self.total("size"), self.seconds());
+        let (size, depth, digits) = (self.mean("size"), self.mean("depth"), if self.0.len() > 1 { 2 } else { 0 });
+        println!("| {label} | {size:.0} | {depth:.digits$} | {:.1} |", self.seconds());
     }
 }
 
-fn header() {
-    println!("\n| run | mean size | mean depth | total size | s |\n|---|--:|--:|--:|--:|");
+fn header(heading: &str) {
+    println!("| {heading} | gates | levels | s |\n|---|--:|--:|--:|");
 }
 
 fn without(folder: &Path, suite: &str, left_out: &str) -> Suite {
@@ -103,15 +100,15 @@ pub fn size(folder: &Path) {
 }
 
 pub fn sbox(_: &Path) {
-    header();
+    header("PRESENT's S-box, at high effort");
     let sbox = vec![("sbox".to_owned(), "gen:present-sbox".to_owned())];
-    Results::of_opt(&sbox, &["--effort", "high"]).print("PRESENT S-box, high");
-    Results::of_opt(&sbox, &["--effort", "high", "--max-depth", "4"]).print("PRESENT S-box, high, in 4 levels");
+    Results::of_opt(&sbox, &["--effort", "high"]).print("`--goal size`");
+    Results::of_opt(&sbox, &["--effort", "high", "--max-depth", "4"]).print("`--max-depth 4`");
 }
 
 pub fn depth(folder: &Path) {
-    header();
-    Results::of_opt(&circuits(folder, "mcnc"), &["--goal", "depth"]).print("MCNC");
+    header("`--goal depth`");
+    Results::of_opt(&circuits(folder, "mcnc"), &["--goal", "depth"]).print("MCNC, mean");
     for adder in ["32", "64", "128", "256", "32:3", "64:4"].map(|width| format!("gen:adder:{width}")) {
         Results::of_opt(&vec![(adder.clone(), adder.clone())], &["--goal", "depth"]).print(&format!("`{adder}`"));
     }

@@ -29,21 +29,27 @@ fn timed(name: &str, circuit: &Circuit, mut options: OptOptions) -> (Verdict, [f
 
 fn row(folder: &Path, suite: &str, label: &str, options: &OptOptions) {
     let (all, mut unproved, mut totals) = (circuits(folder, suite), Vec::new(), [0.0; 2]);
-    let mut shapes = Vec::new();
+    let (mut shapes, mut all_gates) = (Vec::new(), 0.0);
     for (name, path) in &all {
         let (verdict, shape, [search, proof]) = timed(name, &Circuit::read(path).unwrap(), options.clone());
         unproved.extend((verdict != Verdict::Equivalent).then_some(name.as_str()));
         shapes.extend((name != "hyp").then_some(shape));
+        all_gates += shape[0];
         totals = [totals[0] + search, totals[1] + proof];
     }
     let missing = if unproved.is_empty() { String::new() } else { format!(" (not {})", unproved.join(", ")) };
     let (proved, [search, proof]) = (all.len() - unproved.len(), totals);
     let [gates, levels] = [0, 1].map(|figure| geometric_mean(shapes.iter().map(|shape| shape[figure])));
-    println!("| {label} | {gates:.0} | {levels:.1} | {proved} of {}{missing} | {search:.0} | {proof:.0} |", all.len());
+    println!(
+        "| {label} | {gates:.0} | {levels:.1} | {all_gates} | {proved} of {}{missing} | {search:.0} | {proof:.0} |",
+        all.len()
+    );
 }
 
 fn header() {
-    println!("| run | mean gates | mean levels | proved | s: search | proof |\n|---|--:|--:|---|--:|--:|");
+    println!(
+        "| run | mean gates | mean levels | gates in all | proved | s: search | proof |\n|---|--:|--:|--:|---|--:|--:|"
+    );
 }
 
 fn epfl(folder: &Path, effort: Effort, name: &str) {

@@ -38,18 +38,14 @@ fn proved(path: &str, options: &[&str]) -> Value {
 }
 
 pub fn small(folder: &Path) {
-    area(folder, "small", "default", &["maj", "and"]);
-}
-
-pub fn small_high(folder: &Path) {
-    area(folder, "small", "high", &["maj", "and"]);
+    area(folder, "small", &["maj", "and"]);
 }
 
 pub fn large(folder: &Path) {
-    area(folder, "large", "default", &["maj"]);
+    area(folder, "large", &["maj"]);
 }
 
-fn area(folder: &Path, set: &str, effort: &str, bases: &[&str]) {
+fn area(folder: &Path, set: &str, bases: &[&str]) {
     let columns = |basis: &&str| format!(" tiles, `--basis {basis}` | ratio | cycles a vector | MOPS |");
     println!("| circuit | best known |{}", bases.iter().map(columns).collect::<String>());
     println!("|---|--:|{}", "--:|".repeat(4 * bases.len()));
@@ -58,7 +54,7 @@ fn area(folder: &Path, set: &str, effort: &str, bases: &[&str]) {
         let (path, best): (_, f64) = (netlist(folder, set, &row["circuit"]), row["best_known_tiles"].parse().unwrap());
         print!("| {} | {best} |", &row["circuit"]);
         for (basis, ratios) in bases.iter().zip(&mut ratios) {
-            let result = proved(&path, &["--effort", effort, "--basis", basis]);
+            let result = proved(&path, &["--basis", basis]);
             let [tiles, interval, rate] =
                 ["tiles", "interval_cycles", "throughput_mops"].map(|key| figure(&result, key));
             print!(" {tiles} | {:.3} | {interval} | {rate:.0} |", tiles / best);
