@@ -219,6 +219,15 @@ fn a_folder_of_format_1_still_opens() {
     scratch.run(&["report", "o", "--out", "p"]).exits(2).says("has format 2");
 }
 
+#[test]
+fn a_stored_folder_with_seeds_and_uncertain_figures_still_opens() {
+    let scratch = Scratch::new();
+    let study = scratch.json(&["report", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/seeds-1"), "--out", "o"]);
+    assert_eq!((&study["missing"], &study["warnings"]), (&json!(0), &json!([])));
+    assert_eq!(["results", "uncertainty"].map(|list| study[list].as_array().unwrap().len()), [6, 1]);
+    assert_close(&study["results"][0]["area"], 0.536976);
+}
+
 fn copy_folder(from: &std::path::Path, to: &std::path::Path) {
     std::fs::create_dir_all(to).unwrap();
     for entry in from.read_dir().unwrap().map(Result::unwrap) {

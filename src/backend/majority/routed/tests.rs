@@ -44,6 +44,17 @@ fn an_inverter_between_two_ports_costs_what_the_model_says() {
 }
 
 #[test]
+fn a_layout_of_format_1_still_passes_the_checker() {
+    let (text, circuit) =
+        (include_bytes!("../../../../tests/stored/full-adder-1.routed.json"), Circuit::read("gen:full-adder").unwrap());
+    let (model, printed) =
+        (model("swd-routed", &[]), Cost { area: 0.392976, delay: 4.938461538461539, energy: 5.6135 });
+    let checked = check::check(text, &circuit, 0..0, &model, &model.layout.unwrap(), printed).unwrap();
+    let Recovered::Logic(logic) = checked.logic else { unreachable!() };
+    assert_eq!(logic.truth_tables(), circuit.network.to_mig().truth_tables());
+}
+
+#[test]
 fn the_checker_rejects_damage() {
     let routed = routed(&Circuit::read("gen:multiplier:3").unwrap(), &[]);
     let complaint = |damage: fn(&mut Design)| {
