@@ -235,3 +235,11 @@ fn what_is_built_runs_as_its_source() {
         }
     });
 }
+
+#[test]
+fn a_snapshot_of_version_1_still_has_its_registers() {
+    let stored = Circuit::from_snapshot(include_bytes!("../stored/counter-1.snapshot")).unwrap();
+    let source = Circuit::read(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/sequential/counter.v")).unwrap();
+    assert_eq!(stored.stats().latches, 4);
+    assert_eq!(majmap::check(&stored, &source, &Default::default()).unwrap().verdict, Verdict::Equivalent);
+}
