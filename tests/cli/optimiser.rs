@@ -11,7 +11,8 @@ fn after(args: &[&str]) -> (u64, u64) {
 
 #[test]
 fn quality_holds() {
-    let cases: [(&[&str], u64, u64); 7] = [
+    let cases: [(&[&str], u64, u64); 8] = [
+        (&["gen:present-sbox", "--effort", "high"], 14, 8),
         (&["gen:full-adder"], 3, 2),
         (&["gen:adder:32"], 96, 33),
         (&["gen:multiplier:8"], 240, 40),

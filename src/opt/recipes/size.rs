@@ -35,6 +35,9 @@ const LEAST_FOR_CONES: usize = 3000;
 /// At high effort a larger one goes through everything again, up to so many times, while that takes off one such part.
 const MAX_LAPS: usize = 12;
 const LAP_GAIN_PARTS: usize = 40;
+/// The last gate of a graph this small is a matter of luck, and a lap takes little time, so it gets this many anyway.
+const TINY: usize = 24;
+const LAPS_IF_TINY: usize = 6;
 
 /// Rounds of restructuring and walking at default effort: time against gates.
 const ROUNDS: usize = 3;
@@ -75,7 +78,8 @@ pub(crate) fn shrink(mig: &Mig, run: &mut Run) -> Mig {
         }
         (best, laps) = (explore(settled, 1.0, run), laps + 1);
         let is_gaining = (LEAST_FOR_CONES..before - before / LAP_GAIN_PARTS).contains(&best.size());
-        if !is_ample || !is_gaining || laps == MAX_LAPS || run.should_stop() {
+        let may_be_lucky = best.size() <= TINY && laps < LAPS_IF_TINY;
+        if !is_ample || !(is_gaining || may_be_lucky) || laps == MAX_LAPS || run.should_stop() {
             return best;
         }
     }
