@@ -43,17 +43,18 @@ impl Choices {
     }
 
     pub fn history_of(&self, cover: &Cover, model: &CellModel) -> History {
-        let (origin, heads) = match &self.origin {
-            Some((origin, heads)) => (origin, heads),
-            None => (&self.graph, &unmoved(self.graph.node_count())),
-        };
-        if !origin.history.is_kept() {
+        if !self.origin.as_ref().map_or(&self.graph, |origin| &origin.0).history.is_kept() {
             return History::default();
         }
         let (logic, of_nets) = cover.netlist.logic(model);
-        let polarities =
-            (0..).zip(heads).flat_map(|(node, &head)| [false, true].map(|flip| (Signal::new(node, flip), head ^ flip)));
-        origin.legacy_traced(&logic, polarities.filter_map(|(old, head)| Some((old, of_nets[cover.net_of(head)?]))))
+        let built = |signal: Signal| Some(of_nets[cover.net_of(signal)?]);
+        let Some((origin, heads)) = &self.origin else {
+            let signals = (0..2 * self.graph.node_count() as u32).map(Signal::from_code);
+            return self.graph.legacy_traced(&logic, signals.filter_map(|signal| Some((signal, built(signal)?))));
+        };
+        // Many nets of a mixture stand for no gate of the first graph, and tracing the others back is then far slower.
+        let image = |&head: &Signal| built(head).or_else(|| Some(!built(!head)?)).unwrap_or(Signal::FALSE);
+        origin.legacy_in(&logic, &Vec::from_iter(heads.iter().map(image)))
     }
 
     /// The first snapshot's structure is the one whose fan-outs the engine starts from.
