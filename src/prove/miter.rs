@@ -53,8 +53,8 @@ impl Miter {
     }
 
     /// Long chains have small decision diagrams, while each SAT query about them takes time with their length.
-    fn is_proved_by_diagrams(&self, order: &[usize], max_work: usize) -> bool {
-        let mut diagrams = Bdd::new(max_work.min(DIAGRAM_WORK[1]));
+    fn is_proved_by_diagrams(&self, order: &[usize], max_work: usize, budget: &Budget) -> bool {
+        let mut diagrams = Bdd::watching(max_work.min(DIAGRAM_WORK[1]), &budget.context);
         diagrams.build(&self.graph, order).is_some_and(|functions| {
             let holds = |&[left, right, free]: &Claim| diagrams.or(left, free) == diagrams.or(right, free);
             functions.as_chunks().0.iter().all(holds) && diagrams.is_whole()
@@ -76,7 +76,7 @@ pub(super) fn are_equal_chains(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budge
         return false;
     }
     let miter = Miter::new(a, b, dont_cares);
-    miter.is_proved_by_diagrams(&a.depth_first_inputs(), DIAGRAM_WORK[0] * miter.graph.size())
+    miter.is_proved_by_diagrams(&a.depth_first_inputs(), DIAGRAM_WORK[0] * miter.graph.size(), budget)
 }
 
 /// Whether two graphs with ports in the same order agree wherever `dont_cares` is 0.
@@ -111,6 +111,7 @@ pub fn equivalence(a: &Mig, b: &Mig, dont_cares: Option<&Mig>, budget: &Budget) 
                 miter.is_proved_by_diagrams(
                     &own.depth_first_inputs(),
                     (solvers.spent * DIAGRAM_WORK_A_CONFLICT) as usize,
+                    budget,
                 )
             })
         {

@@ -221,6 +221,16 @@ fn a_function_that_is_built_in_both_polarities_is_traced_back_to_one_gate() {
 }
 
 #[test]
+fn diagrams_give_up_when_the_time_is_over() {
+    let mig = Circuit::read("gen:multiplier:6").unwrap().network.to_mig();
+    let late = Context { deadline: Some(std::time::Instant::now()), ..Context::default() };
+    let is_built = |context: Context| {
+        crate::network::Bdd::watching(1_000_000, &context).build(&mig, &mig.depth_first_inputs()).is_some()
+    };
+    assert_eq!([Context::default(), late].map(is_built), [true, false]);
+}
+
+#[test]
 fn guesses_pair_only_gates_that_behave_alike_in_either_polarity() {
     let [mut old, mut new] = [Mig::new(3), Mig::new(3)];
     let [a, b, c] = [0, 1, 2].map(|input| old.input(input));

@@ -5,6 +5,10 @@ use rustc_hash::FxHashMap;
 use super::Mig;
 use super::graph::{Normal, normalise};
 use crate::network::{Gates, Node, PostOrder, Signal};
+use crate::search::Context;
+
+/// Steps between two looks at the time limit.
+const STEPS_A_POLL: usize = 1024;
 
 /// A node decides on the variable at its level; level 0 is on top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +31,7 @@ pub struct Bdd {
     unique: FxHashMap<Decision, Node>,
     majorities: FxHashMap<[Signal; 3], Signal>,
     work_left: usize,
+    context: Option<Context>,
     tasks: Vec<Task>,
     results: Vec<Signal>,
 }
@@ -54,7 +59,12 @@ impl Bdd {
     pub fn new(max_work: usize) -> Self {
         let constant = Decision { level: u32::MAX, low: Signal::FALSE, high: Signal::FALSE };
         let (unique, majorities, tasks, results) = Default::default();
-        Self { nodes: vec![constant], unique, majorities, work_left: max_work, tasks, results }
+        Self { nodes: vec![constant], unique, majorities, work_left: max_work, context: None, tasks, results }
+    }
+
+    /// Its work also runs out when `context` stops.
+    pub fn watching(max_work: usize, context: &Context) -> Self {
+        Self { context: Some(context.clone()), ..Self::new(max_work) }
     }
 
     /// The outputs of `mig`, with its inputs from the top down in `order`; `None` if the work runs out.
@@ -111,6 +121,9 @@ impl Bdd {
             return self.results.push(known ^ flip);
         }
         self.work_left -= 1;
+        if self.work_left.is_multiple_of(STEPS_A_POLL) && self.context.as_ref().is_some_and(Context::should_stop) {
+            self.work_left = 0;
+        }
         let tops = operands.map(|operand| self.top(operand));
         let level = tops[0].level.min(tops[1].level).min(tops[2].level);
         let cofactors = |half: fn(Decision) -> Signal| {
